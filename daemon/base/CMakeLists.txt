@@ -1,0 +1,1 @@
+twicd_library(base USES Threads::Threads csv PACKAGES glib-2.0)

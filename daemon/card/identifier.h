@@ -1,0 +1,26 @@
+/* The ways to name a card. */
+#pragma once
+
+#include "base/calendar.h"
+#include "card/fascn.h"
+
+/* The Card Identification Number printed on the back: 8 digits. */
+typedef uint32_t card_cin;
+#define CIN_NONE UINT32_MAX
+#define CIN_TEXT_SIZE sizeof "12345678"
+
+/* What one spelling tells about a card. */
+struct identifier {
+    card_id id;
+    bool has_fascn;
+    struct fascn fascn;
+    civil_date expires; /* from 75-bit Wiegand, else 0 */
+};
+
+/* 50 hex digits, 32 or 14 decimal digits, or a NEXGEN UUID, with or without separators. */
+bool identifier_parse(const char *text, struct identifier *out, struct verdict *why);
+struct identifier identifier_of_fascn(const struct fascn *fascn);
+
+/* 8 digits, or a whole scan of the linear or PDF417 bar code. The error never quotes a scan. */
+bool cin_parse(const char *text, card_cin *out, struct verdict *why);
+char *cin_format(card_cin cin, char out[CIN_TEXT_SIZE]);

@@ -1,0 +1,35 @@
+#include "card/objects.h"
+
+static const struct {
+    const char *member, *file;
+} names[OBJECT_COUNT] = {
+    [OBJECT_CHUID] = {"chuid", "chuid.bin"},
+    [OBJECT_UNSIGNED_CHUID] = {"unsigned_chuid", "unsigned-chuid.bin"},
+    [OBJECT_CARD_AUTH] = {"card_auth", "card-auth.bin"},
+    [OBJECT_TPK] = {"tpk", "tpk.bin"},
+    [OBJECT_FINGERPRINTS] = {"fingerprints", "fingerprints.bin"},
+    [OBJECT_FACE] = {"face", "face.bin"},
+    [OBJECT_PRINTED] = {"printed", "printed.bin"},
+    [OBJECT_SECURITY_OBJECT] = {"security_object", "security-object.bin"},
+    [OBJECT_DISCOVERY] = {"discovery", "discovery.bin"},
+    [OBJECT_CCC] = {"ccc", "ccc.bin"},
+    [OBJECT_KEY_HISTORY] = {"key_history", "key-history.bin"},
+    [OBJECT_CHALLENGE] = {"challenge", "challenge.bin"},
+    [OBJECT_RESPONSE] = {"response", "response.bin"},
+};
+
+const char *card_object_member(enum card_object object)
+{
+    return names[object].member;
+}
+
+const char *card_object_file(enum card_object object)
+{
+    return names[object].file;
+}
+
+void card_objects_free(struct card_objects *objects)
+{
+    for (size_t i = 0; i < OBJECT_COUNT; i++)
+        blob_free(&objects->of[i]);
+}

@@ -1,0 +1,34 @@
+/* A card's data objects as they were read, with or without the 53 wrapper. */
+#pragma once
+
+#include "base/span.h"
+
+#define OBJECT_MAX_BYTES (64 * KIB)
+
+enum card_object {
+    OBJECT_CHUID,
+    OBJECT_UNSIGNED_CHUID,
+    OBJECT_CARD_AUTH, /* the container, or the bare certificate */
+    OBJECT_TPK,       /* the container, or the bare 16 bytes */
+    OBJECT_FINGERPRINTS,
+    OBJECT_FACE,
+    OBJECT_PRINTED,
+    OBJECT_SECURITY_OBJECT,
+    OBJECT_DISCOVERY,
+    OBJECT_CCC,
+    OBJECT_KEY_HISTORY,
+    OBJECT_CHALLENGE, /* with the next, one GENERAL AUTHENTICATE exchange */
+    OBJECT_RESPONSE,
+    OBJECT_COUNT,
+};
+
+/* An object of length 0 is absent. */
+struct card_objects {
+    struct blob of[OBJECT_COUNT];
+};
+
+/* Its member in JSON and XML-RPC ("unsigned_chuid"), and its file in a card folder ("unsigned-chuid.bin"). */
+const char *card_object_member(enum card_object object);
+const char *card_object_file(enum card_object object);
+
+void card_objects_free(struct card_objects *objects);

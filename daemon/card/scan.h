@@ -1,0 +1,17 @@
+/* The back of a card: the NEXGEN PDF417 (Part 3, Appendix B) or the Legacy magnetic stripe. */
+#pragma once
+
+#include "base/text.h"
+#include "card/identifier.h"
+
+#define SCAN_MAX_BYTES (8 * KIB)
+
+struct scan {
+    uint8_t tpk[TPK_BYTES];
+    card_cin cin;                   /* CIN_NONE on a stripe */
+    char name[PERSON_NAME_MAX + 1]; /* "FAMILY, GIVEN", empty on a stripe */
+    civil_date expires;             /* 0 on a stripe */
+};
+
+/* The caller wipes `out`. The error never quotes the scan. */
+bool scan_parse(struct span text, struct scan *out, struct verdict *why);

@@ -1,0 +1,10 @@
+# The build step behind twicd_embed(): writes FILES to OUTPUT as the table SYMBOL.
+set(text "#include \"base/embedded.h\"\n\nconst struct embedded_file ${SYMBOL}[] = {\n")
+foreach(path IN LISTS FILES)
+    get_filename_component(name ${path} NAME)
+    file(SIZE ${path} size)
+    file(READ ${path} hex HEX)
+    string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${hex}")
+    string(APPEND text "    {\"${name}\", \"${bytes}\", ${size}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "${text}    {NULL, NULL, 0},\n};\n")

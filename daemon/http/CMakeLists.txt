@@ -1,0 +1,1 @@
+twicd_library(http USES twicd_base PACKAGES libmicrohttpd gnutls libuv)

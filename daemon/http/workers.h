@@ -1,0 +1,20 @@
+/* Threads for what the loop must not wait for. Each kind of work has its own, so that an import never queues
+ * in front of a card check. */
+#pragma once
+
+#include <stdbool.h>
+#include <uv.h>
+
+struct workers;
+
+/* `niceness` is added to the threads' scheduling priority. They take no signals. */
+struct workers *workers_new(uv_loop_t *loop, const char *name, unsigned threads, int niceness);
+
+/* From the loop. Runs `work` on a thread, then `done`, which may be NULL, on the loop. */
+void workers_submit(struct workers *workers, void (*work)(void *), void (*done)(void *), void *job);
+
+/* Jobs submitted and not yet done. */
+unsigned workers_backlog(const struct workers *workers);
+
+/* Lets the jobs that are left finish, without blocking the loop, then frees the pool. */
+void workers_close(struct workers *workers);

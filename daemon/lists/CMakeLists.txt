@@ -1,0 +1,1 @@
+twicd_library(lists USES twicd_card)

@@ -1,0 +1,1 @@
+twicd_library(pki USES twicd_card)

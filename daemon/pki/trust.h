@@ -1,0 +1,41 @@
+/* Whom the site trusts: anchors, other known certificates, CRLs and algorithms. Safe to share between
+ * threads. */
+#pragma once
+
+#include "pki/crl.h"
+
+struct trust_policy {
+    bool allow_sha1;
+    bool allow_rsa_1024;
+    bool require_crl; /* a missing or old CRL is list_stale */
+};
+
+#define TRUST_POLICY_DEFAULT ((struct trust_policy){.allow_sha1 = true})
+
+struct trust;
+
+/* Add to a new trust, then seal it. Only a sealed one answers questions, and it never changes again. */
+struct trust *trust_new(const struct trust_policy *policy);
+/* A certificate that is no anchor is an intermediate, or a content signer for objects that bring none. */
+bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, struct verdict *why);
+void trust_add_crl(struct trust *trust, const struct crl *crl); /* takes its own reference */
+void trust_seal(struct trust *trust);
+
+const struct trust *trust_ref(const struct trust *trust);
+void trust_unref(const struct trust *trust); /* takes NULL */
+
+/* Whether a certificate that was added leads to an anchor at `now`. */
+bool trust_reaches_anchor(const struct trust *trust, struct span der, time_t now, struct verdict *why);
+
+/* What a registration keeps of a certificate whose path was validated: enough to judge it again from memory.
+ * The bytes are stored in the database, so their layout is fixed. */
+#define CERTIFICATE_STUB_BYTES 64
+struct certificate_stub {
+    uint8_t bytes[CERTIFICATE_STUB_BYTES];
+};
+
+/* Adds to `sum` (verdict_note) what has become of it: untrusted, revoked, expired, not_yet_valid or
+ * list_stale, for itself or its path. No signature check, allocation or lock. `what` names it in the
+ * sentence, as in "The card authentication certificate". */
+void trust_note_standing(const struct trust *trust, const struct certificate_stub *stub, const char *what,
+                         time_t now, struct verdict *sum);

@@ -1,0 +1,1 @@
+twicd_library(site USES twicd_lists twicd_pki)

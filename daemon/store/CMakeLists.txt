@@ -1,0 +1,1 @@
+twicd_library(store USES twicd_site PACKAGES libpq)
