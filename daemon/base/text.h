@@ -9,9 +9,25 @@
 /* A file as Windows, a spreadsheet or an editor saved it, as UTF-8 with no byte-order mark and no NUL. */
 bool text_decode(struct span bytes, struct blob *utf8, struct verdict *why);
 
+/* The same without a copy where the file is UTF-8 already. */
+struct text_view {
+    struct span utf8;    /* not followed by a NUL */
+    struct blob storage; /* the caller frees it, also after a failure */
+    size_t guessed_line; /* the first line that was not Unicode and was read as Windows-1252, or 0 */
+};
+bool text_view(struct span bytes, struct text_view *out, struct verdict *why);
+
+/* Takes one line from the front of `in`, without its LF, CRLF or CR. False at the end. */
+bool text_take_line(struct span *in, struct span *line);
+
+/* Without the white space around it, no-break and zero-width spaces included. */
+struct span text_trim(struct span text);
+
 /* A copy that is safe on one line of a terminal, a log or XML: valid UTF-8, trimmed, with control and
  * direction-changing characters turned into spaces, and cut at a character to at most `limit` bytes. */
 char *text_clean(struct span text, size_t limit);
 
 /* The candidate closest to a mistyped word, or NULL if none is close. `candidates` ends with NULL. */
 const char *text_nearest(const char *word, const char *const *candidates);
+/* How many typing mistakes apart two short words are. Letter case, and '-' for '_', are no mistakes. */
+size_t text_distance(const char *a, const char *b);

@@ -6,6 +6,9 @@
 
 #define FASCN_BYTES 25
 #define FASCN_HEX_SIZE (2 * FASCN_BYTES + 1)
+#define FASCN_DIGITS 32
+#define FASCN_TEXT_SIZE sizeof "7099-5012-000004-1-1-0000006163-1-7099-2"
+#define CARD_ID_DIGITS 14
 #define CARD_ID_TEXT_SIZE sizeof "7099-5012-000004"
 #define UUID_BYTES 16
 #define TPK_BYTES 16
@@ -18,11 +21,43 @@ struct fascn {
     uint8_t bytes[FASCN_BYTES];
 };
 
+struct fascn_fields {
+    unsigned agency, system, credential;
+    unsigned series, issue;
+    uint64_t person;
+    unsigned organization_category, organization, association;
+};
+
 /* Checks length, parity, digits, separators and LRC. */
 bool fascn_parse(struct span bytes, struct fascn *out, struct verdict *why);
 bool fascn_equal(const struct fascn *a, const struct fascn *b);
 card_id fascn_id(const struct fascn *fascn);
 char *fascn_format_hex(const struct fascn *fascn, char out[FASCN_HEX_SIZE]);
+/* The 32 digits, with dashes between the fields. */
+char *fascn_format_digits(const struct fascn *fascn, char out[FASCN_TEXT_SIZE]);
+struct fascn_fields fascn_fields(const struct fascn *fascn);
+/* `digits` are the characters '0' to '9', with no separators. */
+struct fascn fascn_of_digits(const char digits[FASCN_DIGITS]);
+
+static inline card_id card_id_of(unsigned agency, unsigned system, unsigned credential)
+{
+    return (agency * (card_id)10000 + system) * 1000000 + credential;
+}
+
+static inline unsigned card_id_agency(card_id id)
+{
+    return (unsigned)(id / 1000000 / 10000);
+}
+
+static inline unsigned card_id_system(card_id id)
+{
+    return (unsigned)(id / 1000000 % 10000);
+}
+
+static inline unsigned card_id_credential(card_id id)
+{
+    return (unsigned)(id % 1000000);
+}
 
 char *card_id_format(card_id id, char out[CARD_ID_TEXT_SIZE]);
 bool card_id_is_twic(card_id id);

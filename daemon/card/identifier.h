@@ -7,7 +7,9 @@
 /* The Card Identification Number printed on the back: 8 digits. */
 typedef uint32_t card_cin;
 #define CIN_NONE UINT32_MAX
+#define CIN_DIGITS 8
 #define CIN_TEXT_SIZE sizeof "12345678"
+#define UUID_TEXT_SIZE sizeof "91be2094-f6dc-5349-8000-4090e49e505c"
 
 /* What one spelling tells about a card. */
 struct identifier {
@@ -17,9 +19,14 @@ struct identifier {
     civil_date expires; /* from 75-bit Wiegand, else 0 */
 };
 
-/* 50 hex digits, 32 or 14 decimal digits, or a NEXGEN UUID, with or without separators. */
+/* 50 hex digits, 32 or 14 decimal digits, or a NEXGEN UUID, with or without separators; or the FASC-N in
+ * base64. The error never quotes the text, which may be a key in the wrong place. */
 bool identifier_parse(const char *text, struct identifier *out, struct verdict *why);
 struct identifier identifier_of_fascn(const struct fascn *fascn);
+
+/* A NEXGEN card's UUID is a fixed prefix and its id. False for any other UUID. */
+bool card_id_of_uuid(const uint8_t uuid[UUID_BYTES], card_id *out);
+char *card_id_format_uuid(card_id id, char out[UUID_TEXT_SIZE]);
 
 /* 8 digits, or a whole scan of the linear or PDF417 bar code. The error never quotes a scan. */
 bool cin_parse(const char *text, card_cin *out, struct verdict *why);

@@ -9,9 +9,12 @@
 struct scan {
     uint8_t tpk[TPK_BYTES];
     card_cin cin;                   /* CIN_NONE on a stripe */
-    char name[PERSON_NAME_MAX + 1]; /* "FAMILY, GIVEN", empty on a stripe */
+    char name[PERSON_NAME_MAX + 1]; /* "FAMILY, GIVEN", empty on a stripe or where it is not certain */
     civil_date expires;             /* 0 on a stripe */
 };
 
 /* The caller wipes `out`. The error never quotes the scan. */
 bool scan_parse(struct span text, struct scan *out, struct verdict *why);
+
+/* A TPK as 32 hex digits, or its whole object in hex, or either in base64. The caller wipes `tpk`. */
+bool scan_parse_tpk(struct span text, uint8_t tpk[TPK_BYTES]);

@@ -1,0 +1,189 @@
+#include "base/text.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <string.h>
+
+#define UTF8_MARK "\xef\xbb\xbf"
+#define DOS_END_OF_FILE 0x1a
+#define SAMPLE_BYTES 512
+#define SAVE_AS_UTF8 "Save it as UTF-8 text."
+
+struct signature {
+    const char *bytes;
+    size_t len;
+    const char *meaning;
+};
+#define SIGNATURE(bytes, meaning)                                                                            \
+    {                                                                                                        \
+        bytes, sizeof(bytes) - 1, meaning                                                                    \
+    }
+
+static const struct signature containers[] = {
+    SIGNATURE("PK\3\4", "a ZIP archive or a workbook (.xlsx, .ods). Unpack it, or save the sheet as CSV"),
+    SIGNATURE("\xd0\xcf\x11\xe0", "an Office document (.xls, .doc). Save it as CSV or plain text"),
+    SIGNATURE("\x1f\x8b", "compressed with gzip. Unpack it first"),
+    SIGNATURE("\xfd"
+              "7zXZ",
+              "compressed with xz. Unpack it first"),
+    SIGNATURE("%PDF-", "a PDF document. Export the data as CSV or plain text"),
+    SIGNATURE("{\\rtf", "a Rich Text document. Save it as plain text"),
+    SIGNATURE("\x89PNG", "a PNG picture"),
+    SIGNATURE("\xff\xd8\xff", "a JPEG picture"),
+    {0},
+};
+
+static const struct signature wide_marks[] = {
+    SIGNATURE("\xff\xfe\0\0", "UTF-32LE"),
+    SIGNATURE("\0\0\xfe\xff", "UTF-32BE"),
+    SIGNATURE("\xff\xfe", "UTF-16LE"),
+    SIGNATURE("\xfe\xff", "UTF-16BE"),
+    {0},
+};
+
+static const char *recognize(struct span bytes, const struct signature *signature)
+{
+    while (signature->bytes != NULL
+           && (bytes.len < signature->len || memcmp(bytes.data, signature->bytes, signature->len) != 0))
+        signature++;
+    return signature->meaning;
+}
+
+/* Without a mark, UTF-16 shows by the zero half of its Latin letters and digits. */
+static const char *wide_encoding(struct span bytes)
+{
+    const char *marked = recognize(bytes, wide_marks);
+    size_t pairs = MIN(bytes.len, SAMPLE_BYTES) / 2, little = 0, big = 0;
+
+    if (marked != NULL)
+        return marked;
+    for (size_t i = 0; i < pairs; i++) {
+        little += bytes.data[2 * i] != 0 && bytes.data[2 * i + 1] == 0;
+        big += bytes.data[2 * i] == 0 && bytes.data[2 * i + 1] != 0;
+    }
+    return little > pairs / 2 ? "UTF-16LE" : big > pairs / 2 ? "UTF-16BE" : NULL;
+}
+
+/* The number of the line that comes after `before`. */
+static size_t line_after(struct span before)
+{
+    size_t line = 1;
+
+    for (size_t i = 0; i < before.len; i++)
+        line += before.data[i] == '\r' || (before.data[i] == '\n' && (i == 0 || before.data[i - 1] != '\r'));
+    return line;
+}
+
+/* Appends to `out`, which has `room` bytes in all. */
+static bool convert(iconv_t converter, struct span in, struct blob *out, size_t room)
+{
+    char *from = (char *)in.data, *to = (char *)out->data + out->len;
+    size_t left = room - out->len;
+    bool ok = in.len == 0 || iconv(converter, &from, &in.len, &to, &left) != (size_t)-1;
+
+    out->len = room - left;
+    return ok;
+}
+
+static bool open_converter(const char *encoding, iconv_t *out, struct verdict *why)
+{
+    *out = iconv_open("UTF-8", encoding);
+    return (intptr_t)*out != -1
+        || refuse(why, REASON_UNAVAILABLE, "This system cannot convert %s: %s. " SAVE_AS_UTF8, encoding,
+                  g_strerror(errno));
+}
+
+static bool from_wide(struct span bytes, const char *encoding, struct text_view *out, struct verdict *why)
+{
+    size_t room = bytes.len / 2 * 3;
+    iconv_t converter;
+
+    if (!open_converter(encoding, &converter, why))
+        return false;
+    out->storage = (struct blob){blob_new(room).data, 0};
+    bool ok = convert(converter, bytes, &out->storage, room);
+    iconv_close(converter);
+    out->utf8 = blob_span(out->storage);
+    return ok
+        || refuse(why, REASON_MALFORMED, "Line %zu is cut short or is not valid %s. " SAVE_AS_UTF8,
+                  line_after(out->utf8), encoding);
+}
+
+static bool is_utf8(struct span text, const char **end)
+{
+    return g_utf8_validate_len((const char *)text.data, text.len, end);
+}
+
+/* Line by line, since a file that two programs wrote to may have lines of each kind. */
+static bool convert_lines(iconv_t converter, struct span in, struct text_view *out, size_t room)
+{
+    for (struct span line; text_take_line(&in, &line);) {
+        line.len = (size_t)(in.data - line.data);
+        if (is_utf8(line, NULL)) {
+            memcpy(out->storage.data + out->storage.len, line.data, line.len);
+            out->storage.len += line.len;
+        } else if (!convert(converter, line, &out->storage, room)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool from_windows_1252(struct span in, struct text_view *out, struct verdict *why)
+{
+    size_t room = in.len;
+    iconv_t converter;
+
+    if (!open_converter("WINDOWS-1252", &converter, why))
+        return false;
+    for (size_t i = 0; i < in.len; i++)
+        room += in.data[i] >= 0x80 ? 2 : 0;
+    out->storage = (struct blob){blob_new(room).data, 0};
+    bool ok = convert_lines(converter, in, out, room);
+    iconv_close(converter);
+    out->utf8 = blob_span(out->storage);
+    return ok
+        || refuse(why, REASON_MALFORMED, "Line %zu is neither Unicode nor Windows-1252. " SAVE_AS_UTF8,
+                  line_after(out->utf8));
+}
+
+/* Takes off the byte-order mark, and what old programs put after the end. */
+static struct span unpadded(struct span text)
+{
+    while (span_starts_with(text, UTF8_MARK))
+        span_skip(&text, strlen(UTF8_MARK));
+    if (text.len > 0 && (text.data[text.len - 1] == '\0' || text.data[text.len - 1] == DOS_END_OF_FILE))
+        text.len--;
+    return text;
+}
+
+bool text_view(struct span bytes, struct text_view *out, struct verdict *why)
+{
+    const char *container = recognize(bytes, containers), *wide = wide_encoding(bytes), *bad = NULL;
+
+    *out = (struct text_view){.utf8 = bytes};
+    if (container != NULL)
+        return refuse(why, REASON_MALFORMED, "The file is not text: it is %s.", container);
+    if (wide != NULL && !from_wide(bytes, wide, out, why))
+        return false;
+    struct span text = out->utf8 = unpadded(out->utf8);
+    if (text.len == 0 || is_utf8(text, &bad))
+        return true;
+
+    const uint8_t *nul = memchr(text.data, '\0', text.len);
+    if (nul != NULL)
+        return refuse(why, REASON_MALFORMED, "The file is damaged or is not text: line %zu has a NUL byte.",
+                      line_after(span_of(text.data, (size_t)(nul - text.data))));
+    out->guessed_line = line_after(span_of(text.data, (size_t)((const uint8_t *)bad - text.data)));
+    return from_windows_1252(text, out, why);
+}
+
+bool text_decode(struct span bytes, struct blob *utf8, struct verdict *why)
+{
+    struct text_view view;
+    bool ok = text_view(bytes, &view, why);
+
+    *utf8 = ok ? blob_copy(view.utf8) : (struct blob){0};
+    blob_free(&view.storage);
+    return ok;
+}

@@ -1,0 +1,226 @@
+#include "card/identifier.h"
+
+#include <string.h>
+
+#include "card/scan.h"
+
+#define HEX_DIGITS ((size_t)2 * FASCN_BYTES)
+#define BASE64_DIGITS 34
+#define UUID_ID_BYTES 6
+#define CARD_ID_MAX 99999999999999
+#define ISSUER_PREFIX "7099"
+#define BIT(n) ((uint64_t)1 << (n))
+/* After how many digits each field of the FASC-N ends. */
+#define FIELD_ENDS (BIT(4) | BIT(8) | BIT(14) | BIT(15) | BIT(16) | BIT(26) | BIT(27) | BIT(31))
+#define SPELLINGS                                                                                            \
+    "Give the FASC-N (50 hex or 32 decimal digits), the card id (as in 7099-5012-000004) or a NEXGEN UUID."
+
+static const uint8_t nexgen_prefix[UUID_BYTES - UUID_ID_BYTES] = {0x91, 0xbe, 0x20, 0x94, 0xf6,
+                                                                  0xdc, 0x53, 0x49, 0x80, 0x00};
+
+/* A number without its separators. */
+struct digits {
+    char text[HEX_DIGITS];
+    size_t count;    /* may be more than `text` holds */
+    uint64_t dashes; /* bit N: a dash came after N digits */
+    bool decimal;
+};
+
+/* Word processors turn a dash into one of U+2010 to U+2015, and a space into U+00A0. */
+static bool take_separator(struct span *text, struct digits *digits)
+{
+    const uint8_t *at = text->data;
+    bool long_dash = text->len >= 3 && at[0] == 0xe2 && at[1] == 0x80 && at[2] >= 0x90 && at[2] <= 0x95;
+
+    if (at[0] == '-' || long_dash) {
+        digits->dashes |= BIT(MIN(digits->count, HEX_DIGITS));
+        return span_skip(text, long_dash ? 3 : 1);
+    }
+    if (span_starts_with(*text, "\u00a0"))
+        return span_skip(text, 2);
+    return (at[0] == ':' || g_ascii_isspace(at[0])) && span_skip(text, 1);
+}
+
+static bool collect_digits(struct span text, struct digits *out)
+{
+    *out = (struct digits){.decimal = true};
+    while (text.len > 0) {
+        char c = (char)text.data[0];
+
+        if (!g_ascii_isxdigit(c)) {
+            if (!take_separator(&text, out))
+                return false;
+            continue;
+        }
+        if (out->count < HEX_DIGITS)
+            out->text[out->count] = c;
+        out->count++;
+        out->decimal = out->decimal && c <= '9';
+        text = span_of(text.data + 1, text.len - 1);
+    }
+    return true;
+}
+
+static uint64_t decimal_value(const char *digits, size_t count)
+{
+    uint64_t sum = 0;
+
+    for (size_t i = 0; i < count; i++)
+        sum = sum * 10 + (uint64_t)(digits[i] - '0');
+    return sum;
+}
+
+static void skip_prefix(struct span *text, const char *prefix)
+{
+    size_t len = strlen(prefix);
+
+    if (text->len > len && g_ascii_strncasecmp((const char *)text->data, prefix, len) == 0)
+        span_skip(text, len);
+}
+
+static struct span undecorated(struct span text)
+{
+    if (text.len > 2 && text.data[0] == '{' && text.data[text.len - 1] == '}')
+        return span_of(text.data + 1, text.len - 2);
+    skip_prefix(&text, "urn:uuid:");
+    skip_prefix(&text, "0x");
+    skip_prefix(&text, "\\x"); /* as PostgreSQL exports bytes */
+    return text;
+}
+
+static bool from_bytes(const uint8_t bytes[FASCN_BYTES], struct identifier *out, struct verdict *why)
+{
+    struct fascn fascn;
+
+    if (!fascn_parse(span_of(bytes, FASCN_BYTES), &fascn, why))
+        return false;
+    *out = identifier_of_fascn(&fascn);
+    return true;
+}
+
+static bool from_base64(struct span text, struct identifier *out, struct verdict *why)
+{
+    char padded[] = "..................................==";
+    gsize len = 0;
+
+    if (text.len == sizeof padded - 1 && memcmp(text.data + BASE64_DIGITS, "==", 2) == 0)
+        text.len = BASE64_DIGITS;
+    if (text.len == BASE64_DIGITS) {
+        memcpy(padded, text.data, BASE64_DIGITS);
+        g_base64_decode_inplace(padded, &len);
+    }
+    if (len != FASCN_BYTES)
+        return refuse(why, REASON_MALFORMED, "This is not a card number. " SPELLINGS);
+    return from_bytes((const uint8_t *)padded, out, why);
+}
+
+static bool from_decimal(const struct digits *digits, struct identifier *out, struct verdict *why)
+{
+    if ((digits->dashes & ~FIELD_ENDS) != 0)
+        return refuse(why, REASON_MALFORMED,
+                      "A dash is in the wrong place. Write the card as in 7099-5012-000004 or "
+                      "7099-5012-000004-1-1-0000006163-1-7099-2.");
+    if (digits->count == CARD_ID_DIGITS) {
+        *out = (struct identifier){.id = decimal_value(digits->text, CARD_ID_DIGITS)};
+        return true;
+    }
+    struct fascn fascn = fascn_of_digits(digits->text);
+    *out = identifier_of_fascn(&fascn);
+    return true;
+}
+
+static bool from_uuid(const struct digits *digits, struct identifier *out, struct verdict *why)
+{
+    uint8_t uuid[UUID_BYTES];
+
+    *out = (struct identifier){0};
+    return (hex_decode(span_of(digits->text, digits->count), uuid, sizeof uuid)
+            && card_id_of_uuid(uuid, &out->id))
+        || refuse(why, REASON_MALFORMED, "These 32 hex digits are not a NEXGEN card's UUID. " SPELLINGS);
+}
+
+bool identifier_parse(const char *text, struct identifier *out, struct verdict *why)
+{
+    struct span trimmed = text_trim(span_of_string(text));
+    struct digits digits;
+    uint8_t bytes[FASCN_BYTES];
+
+    if (!collect_digits(undecorated(trimmed), &digits))
+        return from_base64(trimmed, out, why);
+    if (digits.count == HEX_DIGITS && hex_decode(span_of(digits.text, HEX_DIGITS), bytes, sizeof bytes))
+        return from_bytes(bytes, out, why);
+    if (digits.decimal && (digits.count == CARD_ID_DIGITS || digits.count == FASCN_DIGITS))
+        return from_decimal(&digits, out, why);
+    if (digits.count == (size_t)2 * UUID_BYTES)
+        return from_uuid(&digits, out, why);
+    if (digits.decimal && digits.count == CIN_DIGITS)
+        return refuse(
+            why, REASON_MALFORMED,
+            "8 digits are a CIN, the number on the back of a card, which will not do here. " SPELLINGS);
+    return refuse(why, REASON_MALFORMED, "No card number has %zu digit%s. " SPELLINGS, digits.count,
+                  digits.count == 1 ? "" : "s");
+}
+
+struct identifier identifier_of_fascn(const struct fascn *fascn)
+{
+    return (struct identifier){.id = fascn_id(fascn), .has_fascn = true, .fascn = *fascn};
+}
+
+bool card_id_of_uuid(const uint8_t uuid[UUID_BYTES], card_id *out)
+{
+    struct span tail = span_of(uuid + sizeof nexgen_prefix, UUID_ID_BYTES);
+
+    return memcmp(uuid, nexgen_prefix, sizeof nexgen_prefix) == 0
+        && span_take_number(&tail, UUID_ID_BYTES, out) && *out <= CARD_ID_MAX;
+}
+
+char *card_id_format_uuid(card_id id, char out[UUID_TEXT_SIZE])
+{
+    const uint8_t *p = nexgen_prefix;
+
+    g_snprintf(out, UUID_TEXT_SIZE, "%02x%02x%02x%02x-%02x%02x-%02x%02x-%02x%02x-%012" G_GINT64_MODIFIER "x",
+               p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8], p[9], id);
+    return out;
+}
+
+static bool cin_from_pdf417(struct span text, card_cin *out, struct verdict *why)
+{
+    struct scan scan;
+    bool ok = scan_parse(text, &scan, why)
+        && (scan.cin != CIN_NONE
+            || refuse(why, REASON_MALFORMED,
+                      "This scan holds a key but no CIN. Scan the bar code, or type the CIN's 8 digits."));
+
+    if (ok)
+        *out = scan.cin;
+    explicit_bzero(&scan, sizeof scan);
+    return ok;
+}
+
+bool cin_parse(const char *text, card_cin *out, struct verdict *why)
+{
+    struct span trimmed = text_trim(span_of_string(text));
+    struct digits digits;
+
+    if (collect_digits(trimmed, &digits) && digits.decimal && (digits.dashes & BIT(0)) == 0) {
+        /* The linear bar code has the issuer's number before the CIN. */
+        bool bar_code = digits.count == (size_t)2 * CIN_DIGITS
+            && span_starts_with(span_of(digits.text, CIN_DIGITS), ISSUER_PREFIX);
+
+        if (digits.count == CIN_DIGITS || bar_code) {
+            *out = (card_cin)decimal_value(digits.text + digits.count - CIN_DIGITS, CIN_DIGITS);
+            return true;
+        }
+    } else if (trimmed.len > HEX_DIGITS) {
+        return cin_from_pdf417(trimmed, out, why);
+    }
+    return refuse(
+        why, REASON_MALFORMED,
+        "This is not a CIN. Give the 8 digits from the back of the card, or a scan of its bar code.");
+}
+
+char *cin_format(card_cin cin, char out[CIN_TEXT_SIZE])
+{
+    g_snprintf(out, CIN_TEXT_SIZE, "%08u", cin);
+    return out;
+}
