@@ -1,0 +1,5 @@
+twicd_library(twicctl USES twicd_lists twicd_pki PACKAGES libcurl jansson)
+
+add_executable(twicctl main.c)
+target_link_libraries(twicctl PRIVATE twicd_twicctl)
+install(TARGETS twicctl DESTINATION ${CMAKE_INSTALL_BINDIR})

@@ -1,0 +1,84 @@
+#include "twicctl/transfer.h"
+
+#include <arpa/inet.h>
+#include <string.h>
+
+static bool host_is_loopback(const char *host)
+{
+    struct in_addr address;
+
+    if (inet_pton(AF_INET, host, &address) == 1)
+        return ntohl(address.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    /* libcurl asks no resolver for this name. */
+    return g_ascii_strcasecmp(host, "localhost") == 0 || strcmp(host, "[::1]") == 0;
+}
+
+struct url_facts url_examine(const char *url)
+{
+    struct url_facts facts = {0};
+    CURLU *parsed = curl_url();
+    char *scheme = NULL, *host = NULL;
+
+    if (curl_url_set(parsed, CURLUPART_URL, url, 0) == CURLUE_OK) {
+        curl_url_get(parsed, CURLUPART_SCHEME, &scheme, 0);
+        curl_url_get(parsed, CURLUPART_HOST, &host, 0);
+    }
+    if (g_strcmp0(scheme, "http") == 0)
+        facts.scheme = SCHEME_HTTP;
+    else if (g_strcmp0(scheme, "https") == 0)
+        facts.scheme = SCHEME_HTTPS;
+    else if (g_strcmp0(scheme, "file") == 0)
+        facts.scheme = SCHEME_FILE;
+    facts.loopback = host != NULL && host_is_loopback(host);
+    curl_free(scheme);
+    curl_free(host);
+    curl_url_cleanup(parsed);
+    return facts;
+}
+
+CURL *transfer_new(char error[CURL_ERROR_SIZE])
+{
+    CURL *curl = curl_easy_init();
+
+    if (curl == NULL)
+        g_error("libcurl cannot start");
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, error);
+    curl_easy_setopt(curl, CURLOPT_USERAGENT, "twicctl/" TWICD_VERSION);
+    curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
+    curl_easy_setopt(curl, CURLOPT_SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2);
+    return curl;
+}
+
+void transfer_trust(CURL *curl, const char *file)
+{
+    const char *const choices[] = {file, g_getenv("CURL_CA_BUNDLE"), g_getenv("SSL_CERT_FILE")};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(choices); i++)
+        if (choices[i] != NULL && choices[i][0] != '\0') {
+            curl_easy_setopt(curl, CURLOPT_CAINFO, choices[i]);
+            curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
+            return;
+        }
+}
+
+static size_t receive(char *data, size_t size, size_t count, void *context)
+{
+    struct received *received = context;
+    size_t len = size * count;
+
+    if (len > received->limit - received->body->len)
+        return 0;
+    g_string_append_len(received->body, data, (gssize)len);
+    return len;
+}
+
+CURLcode transfer_run(CURL *curl, struct received *received)
+{
+    g_string_truncate(received->body, 0);
+    curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, receive);
+    curl_easy_setopt(curl, CURLOPT_WRITEDATA, received);
+    curl_easy_setopt(curl, CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)received->limit);
+    CURLcode result = curl_easy_perform(curl);
+    curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &received->status);
+    return result == CURLE_WRITE_ERROR ? CURLE_FILESIZE_EXCEEDED : result;
+}
