@@ -1,0 +1,180 @@
+// The Log page: filter, export, verify, and the report for an inspector.
+
+import { API, get } from './api.js';
+import { ask, tell } from './dialogs.js';
+import { fill, h, href, queryText, refresh } from './dom.js';
+import { DECISIONS, eventTable } from './events.js';
+import { download } from './files.js';
+import { daysAgo, plural, timeZone } from './format.js';
+import { choices, field, labeled, select, valuesOf } from './forms.js';
+import { busy, button, empty, errorNotice, notice, pageHeader, table } from './widgets.js';
+
+const PAGE_SIZE = 50;
+const REPORT_DAYS = 30;
+const KINDS = [
+    ['', 'Everything'],
+    [DECISIONS, 'Decisions'],
+    ['list', 'List updates'],
+    ['marsec', 'MARSEC changes'],
+    ['exception', 'Exceptions'],
+    ['admin', 'Other changes'],
+    ['login', 'Logins'],
+    ['alert', 'Alerts'],
+    ['report', 'Readers’ reports'],
+];
+const FORMATS = [
+    ['csv', 'CSV', 'For a spreadsheet'],
+    ['text', 'Text', 'For reading'],
+    ['jsonl', 'JSON Lines', 'For programs'],
+];
+
+/**
+ * The form asks for a last day, and the daemon for the moment after it.
+ * @param {Values} values @returns {Query}
+ */
+function filterOf({ last, ...rest }) {
+    if (!last) return rest;
+    const next = new Date(last);
+    next.setUTCDate(next.getUTCDate() + 1);
+    return { ...rest, until: next.toISOString().slice(0, 10) };
+}
+
+/** @param {Query} filter @param {string} format */
+async function saveExport(filter, format) {
+    const pages = [];
+    let page = { text: '', more: true, next: null, through: null };
+    while (page.more) {
+        page = await get('/log/export', { ...filter, format, after: page.next, through: page.through });
+        pages.push(new Blob([page.text]));
+    }
+    download(`twicd-log.${format === 'text' ? 'txt' : format}`, new Blob(pages));
+}
+
+/** @param {Query} filter */
+function exportLog(filter) {
+    return ask({
+        title: 'Export the log',
+        fields: [
+            h(
+                'p',
+                '',
+                'The file has every event that matches the filters. It is Sensitive Security Information.',
+            ),
+            choices('radio', 'Format', 'format', FORMATS, ['csv']),
+        ],
+        verb: 'Export',
+        submit: ({ format }) => saveExport(filter, format),
+    });
+}
+
+async function verify() {
+    /** @type {{valid: boolean, message: string, faults: {position: number, message: string}[]}} */
+    const { valid, message, faults } = await get('/log/verify');
+    await tell(
+        valid ? 'The log is intact' : 'The log does not verify',
+        notice(valid ? 'good' : 'bad', message),
+        table(faults, [
+            ['Position', (fault) => fault.position],
+            ['What is wrong', (fault) => fault.message],
+        ]),
+    );
+}
+
+/** @param {Values} values */
+function report({ since, last }) {
+    return ask({
+        title: 'Inspection report',
+        fields: [
+            h(
+                'p',
+                '',
+                'Entries and refusals, list updates, MARSEC changes and exceptions. ',
+                'It opens in a new tab, ready to print.',
+            ),
+            h(
+                'div',
+                'pair',
+                field('First day', 'since', {
+                    type: 'date',
+                    value: since || daysAgo(REPORT_DAYS),
+                    required: true,
+                }),
+                field('Last day', 'last', { type: 'date', value: last || daysAgo(0), required: true }),
+            ),
+        ],
+        verb: 'Open report',
+        submit: async (period) => {
+            if (period.since > period.last) throw new Error('The first day is after the last.');
+            open(
+                `${API}/log/report${queryText({ ...filterOf(period), format: 'html' })}`,
+                '_blank',
+                'noopener',
+            );
+        },
+    });
+}
+
+/** @param {HTMLElement} results @param {Query} filter @param {LogEvent[]} [shown] @param {number} [before] */
+async function showEvents(results, filter, shown = [], before) {
+    const wanted = (results.dataset.filter = JSON.stringify(filter));
+    const page = await get('/log', { ...filter, before, order: 'desc', limit: PAGE_SIZE });
+    if (results.dataset.filter !== wanted) return;
+
+    const events = [...shown, ...page.events];
+    const older = button('Show older', () => showEvents(results, filter, events, page.next));
+    refresh(
+        results,
+        eventTable(events, empty('No events match', 'Try a wider period or fewer filters.')),
+        events.length > 0 &&
+            h('footer', { 'data-filter': wanted }, plural(events.length, 'event'), page.more && older),
+    );
+}
+
+/** @param {URLSearchParams} query @param {Reader[]} readers */
+function filterForm(query, readers) {
+    const names = new Set([...readers.map((reader) => reader.name), ...query.getAll('reader')]);
+    return h(
+        'form',
+        { class: 'filters', role: 'search' },
+        labeled('Show', select('kind', KINDS, query.get('kind'))),
+        labeled(
+            'Reader',
+            select('reader', [['', 'Any'], ...[...names].map((name) => [name])], query.get('reader')),
+        ),
+        field('Card', 'card', { value: query.get('card'), placeholder: 'Any card number' }),
+        field('First day', 'since', { type: 'date', value: query.get('since') }),
+        field('Last day', 'last', { type: 'date', value: query.get('last') }),
+        h('button', '', 'Filter'),
+    );
+}
+
+/** @type {Page} */
+export async function logPage(root, { query, signal }) {
+    const form = filterForm(query, (await get('/readers')).readers);
+    const results = h('section', { class: 'panel', 'aria-label': 'Events' });
+    const apply = () =>
+        busy(
+            form,
+            () => {
+                if (!signal.aborted) history.replaceState(null, '', href(['log'], valuesOf(form)));
+                return showEvents(results, filterOf(valuesOf(form)));
+            },
+            (error) => fill(results, errorNotice(error)),
+        );
+
+    form.addEventListener('submit', (event) => {
+        event.preventDefault();
+        apply();
+    });
+    fill(
+        root,
+        pageHeader('Log', `Sensitive Security Information. Times are in ${timeZone().replace(/_/g, ' ')}.`, [
+            button('Verify', verify, { icon: 'shield' }),
+            button('Export', () => exportLog(filterOf(valuesOf(form))), { icon: 'download' }),
+            button('Inspection report', () => report(valuesOf(form)), { icon: 'print' }),
+        ]),
+        form,
+        results,
+    );
+    await apply();
+}

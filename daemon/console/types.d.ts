@@ -1,0 +1,192 @@
+// Types for the JSDoc comments. docs/openapi.yaml describes the records that the daemon sends.
+
+type Child = Node | string | number | null | undefined | false | Child[];
+type Attributes = Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>;
+type Tone = 'good' | 'warn' | 'bad' | 'plain';
+type Role = 'viewer' | 'registrar' | 'admin';
+type Query = Record<string, string | number | null | undefined>;
+type Values = Record<string, string>;
+
+/** Where the address bar points. The signal fires when the person leaves. */
+interface Visit {
+    parts: string[];
+    query: URLSearchParams;
+    signal: AbortSignal;
+}
+type Page = (root: HTMLElement, visit: Visit) => Promise<void> | void;
+/** A part of the Site page. It is drawn again after each change. */
+type Section = (reload: () => Promise<void>) => Promise<Child>;
+
+interface Login {
+    name: string;
+    role: Role;
+    csrf: string;
+}
+interface Reply {
+    message: string;
+    warnings?: string[];
+}
+interface Verdict {
+    reason: string;
+    message: string;
+}
+interface Alert {
+    id: number | null;
+    kind: string;
+    severity: string;
+    message: string;
+    time: string | null;
+}
+
+interface CanceledList {
+    kind: string;
+    name: string;
+    loaded: boolean;
+    needed: boolean;
+    entries: number;
+    stale: boolean;
+    age_seconds: number;
+    limit_seconds: number | null;
+    stale_at: string | null;
+    message: string;
+    imported: string | null;
+    source: string | null;
+}
+
+interface Status {
+    ok: boolean;
+    version: string;
+    node: string;
+    time: string;
+    time_zone: string;
+    marsec: { level: number; since: string | null; actor: string | null };
+    lists: CanceledList[];
+    counts: Record<'cards' | 'verified' | 'readers' | 'zones' | 'anchors' | 'sources' | 'users', number>;
+    alerts: Alert[];
+}
+
+interface Reader {
+    name: string;
+    zone: string;
+    modes: number[];
+    modes_now: number[];
+    verifies: string[];
+    address: string | null;
+    certificate: string | null;
+    enabled: boolean;
+    last_seen: string | null;
+}
+
+interface Zone {
+    name: string;
+    admits: string;
+    modes: Record<string, number[]>;
+    readers: number;
+}
+interface Grant {
+    zone: string;
+    from: string | null;
+    until: string | null;
+    schedule: string | null;
+}
+
+interface Card extends Verdict {
+    id: string;
+    fascn: string;
+    uuid: string | null;
+    cin: string | null;
+    name: string | null;
+    employer: string | null;
+    expires: string;
+    verified: boolean;
+    valid: boolean;
+    has_key: boolean;
+    has_fingerprints: boolean;
+    has_picture: boolean;
+    suspended: boolean;
+    lost: boolean;
+    retired: boolean;
+    locked_until: string | null;
+    canceled_on: string | null;
+    grants: Grant[];
+    exception: { reason: string; until: string; actor: string } | null;
+}
+
+interface Certificate {
+    fingerprint: string;
+    subject: string;
+    issuer: string;
+    role: string;
+    not_before: string;
+    not_after: string;
+}
+
+interface Source {
+    id: number;
+    kind: string;
+    url: string;
+    last_success: string | null;
+    last_error: string | null;
+    due: boolean;
+    next_due: string | null;
+}
+
+interface ListUpdate {
+    name: string;
+    imported: string;
+    entries: number;
+    added: number;
+    removed: number;
+    source: string | null;
+    actor: string | null;
+}
+
+interface Affected {
+    id: string;
+    name: string | null;
+    employer: string | null;
+    reason: string;
+}
+interface User {
+    name: string;
+    role: Role;
+    enrolled: boolean;
+    locked: boolean;
+    last_login: string | null;
+}
+interface Token {
+    name: string;
+    role: Role;
+    created: string;
+}
+interface Hour {
+    start: string;
+    granted: number;
+    refused: number;
+}
+
+interface RosterRow {
+    line: number;
+    id: string;
+    name: string | null;
+    employer: string | null;
+    expires: string;
+    has_key: boolean;
+    zones: string | string[] | null;
+}
+
+interface LogEvent {
+    position: number;
+    time: string;
+    kind: string;
+    reason: string;
+    reader?: string;
+    zone?: string;
+    mode?: number;
+    id?: string;
+    fascn?: string;
+    cin?: string;
+    name?: string;
+    actor?: string;
+    message?: string;
+}

@@ -1,0 +1,270 @@
+// One worker: picture, standing, grants and history.
+
+import { get, patch, path, post, remove } from './api.js';
+import { nameOf, portrait, standingBadge, toneOf } from './cards.js';
+import { change, confirmChange } from './dialogs.js';
+import { h, href, refresh } from './dom.js';
+import { eventTable } from './events.js';
+import { dateText, timeText } from './format.js';
+import { choices, field, filledIn, labeled, select } from './forms.js';
+import { icon } from './icons.js';
+import { can } from './session.js';
+import { announce, button, empty, errorNotice, facts, notice, panel, rowButton, table } from './widgets.js';
+
+const HISTORY_SHOWN = 25;
+const EXCEPTION_DAYS_MAX = 30;
+
+/** @typedef {(card: Card, reload: () => Promise<void>) => Promise<void>} Action */
+
+/** @type {Action} */
+const edit = (card, reload) =>
+    change(
+        {
+            title: `Edit ${nameOf(card)}`,
+            fields: [
+                field('Name', 'name', { value: card.name }),
+                field('Employer', 'employer', { value: card.employer }),
+            ],
+            verb: 'Save',
+            submit: (values) => patch(path`/cards/${card.id}`, values),
+        },
+        reload,
+    );
+
+/** @type {Action} */
+const suspend = (card, reload) =>
+    change(
+        {
+            title: `Suspend ${nameOf(card)}?`,
+            fields: [
+                h('p', '', 'Every reader refuses this card until you resume it.'),
+                field('Note for the log', 'note'),
+            ],
+            verb: 'Suspend',
+            danger: true,
+            submit: (values) => post(path`/cards/${card.id}/suspend`, filledIn(values)),
+        },
+        reload,
+    );
+
+/** @param {string} verb @returns {Action} */
+const atOnce = (verb) => async (card, reload) => {
+    announce(await post(path`/cards/${card.id}/${verb}`));
+    await reload();
+};
+
+/** @type {Action} */
+const except = (card, reload) =>
+    change(
+        {
+            title: 'Record a lost, stolen, damaged or expired card',
+            fields: [
+                h(
+                    'p',
+                    '',
+                    `For up to ${EXCEPTION_DAYS_MAX} days, ${nameOf(card)} may enter by card number `,
+                    'and a match against the stored fingerprints or picture (33 CFR 101.550). ',
+                    'A lost or stolen card itself is refused.',
+                ),
+                card.canceled_on &&
+                    notice(
+                        'warn',
+                        `TSA canceled this card on ${dateText(card.canceled_on)}. The list `,
+                        'does not say why, so make sure that this loss was the cause.',
+                    ),
+                choices(
+                    'radio',
+                    'What happened',
+                    'reason',
+                    [
+                        ['lost', 'Lost'],
+                        ['stolen', 'Stolen'],
+                        ['damaged', 'Damaged'],
+                        ['expired', 'Expired'],
+                    ],
+                    ['lost'],
+                ),
+                field('Days', 'days', {
+                    type: 'number',
+                    min: 1,
+                    max: EXCEPTION_DAYS_MAX,
+                    value: 7,
+                    required: true,
+                }),
+            ],
+            verb: 'Record',
+            submit: ({ reason, days }) =>
+                post(path`/cards/${card.id}/exception`, { reason, days: Number(days) }),
+        },
+        reload,
+    );
+
+/** @type {Action} */
+const endException = (card, reload) =>
+    confirmChange(
+        'End',
+        'the exception',
+        'The worker will need a valid card to enter.',
+        () => remove(path`/cards/${card.id}/exception`),
+        reload,
+    );
+
+/** @type {Action} */
+const removeCard = (card) =>
+    confirmChange(
+        'Remove',
+        nameOf(card),
+        'The card’s key, fingerprints and picture are deleted. Its entries stay in the log.',
+        () => remove(path`/cards/${card.id}`),
+        () => location.assign(href(['workers'])),
+    );
+
+/** @type {Action} */
+const addGrant = async (card, reload) => {
+    /** @type {{zones: Zone[]}} */
+    const { zones } = await get('/zones');
+    await change(
+        {
+            title: `Grant a zone to ${nameOf(card)}`,
+            fields: [
+                labeled(
+                    'Zone',
+                    select(
+                        'zone',
+                        zones.map((zone) => [zone.name]),
+                    ),
+                ),
+                h(
+                    'div',
+                    'pair',
+                    field('First day', 'from', { type: 'date' }),
+                    field('Last day', 'until', { type: 'date' }),
+                ),
+                field(
+                    'Schedule',
+                    'schedule',
+                    { placeholder: 'mon-fri 06:00-18:00' },
+                    'Leave the days and the schedule empty for no limit.',
+                ),
+            ],
+            verb: 'Grant',
+            submit: (values) => post(path`/cards/${card.id}/grants`, filledIn(values)),
+        },
+        reload,
+    );
+};
+
+/** @param {Card} card @param {() => Promise<void>} reload */
+function actions(card, reload) {
+    /** @param {string} label @param {Action} action @param {string} [style] */
+    const offer = (label, action, style) => button(label, () => action(card, reload), { style });
+    return h(
+        'div',
+        'actions',
+        card.locked_until && offer('Unlock', atOnce('unlock'), 'primary'),
+        card.suspended || card.lost ? offer('Resume', atOnce('resume')) : offer('Suspend', suspend),
+        card.exception ? offer('End exception', endException) : offer('Lost or damaged card', except),
+        offer('Edit', edit),
+        offer('Remove', removeCard),
+    );
+}
+
+/** @param {Card} card @param {() => Promise<void>} reload */
+function profile(card, reload) {
+    const { exception } = card;
+    return h(
+        'section',
+        'panel profile',
+        portrait(card),
+        h(
+            'div',
+            'stack',
+            h(
+                'div',
+                '',
+                h('div', 'title', h('h1', '', nameOf(card)), standingBadge(card)),
+                h('p', 'muted', card.employer),
+            ),
+            !card.valid && notice(toneOf(card), card.message),
+            exception &&
+                notice(
+                    'warn',
+                    `${exception.actor} made an exception (${exception.reason} card) until `,
+                    exception.until.includes('T') ? timeText(exception.until) : dateText(exception.until),
+                    '.',
+                ),
+            cardFacts(card),
+            can('registrar') && actions(card, reload),
+        ),
+    );
+}
+
+/** @param {Card} card */
+function cardFacts(card) {
+    const stored = [
+        card.has_key && 'privacy key',
+        card.has_fingerprints && 'fingerprints',
+        card.has_picture && 'picture',
+    ];
+    return facts([
+        ['Card', card.id],
+        ['CIN', card.cin],
+        ['Expires', dateText(card.expires)],
+        ['Signature', card.verified ? 'Verified' : 'Not seen yet'],
+        ['On file', stored.filter(Boolean).join(', ') || 'number only'],
+        ['Canceled', card.canceled_on && dateText(card.canceled_on)],
+        ['Locked until', card.locked_until && timeText(card.locked_until)],
+        ['FASC-N', h('code', '', card.fascn)],
+        ['UUID', card.uuid && h('code', '', card.uuid)],
+    ]);
+}
+
+/** @param {Card} card @param {() => Promise<void>} reload */
+function grants(card, reload) {
+    const withdraw = (/** @type {Grant} */ { zone }) =>
+        rowButton('Withdraw', zone, () =>
+            confirmChange(
+                'Withdraw',
+                `the grant for ${zone}`,
+                `${nameOf(card)} loses this right at once.`,
+                () => remove(path`/cards/${card.id}/grants/${zone}`),
+                reload,
+            ),
+        );
+    return panel(
+        'Grants',
+        table(
+            card.grants,
+            [
+                ['Zone', (grant) => grant.zone],
+                ['First day', (grant) => (grant.from ? dateText(grant.from) : 'Any')],
+                ['Last day', (grant) => (grant.until ? dateText(grant.until) : 'Any')],
+                ['Schedule', (grant) => grant.schedule || 'Always'],
+                ['Actions', (grant) => can('registrar') && withdraw(grant), 'row-actions'],
+            ],
+            empty('No grants', 'This worker can enter only zones that need none.'),
+        ),
+        can('registrar') && button('Grant a zone', () => addGrant(card, reload), { icon: 'add' }),
+    );
+}
+
+/** @type {Page} */
+export function workerPage(root, { parts: [id] }) {
+    const reload = async () => {
+        const [card, history] = await Promise.all([
+            get(path`/cards/${id}`),
+            get('/log', { card: id, order: 'desc', limit: HISTORY_SHOWN }).then(
+                ({ events }) => eventTable(events, empty('Nothing recorded yet'), true),
+                errorNotice,
+            ),
+        ]);
+        refresh(
+            root,
+            h('a', { class: 'back', href: href(['workers']) }, icon('back'), 'Workers'),
+            profile(card, reload),
+            grants(card, reload),
+            panel('History', history, h('a', { href: href(['log'], { card: card.id }) }, 'Whole history')),
+        );
+    };
+    return reload();
+}
