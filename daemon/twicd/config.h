@@ -4,6 +4,10 @@
 #include <time.h>
 
 #include "base/reason.h"
+#include "base/span.h"
+
+#define CONFIG_MAX_BYTES (256 * KIB)
+#define CONFIG_MAX_LISTEN 32 /* addresses in one list */
 
 struct config {
     char *state_dir;
@@ -15,7 +19,7 @@ struct config {
     char *tls_certificate, *tls_key;
     bool tls_self_signed; /* none was given, so the two paths are in state_dir */
 
-    char **readers_listen;
+    char **readers_listen; /* ends with NULL, as does admin_listen */
     bool readers_allow_plain_http;
     unsigned readers_max_rate;
     unsigned readers_max_connections;
@@ -38,4 +42,5 @@ struct config {
 
 /* Relative paths count from the file's folder. The error starts with "PATH:LINE: ". */
 bool config_load(const char *path, struct config *out, struct verdict *why);
+bool config_parse(const char *path, struct span bytes, struct config *out, struct verdict *why);
 void config_free(struct config *config);
