@@ -6,6 +6,7 @@
 #define CHARACTER_BITS 5
 #define GROUP_CHARACTERS 8 /* eight characters fill five bytes */
 #define GROUP_BYTES 5
+#define TAIL_AT 18
 #define LRC_AT (CHARACTERS - 1)
 #define BAD_PARITY 0x10
 #define PLACEHOLDER_ID 99999999999999
@@ -122,6 +123,32 @@ struct fascn_fields fascn_fields(const struct fascn *fascn)
                                  .organization_category = values[32],
                                  .organization = (unsigned)number(values + 33, 4),
                                  .association = values[37]};
+}
+
+uint64_t fascn_tail(const struct fascn *fascn)
+{
+    uint8_t values[CHARACTERS];
+    uint64_t tail = 0;
+
+    unpack(fascn->bytes, values, CHARACTERS);
+    for (size_t i = TAIL_AT; i < LRC_AT; i++) {
+        if (layout[i] == '.')
+            tail = tail * 10 + values[i];
+    }
+    return tail;
+}
+
+struct fascn fascn_of_id(card_id id, uint64_t tail)
+{
+    char digits[FASCN_DIGITS];
+
+    for (size_t i = FASCN_DIGITS; i > 0; i--) {
+        uint64_t *part = i > CARD_ID_DIGITS ? &tail : &id;
+
+        digits[i - 1] = (char)('0' + *part % 10);
+        *part /= 10;
+    }
+    return fascn_of_digits(digits);
 }
 
 char *fascn_format_hex(const struct fascn *fascn, char out[FASCN_HEX_SIZE])

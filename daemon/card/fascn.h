@@ -36,6 +36,9 @@ char *fascn_format_hex(const struct fascn *fascn, char out[FASCN_HEX_SIZE]);
 /* The 32 digits, with dashes between the fields. */
 char *fascn_format_digits(const struct fascn *fascn, char out[FASCN_TEXT_SIZE]);
 struct fascn_fields fascn_fields(const struct fascn *fascn);
+/* The 18 digits after the card id, as one number, and back. */
+uint64_t fascn_tail(const struct fascn *fascn);
+struct fascn fascn_of_id(card_id id, uint64_t tail);
 /* `digits` are the characters '0' to '9', with no separators. */
 struct fascn fascn_of_digits(const char digits[FASCN_DIGITS]);
 

@@ -4,6 +4,7 @@
 #include "card/identifier.h"
 
 #define LIST_MAX_BYTES (256 * MIB)
+#define LIST_MAX_ROWS 5000000
 
 enum list_kind {
     LIST_CCL,

@@ -4,6 +4,7 @@
 #include "card/identifier.h"
 
 #define ROSTER_MAX_BYTES (512 * MIB)
+#define ROSTER_MAX_ROWS 5000000
 #define ROSTER_MAX_FAULTS 1000 /* bad rows that are named; the rest are only counted */
 
 struct roster_row {

@@ -1,0 +1,13 @@
+/* Card numbers after a spreadsheet has treated them as quantities. */
+#pragma once
+
+#include "card/identifier.h"
+
+#define DECIMAL_DIGITS "0123456789"
+#define HEX_DIGITS DECIMAL_DIGITS "ABCDEFabcdef"
+
+/* Reads 17042536, 17,042,536 or 17042536.00. Returns how many digits it has, or 0 if it is no such number. */
+size_t cell_cin(const char *cell, card_cin *out);
+
+/* True for 32 decimal digits of which a spreadsheet has kept 15 and turned the rest to zeros. */
+bool cell_is_rounded(const char *cell);
