@@ -1,1 +1,1 @@
-twicd_library(pki USES twicd_card)
+twicd_library(pki USES twicd_card PACKAGES jansson)

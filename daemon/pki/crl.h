@@ -6,6 +6,8 @@
 #include "base/reason.h"
 #include "base/span.h"
 
+#define CRL_FILE_MAX_BYTES (512 * MIB)
+
 struct crl;
 struct trust;
 
@@ -20,6 +22,10 @@ struct crl_facts {
  * certificate's DER. Refuses by name a scope or critical extension that it does not understand. */
 struct crl *crl_verify(struct span file, const struct trust *trust, time_t now, struct blob *issuer,
                        struct verdict *why);
+
+/* Also takes delta, indirect and reason-limited CRLs. Those can judge a certificate, but not its stub. */
+struct crl *crl_verify_any_scope(struct span file, const struct trust *trust, time_t now,
+                                 struct verdict *why);
 
 /* A CRL that crl_verify accepted earlier, with the issuer that it gave. */
 struct crl *crl_restore(struct span file, struct span issuer, struct verdict *why);

@@ -27,6 +27,9 @@ void trust_unref(const struct trust *trust); /* takes NULL */
 /* Whether a certificate that was added leads to an anchor at `now`. */
 bool trust_reaches_anchor(const struct trust *trust, struct span der, time_t now, struct verdict *why);
 
+/* The whole path validation of any certificate, for no purpose in particular. Always sets `why`. */
+bool trust_check_certificate(const struct trust *trust, struct span der, time_t now, struct verdict *why);
+
 /* What a registration keeps of a certificate whose path was validated: enough to judge it again from memory.
  * The bytes are stored in the database, so their layout is fixed. */
 #define CERTIFICATE_STUB_BYTES 64
@@ -34,8 +37,8 @@ struct certificate_stub {
     uint8_t bytes[CERTIFICATE_STUB_BYTES];
 };
 
-/* Adds to `sum` (verdict_note) what has become of it: untrusted, revoked, expired, not_yet_valid or
- * list_stale, for itself or its path. No signature check, allocation or lock. `what` names it in the
- * sentence, as in "The card authentication certificate". */
+/* Adds to `sum` (verdict_note) what has become of it: weak_algorithm, untrusted, revoked, expired,
+ * not_yet_valid or list_stale, for itself or its path. No signature check, allocation or lock. `what` names
+ * it in the sentence, as in "The card authentication certificate". */
 void trust_note_standing(const struct trust *trust, const struct certificate_stub *stub, const char *what,
                          time_t now, struct verdict *sum);

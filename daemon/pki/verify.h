@@ -40,6 +40,8 @@ struct card_report {
     /* The reason that takes precedence over all objects, and over whether they name one card. An object that
      * could not be deciphered for want of a TPK (no_key) does not count here. */
     struct verdict verdict;
+    /* What the verdict would be if nothing had expired. Beside `expired` it is ok or list_stale. */
+    struct verdict but_for_expiry;
     struct check_result checks[CHECK_COUNT];
 
     /* Which card the objects name. Proven only as far as the checks are authentic. */

@@ -1,0 +1,19 @@
+/* The Card Holder Unique Identifier, signed or unsigned. */
+#pragma once
+
+#include "base/calendar.h"
+#include "card/fascn.h"
+
+struct chuid {
+    struct fascn fascn;
+    uint8_t guid[UUID_BYTES]; /* all zeros on a Legacy TWIC */
+    civil_date expires;       /* the card is good through this day */
+    struct span signature;    /* CMS; empty in an unsigned CHUID */
+    struct span elements;
+};
+
+/* `out` points into `object`. `what` starts the sentence of a refusal: "The unsigned CHUID". */
+bool chuid_parse(struct span object, const char *what, struct chuid *out, struct verdict *why);
+
+/* What the signature covers: every element as encoded, but for itself and the buffer length. */
+struct blob chuid_signed_bytes(const struct chuid *chuid);

@@ -1,0 +1,54 @@
+#include "card/container.h"
+
+#include <string.h>
+
+#include "card/tlv.h"
+
+#define TAG_DISCOVERY 0x7E
+
+static const uint8_t closing[] = {TAG_ERROR_DETECTION, 0};
+
+struct span container_value(struct span object)
+{
+    return tlv_unwrap(tlv_unwrap(object, TLV_DATA_OBJECT), TAG_DISCOVERY);
+}
+
+bool container_is_empty(struct span object)
+{
+    struct span rest = container_value(object);
+    struct tlv element;
+
+    if (!tlv_well_formed(rest))
+        return false;
+    while (tlv_take(&rest, &element)) {
+        if (element.value.len > (element.tag == TAG_CERTIFICATE_INFO ? 1 : 0))
+            return false;
+    }
+    return true;
+}
+
+struct span container_payload(struct span object)
+{
+    struct span value = container_value(object), rest = value;
+    struct tlv element;
+
+    /* Bare ciphertext can start with BC by chance, so the rest has to fit as well. */
+    if (tlv_take_tag(&rest, TAG_PROTECTED, &element)
+        && (rest.len == 0 || span_equal(rest, span_of(closing, sizeof closing))))
+        return element.value;
+    return value;
+}
+
+struct blob container_of_payload(struct span payload, bool closed)
+{
+    uint8_t header[TLV_HEADER_MAX];
+    size_t header_len = tlv_put_header(header, TAG_PROTECTED, (uint32_t)payload.len);
+    struct blob container = blob_new(header_len + payload.len + (closed ? sizeof closing : 0));
+
+    memcpy(container.data, header, header_len);
+    if (payload.len > 0)
+        memcpy(container.data + header_len, payload.data, payload.len);
+    if (closed)
+        memcpy(container.data + header_len + payload.len, closing, sizeof closing);
+    return container;
+}
