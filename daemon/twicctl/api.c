@@ -97,8 +97,8 @@ static bool use_socket(const struct call *call, CURL *curl, struct verdict *why)
 {
     const char *path = call_has(call, "socket") ? call_option(call, "socket") : g_getenv("TWICCTL_SOCKET");
 
-    if (call_has(call, "token-file") || call_has(call, "cacert"))
-        return refuse(why, REASON_MALFORMED, "--token-file and --cacert go with --url.");
+    if (call_has(call, "token-file"))
+        return refuse(why, REASON_MALFORMED, "--token-file goes with --url.");
     if (call_has(call, "socket") && path[0] == '\0')
         return refuse(why, REASON_MALFORMED, "--socket was given an empty path.");
     call->api->place = path != NULL && path[0] != '\0' ? path : DEFAULT_SOCKET;
@@ -245,51 +245,4 @@ enum exit_code api_get_text(struct call *call, const char *path, json_t **reply)
     struct request request = {.method = "GET", .path = path, .wants_text = true};
 
     return send_request(call, &request, reply);
-}
-
-enum exit_code api_run(struct call *call, const char *method, const char *path, json_t *body,
-                       reply_printer *print)
-{
-    json_auto_t *reply = NULL;
-    enum exit_code code = api_call(call, method, path, body, &reply);
-
-    return output_reply(call, code, reply, print);
-}
-
-char *api_path(const char *pattern, ...)
-{
-    GString *path = g_string_new(NULL);
-    va_list parts;
-
-    va_start(parts, pattern);
-    for (const char *mark; (mark = strstr(pattern, "%s")) != NULL; pattern = mark + 2) {
-        g_string_append_len(path, pattern, mark - pattern);
-        g_string_append_uri_escaped(path, va_arg(parts, const char *), NULL, false);
-    }
-    va_end(parts);
-    return g_string_free(g_string_append(path, pattern), false);
-}
-
-void api_query(char **path, const char *name, const char *value)
-{
-    if (value == NULL)
-        return;
-    g_autofree char *before = *path;
-    g_autofree char *escaped = g_uri_escape_string(value, NULL, false);
-    *path = g_strconcat(before, strchr(before, '?') != NULL ? "&" : "?", name, "=", escaped, NULL);
-}
-
-void api_query_number(char **path, const char *name, long long value)
-{
-    g_autofree char *text = g_strdup_printf("%lld", value);
-
-    api_query(path, name, text);
-}
-
-json_t *api_base64(struct span bytes)
-{
-    char *text = g_base64_encode(bytes.data, bytes.len);
-    g_auto(blob_t) wiped = {(uint8_t *)text, strlen(text)};
-
-    return json_stringn(text, wiped.len);
 }

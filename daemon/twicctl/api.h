@@ -16,6 +16,12 @@ enum exit_code api_get_text(struct call *call, const char *path, json_t **reply)
 enum exit_code api_run(struct call *call, const char *method, const char *path, json_t *body,
                        reply_printer *print);
 
+/* Likewise, with the command's arguments in place of each "%s" in `pattern`. */
+enum exit_code api_run_on(struct call *call, const char *method, const char *pattern, json_t *body,
+                          reply_printer *print);
+/* api_run_on() with PATCH. An empty `body` is a usage error. */
+enum exit_code api_run_change(struct call *call, const char *pattern, json_t *body);
+
 /* Gives up on a daemon that is silent this long. The default allows for the largest import. */
 void api_set_patience(struct call *call, long seconds);
 void api_close(struct api *api); /* takes NULL */

@@ -100,22 +100,31 @@ static void print_row(const json_t *row, const struct column *columns, const GAr
     output_line("%s", line->str);
 }
 
-void columns_print_table(const json_t *rows, const struct column *columns, const char *if_empty)
+void columns_print_page(const json_t *rows, const struct column *columns, GArray *widths)
 {
-    if (json_array_size(rows) == 0) {
-        if (if_empty != NULL)
-            output_line("%s", if_empty);
-        return;
-    }
-    g_autoptr(GArray) widths = g_array_new(false, false, sizeof(size_t));
-    for (const struct column *column = columns; column->title != NULL; column++) {
-        size_t width = column_width(rows, column);
+    bool first = widths->len == 0;
 
-        g_array_append_val(widths, width);
+    for (size_t i = 0; columns[i].title != NULL; i++) {
+        size_t width = column_width(rows, &columns[i]);
+
+        if (first)
+            g_array_append_val(widths, width);
+        g_array_index(widths, size_t, i) = MAX(g_array_index(widths, size_t, i), width);
     }
-    print_row(NULL, columns, widths);
+    if (first)
+        print_row(NULL, columns, widths);
     for (size_t i = 0; i < json_array_size(rows); i++)
         print_row(json_array_get(rows, i), columns, widths);
+}
+
+void columns_print_table(const json_t *rows, const struct column *columns, const char *if_empty)
+{
+    g_autoptr(GArray) widths = g_array_new(false, false, sizeof(size_t));
+
+    if (json_array_size(rows) > 0)
+        columns_print_page(rows, columns, widths);
+    else if (if_empty != NULL)
+        output_line("%s", if_empty);
 }
 
 void columns_print_fields(const json_t *object, const struct column *columns)

@@ -1,18 +1,28 @@
 #include "twicctl/command.h"
 
 extern const struct command status_commands[];
+extern const struct command reader_commands[];
+extern const struct command roster_commands[];
+extern const struct command card_commands[];
+extern const struct command list_commands[];
+extern const struct command update_commands[];
+extern const struct command trust_commands[];
+extern const struct command zone_commands[];
+extern const struct command event_commands[];
+extern const struct command account_commands[];
+extern const struct command decode_commands[];
 
 /* In the order of --help. */
 static const struct command *const groups[] = {
-    status_commands,
-    NULL,
+    status_commands, reader_commands, roster_commands, card_commands,    list_commands,   update_commands,
+    trust_commands,  zone_commands,   event_commands,  account_commands, decode_commands, NULL,
 };
 
 const struct command_option global_options[] = {
-    {"socket", "PATH", "the daemon's admin socket (default: $TWICCTL_SOCKET, or /run/twicd/admin.sock)", 0},
+    {"socket", "PATH", "the admin socket (default: $TWICCTL_SOCKET or /run/twicd/admin.sock)", 0},
     {"url", "URL", "a daemon's admin listener, in place of the socket", 0},
     {"token-file", "FILE", "holds the token for --url", 0},
-    {"cacert", "FILE", "the certificates to trust for --url", 0},
+    {"cacert", "FILE", "the certificates to trust for --url; without it, for list sources", 0},
     {"json", NULL, "print one JSON document", 0},
     {"help", NULL, "explain a command", 0},
     {"version", NULL, "print the version", 0},

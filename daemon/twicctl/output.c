@@ -62,11 +62,64 @@ void output_note(const char *format, ...)
     va_end(arguments);
 }
 
-void output_json(const json_t *document)
+void output_text(const char *text)
 {
     progress_end();
-    json_dumpf(document, stdout, isatty(STDOUT_FILENO) ? JSON_INDENT(2) | JSON_ENSURE_ASCII : 0);
+    if (!isatty(STDOUT_FILENO)) {
+        fputs(text, stdout);
+        return;
+    }
+    while (*text != '\0') {
+        size_t len = strcspn(text, "\n");
+
+        output_line("%.*s", (int)len, text);
+        text += len + (text[len] == '\n');
+    }
+}
+
+static void print_json(const json_t *value)
+{
+    static int terminal = -1;
+
+    if (terminal < 0)
+        terminal = isatty(STDOUT_FILENO);
+    progress_end();
+    json_dumpf(value, stdout, JSON_ENCODE_ANY | (terminal ? JSON_INDENT(2) | JSON_ENSURE_ASCII : 0));
+}
+
+void output_json(const json_t *document)
+{
+    print_json(document);
     putchar('\n');
+}
+
+void output_array_add(struct output_array *array, const json_t *item)
+{
+    if (array->count++ == 0)
+        printf("{\"%s\": [\n", array->name);
+    else
+        fputs(",\n", stdout);
+    print_json(item);
+}
+
+void output_array_end(const struct output_array *array, const json_t *rest)
+{
+    const char *name;
+    const json_t *value;
+
+    if (array->count == 0)
+        printf("{\"%s\": [", array->name);
+    putchar(']');
+    json_object_foreach((json_t *)rest, name, value)
+    {
+        json_auto_t *key = json_string(name);
+
+        fputs(", ", stdout);
+        print_json(key);
+        fputs(": ", stdout);
+        print_json(value);
+    }
+    puts("}");
 }
 
 const char *member_text(const json_t *object, const char *name)
@@ -113,13 +166,11 @@ static void print_refusal(const json_t *reply)
         output_note("  and %lld more", unnamed);
 }
 
-static void print_warnings(const json_t *reply)
+void output_notes(const char *prefix, const json_t *sentences)
 {
-    const json_t *warnings = json_object_get(reply, "warnings");
-
-    for (size_t i = 0; i < json_array_size(warnings); i++)
-        if (json_is_string(json_array_get(warnings, i)))
-            output_note("warning: %s", json_string_value(json_array_get(warnings, i)));
+    for (size_t i = 0; i < json_array_size(sentences); i++)
+        if (json_is_string(json_array_get(sentences, i)))
+            output_note("%s: %s", prefix, json_string_value(json_array_get(sentences, i)));
 }
 
 enum exit_code output_reply(const struct call *call, enum exit_code code, const json_t *reply,
@@ -131,8 +182,17 @@ enum exit_code output_reply(const struct call *call, enum exit_code code, const 
         print_refusal(reply);
     } else {
         print(reply);
-        print_warnings(reply);
+        output_notes("warning", json_object_get(reply, "warnings"));
     }
+    return code;
+}
+
+enum exit_code output_array_fail(const struct call *call, const struct output_array *array,
+                                 enum exit_code code, const json_t *refusal)
+{
+    if (array->count == 0)
+        return output_reply(call, code, refusal, output_message);
+    output_array_end(array, refusal);
     return code;
 }
 

@@ -7,6 +7,9 @@
 void output_line(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void output_note(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
+/* Whole lines that the daemon laid out: byte for byte, unless they go to a terminal. */
+void output_text(const char *text);
+
 /* Under --json a command prints exactly one document, and nothing else on standard output. */
 void output_json(const json_t *document);
 
@@ -26,6 +29,21 @@ void output_message(const json_t *reply);
  * warnings. Returns `code`. */
 enum exit_code output_reply(const struct call *call, enum exit_code code, const json_t *reply,
                             reply_printer *print);
+
+/* A document too long to hold: {"NAME": [items...], the members of `rest`}. */
+struct output_array {
+    const char *name;
+    size_t count;
+};
+
+void output_array_add(struct output_array *array, const json_t *item);
+void output_array_end(const struct output_array *array, const json_t *rest);
+/* output_reply() for a refusal that may come after some items. */
+enum exit_code output_array_fail(const struct call *call, const struct output_array *array,
+                                 enum exit_code code, const json_t *refusal);
+
+/* Each sentence of an array, after `prefix`, on standard error. */
+void output_notes(const char *prefix, const json_t *sentences);
 
 /* A line on standard error that the next one replaces, shown only on a terminal. Any output removes it. */
 void progress(const char *format, ...) G_GNUC_PRINTF(1, 2);

@@ -1,0 +1,10 @@
+/* What list import, list update and trust remove print in common. */
+#pragma once
+
+#include <jansson.h>
+
+/* The reply's message, and the registered workers who lose their standing by the change. */
+void lists_print_change(const json_t *reply);
+
+/* A copy of `url` with no name or password in it. */
+char *url_without_login(const char *url);
