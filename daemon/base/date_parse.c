@@ -31,7 +31,7 @@ static const char *const fillers[] = {"st", "nd", "rd", "th", "of", "t", "at", N
 static unsigned place_of(struct span word, const char *const *names, size_t least)
 {
     for (unsigned i = 0; names[i] != NULL; i++) {
-        if (g_ascii_tolower((char)word.data[0]) == names[i][0]
+        if ((word.data[0] | 0x20) == names[i][0]
             && g_ascii_strncasecmp((const char *)word.data, names[i], word.len) == 0
             && word.len >= MIN(least, strlen(names[i])))
             return i + 1;

@@ -10,7 +10,7 @@ bool text_take_line(struct span *in, struct span *line)
 
     if (in->len == 0)
         return false;
-    while (len < in->len && in->data[len] != '\n' && in->data[len] != '\r')
+    while (len < in->len && (in->data[len] > '\r' || (in->data[len] != '\n' && in->data[len] != '\r')))
         len++;
     span_take(in, len, line);
     span_skip(in, span_starts_with(*in, "\r\n") ? 2 : 1);

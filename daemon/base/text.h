@@ -13,7 +13,7 @@ bool text_decode(struct span bytes, struct blob *utf8, struct verdict *why);
 struct text_view {
     struct span utf8;    /* not followed by a NUL */
     struct blob storage; /* the caller frees it, also after a failure */
-    size_t guessed_line; /* the first line that was not Unicode and was read as Windows-1252, or 0 */
+    size_t guessed_line; /* if it was read as Windows-1252, the first line that shows it; else 0 */
 };
 bool text_view(struct span bytes, struct text_view *out, struct verdict *why);
 

@@ -7,6 +7,8 @@
 #define UTF8_MARK "\xef\xbb\xbf"
 #define DOS_END_OF_FILE 0x1a
 #define SAMPLE_BYTES 512
+#define MOST_ACCENTS_IN_A_ROW 4
+#define RARE 10 /* one in so many */
 #define SAVE_AS_UTF8 "Save it as UTF-8 text."
 
 struct signature {
@@ -74,77 +76,46 @@ static size_t line_after(struct span before)
     return line;
 }
 
-/* Appends to `out`, which has `room` bytes in all. */
-static bool convert(iconv_t converter, struct span in, struct blob *out, size_t room)
+/* `room` is the most that the result can need. */
+static bool convert(struct span in, const char *encoding, size_t room, struct text_view *out,
+                    struct verdict *why)
 {
-    char *from = (char *)in.data, *to = (char *)out->data + out->len;
-    size_t left = room - out->len;
-    bool ok = in.len == 0 || iconv(converter, &from, &in.len, &to, &left) != (size_t)-1;
+    iconv_t converter = iconv_open("UTF-8", encoding);
 
-    out->len = room - left;
-    return ok;
-}
-
-static bool open_converter(const char *encoding, iconv_t *out, struct verdict *why)
-{
-    *out = iconv_open("UTF-8", encoding);
-    return (intptr_t)*out != -1
-        || refuse(why, REASON_UNAVAILABLE, "This system cannot convert %s: %s. " SAVE_AS_UTF8, encoding,
-                  g_strerror(errno));
-}
-
-static bool from_wide(struct span bytes, const char *encoding, struct text_view *out, struct verdict *why)
-{
-    size_t room = bytes.len / 2 * 3;
-    iconv_t converter;
-
-    if (!open_converter(encoding, &converter, why))
-        return false;
-    out->storage = (struct blob){blob_new(room).data, 0};
-    bool ok = convert(converter, bytes, &out->storage, room);
+    if ((intptr_t)converter == -1)
+        return refuse(why, REASON_UNAVAILABLE, "This system cannot convert %s: %s. " SAVE_AS_UTF8, encoding,
+                      g_strerror(errno));
+    out->storage = blob_new(room);
+    char *from = (char *)in.data, *to = (char *)out->storage.data;
+    bool ok = iconv(converter, &from, &in.len, &to, &room) != (size_t)-1;
     iconv_close(converter);
+    out->storage.len -= room;
     out->utf8 = blob_span(out->storage);
     return ok
-        || refuse(why, REASON_MALFORMED, "Line %zu is cut short or is not valid %s. " SAVE_AS_UTF8,
+        || refuse(why, REASON_MALFORMED,
+                  "Line %zu is damaged, or is not in %s as the rest seems to be. " SAVE_AS_UTF8,
                   line_after(out->utf8), encoding);
 }
 
-static bool is_utf8(struct span text, const char **end)
-{
-    return g_utf8_validate_len((const char *)text.data, text.len, end);
-}
-
-/* Line by line, since a file that two programs wrote to may have lines of each kind. */
-static bool convert_lines(iconv_t converter, struct span in, struct text_view *out, size_t room)
-{
-    for (struct span line; text_take_line(&in, &line);) {
-        line.len = (size_t)(in.data - line.data);
-        if (is_utf8(line, NULL)) {
-            memcpy(out->storage.data + out->storage.len, line.data, line.len);
-            out->storage.len += line.len;
-        } else if (!convert(converter, line, &out->storage, room)) {
-            return false;
-        }
-    }
-    return true;
-}
-
+/* Western text has its accents one or two at a time, and they form a UTF-8 character only by rare chance. */
 static bool from_windows_1252(struct span in, struct text_view *out, struct verdict *why)
 {
-    size_t room = in.len;
-    iconv_t converter;
+    size_t high = 0, run = 0, longest_run = 0, utf8_characters = 0;
 
-    if (!open_converter("WINDOWS-1252", &converter, why))
-        return false;
-    for (size_t i = 0; i < in.len; i++)
-        room += in.data[i] >= 0x80 ? 2 : 0;
-    out->storage = (struct blob){blob_new(room).data, 0};
-    bool ok = convert_lines(converter, in, out, room);
-    iconv_close(converter);
-    out->utf8 = blob_span(out->storage);
-    return ok
-        || refuse(why, REASON_MALFORMED, "Line %zu is neither Unicode nor Windows-1252. " SAVE_AS_UTF8,
-                  line_after(out->utf8));
+    for (size_t i = 0; i < in.len; i++) {
+        run = in.data[i] >= 0x80 ? run + 1 : 0;
+        if (run == 0)
+            continue;
+        high++;
+        longest_run = MAX(longest_run, run);
+        utf8_characters +=
+            g_unichar_validate(g_utf8_get_char_validated((const char *)in.data + i, (gssize)(in.len - i)));
+    }
+    if (longest_run > MOST_ACCENTS_IN_A_ROW || utf8_characters > high / RARE)
+        return refuse(why, REASON_MALFORMED,
+                      "Line %zu is not UTF-8, and the file's encoding is mixed or unknown. " SAVE_AS_UTF8,
+                      out->guessed_line);
+    return convert(in, "WINDOWS-1252", in.len + 2 * high, out, why);
 }
 
 /* Takes off the byte-order mark, and what old programs put after the end. */
@@ -157,6 +128,21 @@ static struct span unpadded(struct span text)
     return text;
 }
 
+/* Skips ASCII eight bytes at a time, since a long list is nothing else. */
+static bool is_utf8(struct span text, const char **bad)
+{
+    const uint64_t ones = UINT64_MAX / 0xff;
+    size_t at = 0;
+
+    for (uint64_t word; at + sizeof word <= text.len; at += sizeof word) {
+        memcpy(&word, text.data + at, sizeof word);
+        /* A high bit shows in the word, and a NUL in the word less one in every byte. */
+        if (((word | (word - ones)) & ones << 7) != 0)
+            break;
+    }
+    return g_utf8_validate_len((const char *)text.data + at, text.len - at, bad);
+}
+
 bool text_view(struct span bytes, struct text_view *out, struct verdict *why)
 {
     const char *container = recognize(bytes, containers), *wide = wide_encoding(bytes), *bad = NULL;
@@ -164,7 +150,7 @@ bool text_view(struct span bytes, struct text_view *out, struct verdict *why)
     *out = (struct text_view){.utf8 = bytes};
     if (container != NULL)
         return refuse(why, REASON_MALFORMED, "The file is not text: it is %s.", container);
-    if (wide != NULL && !from_wide(bytes, wide, out, why))
+    if (wide != NULL && !convert(bytes, wide, bytes.len / 2 * 3, out, why))
         return false;
     struct span text = out->utf8 = unpadded(out->utf8);
     if (text.len == 0 || is_utf8(text, &bad))

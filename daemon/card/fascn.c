@@ -27,8 +27,10 @@ static void unpack(const uint8_t *bytes, uint8_t *values, size_t count)
     for (size_t at = 0; at < count; at += GROUP_CHARACTERS, bytes += GROUP_BYTES) {
         uint64_t group = 0;
 
+#pragma GCC unroll 8
         for (size_t i = 0; i < GROUP_BYTES; i++)
             group = group << 8 | bytes[i];
+#pragma GCC unroll 8
         for (size_t i = GROUP_CHARACTERS; i > 0; i--, group >>= CHARACTER_BITS)
             values[at + i - 1] = value_of[group & 0x1f];
     }

@@ -8,7 +8,7 @@
 #define BASE64_DIGITS 34
 #define UUID_ID_BYTES 6
 #define CARD_ID_MAX 99999999999999
-#define ISSUER_PREFIX "7099"
+#define AGENCY_DIGITS 4
 #define BIT(n) ((uint64_t)1 << (n))
 /* After how many digits each field of the FASC-N ends. */
 #define FIELD_ENDS (BIT(4) | BIT(8) | BIT(14) | BIT(15) | BIT(16) | BIT(26) | BIT(27) | BIT(31))
@@ -20,8 +20,8 @@ static const uint8_t nexgen_prefix[UUID_BYTES - UUID_ID_BYTES] = {0x91, 0xbe, 0x
 
 /* A number without its separators. */
 struct digits {
-    char text[HEX_DIGITS];
-    size_t count;    /* may be more than `text` holds */
+    uint8_t values[HEX_DIGITS];
+    size_t count;    /* may be more than `values` holds */
     uint64_t dashes; /* bit N: a dash came after N digits */
     bool decimal;
 };
@@ -43,38 +43,49 @@ static bool take_separator(struct span *text, struct digits *digits)
 
 static bool collect_digits(struct span text, struct digits *out)
 {
-    *out = (struct digits){.decimal = true};
-    while (text.len > 0) {
-        char c = (char)text.data[0];
+    size_t count = 0;
+    uint8_t letters = 0;
 
-        if (!g_ascii_isxdigit(c)) {
-            if (!take_separator(&text, out))
-                return false;
-            continue;
+    *out = (struct digits){0};
+    do {
+        size_t len = 0;
+
+        /* Without a branch on the kind of digit: in ASCII, bit 6 marks a letter. */
+        for (; len < text.len && g_ascii_isxdigit(text.data[len]); len++, count++) {
+            uint8_t c = text.data[len];
+
+            out->values[MIN(count, HEX_DIGITS - 1)] = (uint8_t)((c & 0x0f) + 9 * (c >> 6));
+            letters |= c >> 6;
         }
-        if (out->count < HEX_DIGITS)
-            out->text[out->count] = c;
-        out->count++;
-        out->decimal = out->decimal && c <= '9';
-        text = span_of(text.data + 1, text.len - 1);
-    }
-    return true;
+        span_skip(&text, len);
+        out->count = count;
+    } while (text.len > 0 && take_separator(&text, out));
+    out->decimal = letters == 0;
+    return text.len == 0;
 }
 
-static uint64_t decimal_value(const char *digits, size_t count)
+static uint64_t decimal_value(const struct digits *digits, size_t from, size_t count)
 {
     uint64_t sum = 0;
 
-    for (size_t i = 0; i < count; i++)
-        sum = sum * 10 + (uint64_t)(digits[i] - '0');
+    for (size_t i = from; i < from + count; i++)
+        sum = sum * 10 + digits->values[i];
     return sum;
+}
+
+static const uint8_t *pack(const struct digits *digits, uint8_t *out, size_t len)
+{
+    for (size_t i = 0; i < len; i++)
+        out[i] = (uint8_t)(digits->values[2 * i] << 4 | digits->values[2 * i + 1]);
+    return out;
 }
 
 static void skip_prefix(struct span *text, const char *prefix)
 {
     size_t len = strlen(prefix);
 
-    if (text->len > len && g_ascii_strncasecmp((const char *)text->data, prefix, len) == 0)
+    if (text->len > len && (text->data[0] | 0x20) == (prefix[0] | 0x20)
+        && g_ascii_strncasecmp((const char *)text->data, prefix, len) == 0)
         span_skip(text, len);
 }
 
@@ -120,12 +131,10 @@ static bool from_decimal(const struct digits *digits, struct identifier *out, st
         return refuse(why, REASON_MALFORMED,
                       "A dash is in the wrong place. Write the card as in 7099-5012-000004 or "
                       "7099-5012-000004-1-1-0000006163-1-7099-2.");
-    if (digits->count == CARD_ID_DIGITS) {
-        *out = (struct identifier){.id = decimal_value(digits->text, CARD_ID_DIGITS)};
-        return true;
-    }
-    struct fascn fascn = fascn_of_digits(digits->text);
-    *out = identifier_of_fascn(&fascn);
+    card_id id = decimal_value(digits, 0, CARD_ID_DIGITS);
+    *out = (struct identifier){.id = id, .has_fascn = digits->count == FASCN_DIGITS};
+    if (out->has_fascn)
+        out->fascn = fascn_of_id(id, decimal_value(digits, CARD_ID_DIGITS, FASCN_DIGITS - CARD_ID_DIGITS));
     return true;
 }
 
@@ -134,8 +143,7 @@ static bool from_uuid(const struct digits *digits, struct identifier *out, struc
     uint8_t uuid[UUID_BYTES];
 
     *out = (struct identifier){0};
-    return (hex_decode(span_of(digits->text, digits->count), uuid, sizeof uuid)
-            && card_id_of_uuid(uuid, &out->id))
+    return card_id_of_uuid(pack(digits, uuid, sizeof uuid), &out->id)
         || refuse(why, REASON_MALFORMED, "These 32 hex digits are not a NEXGEN card's UUID. " SPELLINGS);
 }
 
@@ -147,8 +155,8 @@ bool identifier_parse(const char *text, struct identifier *out, struct verdict *
 
     if (!collect_digits(undecorated(trimmed), &digits))
         return from_base64(trimmed, out, why);
-    if (digits.count == HEX_DIGITS && hex_decode(span_of(digits.text, HEX_DIGITS), bytes, sizeof bytes))
-        return from_bytes(bytes, out, why);
+    if (digits.count == HEX_DIGITS)
+        return from_bytes(pack(&digits, bytes, sizeof bytes), out, why);
     if (digits.decimal && (digits.count == CARD_ID_DIGITS || digits.count == FASCN_DIGITS))
         return from_decimal(&digits, out, why);
     if (digits.count == (size_t)2 * UUID_BYTES)
@@ -204,11 +212,11 @@ bool cin_parse(const char *text, card_cin *out, struct verdict *why)
 
     if (collect_digits(trimmed, &digits) && digits.decimal && (digits.dashes & BIT(0)) == 0) {
         /* The linear bar code has the issuer's number before the CIN. */
-        bool bar_code = digits.count == (size_t)2 * CIN_DIGITS
-            && span_starts_with(span_of(digits.text, CIN_DIGITS), ISSUER_PREFIX);
+        bool bar_code =
+            digits.count == (size_t)2 * CIN_DIGITS && decimal_value(&digits, 0, AGENCY_DIGITS) == TWIC_AGENCY;
 
         if (digits.count == CIN_DIGITS || bar_code) {
-            *out = (card_cin)decimal_value(digits.text + digits.count - CIN_DIGITS, CIN_DIGITS);
+            *out = (card_cin)decimal_value(&digits, digits.count - CIN_DIGITS, CIN_DIGITS);
             return true;
         }
     } else if (trimmed.len > HEX_DIGITS) {

@@ -5,13 +5,14 @@
 #include "base/date_column.h"
 #include "base/table.h"
 #include "lists/cells.h"
+#include "lists/title_rows.h"
 
 #define AGAIN "Download the list again, and import it without opening it."
-#define LONG_NUMBER 12 /* hex digits in a row, which no title has */
 
 struct reading {
     enum list_kind kind;
     GArray *rows;
+    size_t key_column, date_column; /* as in the first row: a spreadsheet may have added or moved some */
     size_t titles;
     size_t doubtful_line; /* above the list: a title or a damaged row, unless a header follows */
 
@@ -31,112 +32,27 @@ static bool cut_short(const struct reading *reading, size_t line, struct verdict
                   list_kind_title(reading->kind));
 }
 
-static size_t longest_run(const char *text, const char *characters)
+static bool skip_title(struct reading *reading, const struct table_row *row, enum title_kind kind,
+                       struct verdict *why)
 {
-    size_t longest = 0;
-
-    for (size_t len; *text != '\0'; text += MAX(len, 1)) {
-        len = strspn(text, characters);
-        longest = MAX(longest, len);
-    }
-    return longest;
-}
-
-static bool has_digit(const char *text)
-{
-    return strpbrk(text, DECIMAL_DIGITS) != NULL;
-}
-
-/* Three letters in a row, one of which is no hex digit. */
-static bool has_word(const char *text)
-{
-    size_t letters = 0;
-    bool beyond_hex = false;
-
-    for (; *text != '\0' && !(letters >= 3 && beyond_hex); text++) {
-        bool letter = g_ascii_isalpha(*text) || (uint8_t)*text >= 0x80;
-
-        letters = letter ? letters + 1 : 0;
-        beyond_hex = letter && (beyond_hex || !g_ascii_isxdigit(*text));
-    }
-    return letters >= 3 && beyond_hex;
-}
-
-static bool any_cell_has(const struct table_row *row, const char *const *words)
-{
-    for (size_t i = 0; i < row->count; i++) {
-        for (const char *const *word = words; *word != NULL; word++) {
-            if (strcasestr(row->cells[i], *word) != NULL)
-                return true;
-        }
-    }
-    return false;
-}
-
-static bool is_header(const struct table_row *row)
-{
-    static const char *const words[] = {"fasc", "cin", "card", "number", "serial", "id", NULL};
-
-    for (size_t i = 0; i < row->count; i++) {
-        if (has_digit(row->cells[i]))
-            return false;
-    }
-    return any_cell_has(row, words);
-}
-
-static bool holds_card_number(const struct table_row *row)
-{
-    struct date_readings date;
-
-    for (size_t i = 0; i < row->count; i++) {
-        if (longest_run(row->cells[i], HEX_DIGITS) >= LONG_NUMBER)
-            return true;
-    }
-    const char *first = row->cells[0];
-    return first[0] == '='
-        || (has_digit(first) && !has_word(first) && !date_read(span_of_string(first), &date));
-}
-
-static bool is_doubtful(const struct table_row *row)
-{
-    const char *first = row->cells[0];
-    struct date_readings date;
-    bool one_word = strchr(first, ' ') == NULL;
-    bool number = false;
-
-    for (const char *at = first; (at = strpbrk(at, DECIMAL_DIGITS)) != NULL;
-         at += strspn(at, DECIMAL_DIGITS)) {
-        size_t len = strspn(at, DECIMAL_DIGITS);
-
-        number |= len == CIN_DIGITS && !date_read(span_of(at, len), &date);
-    }
-    return number || (row->count == 2 && date_read(span_of_string(row->cells[1]), &date))
-        || (one_word && (first[0] == '#' || (has_digit(first) && strlen(first) <= strlen("20Aug2012"))))
-        || (!has_word(first) && (row->count > 1 || has_digit(first)));
-}
-
-static bool skip_title(struct reading *reading, const struct table_row *row, struct verdict *why)
-{
-    static const char *const roster_words[] = {"expir", "tpk", "employer", NULL};
-
-    if (is_header(row) && row->count > 1 && any_cell_has(row, roster_words))
+    if (kind == TITLE_ROSTER_HEADER)
         return refuse(
             why, REASON_MALFORMED,
             "Line %zu is the header of a roster, not of a %s. Import a roster with `twicctl card import`.",
             row->line, list_kind_title(reading->kind));
-    if (is_header(row))
+    if (kind == TITLE_HEADER)
         reading->doubtful_line = 0;
-    else if (reading->doubtful_line == 0 && is_doubtful(row))
+    else if (kind == TITLE_DOUBTFUL && reading->doubtful_line == 0)
         reading->doubtful_line = row->line;
     return ++reading->titles <= TABLE_MAX_TITLE_ROWS
         || refuse(why, REASON_MALFORMED, "The file is not a %s: it names no card up to line %zu.",
                   list_kind_title(reading->kind), row->line);
 }
 
-/* The first cell is not what this kind of list holds. */
+/* The key column does not have what this kind of list holds. */
 static bool other_row(struct reading *reading, const struct table_row *row, struct verdict *why)
 {
-    const char *cell = row->cells[0];
+    const char *cell = table_cell(row, reading->key_column);
     bool first = reading->rows->len == 0;
     struct identifier card;
     struct verdict cause;
@@ -155,28 +71,66 @@ static bool other_row(struct reading *reading, const struct table_row *row, stru
         return refuse(why, REASON_MALFORMED,
                       "Line %zu has a CIN, as a VCCL does, where a CCL has a FASC-N. %s", row->line,
                       first ? "Import this file as vccl." : AGAIN);
-    if (first && !holds_card_number(row))
-        return skip_title(reading, row, why);
+    if (first && title_kind_of(row) != TITLE_NONE)
+        return skip_title(reading, row, title_kind_of(row), why);
     if (reading->kind == LIST_CCL && strlen(cell) == FASCN_HEX_SIZE - 1
         && strspn(cell, HEX_DIGITS) == strlen(cell))
         return refuse(why, REASON_MALFORMED, "Line %zu: %s " AGAIN, row->line, cause.message);
-    return refuse(why, REASON_MALFORMED,
-                  "Line %zu is cut short or damaged: it does not start with a whole %s. " AGAIN, row->line,
-                  reading->kind == LIST_CCL ? "FASC-N" : "CIN");
+    return refuse(why, REASON_MALFORMED, "Line %zu is cut short or damaged: it has no whole %s. " AGAIN,
+                  row->line, reading->kind == LIST_CCL ? "FASC-N" : "CIN");
+}
+
+static bool is_key(enum list_kind kind, const char *cell)
+{
+    struct identifier card;
+    struct verdict ignored;
+    card_cin cin;
+
+    return kind == LIST_CCL ? identifier_parse(cell, &card, &ignored) : cell_cin(cell, &cin) == CIN_DIGITS;
+}
+
+static void find_columns(struct reading *reading, const struct table_row *row)
+{
+    struct date_readings date;
+
+    reading->key_column = 0;
+    /* A row that starts with a FASC-N is a CCL's, even if its date has 8 digits. */
+    for (size_t i = is_key(LIST_CCL, row->cells[0]) ? 0 : row->count; i-- > 0;) {
+        if (is_key(reading->kind, row->cells[i]))
+            reading->key_column = i;
+    }
+    reading->date_column = reading->key_column + 1;
+    for (size_t i = row->count; i-- > 0;) {
+        if (i != reading->key_column && date_read(span_of_string(row->cells[i]), &date))
+            reading->date_column = i;
+    }
+}
+
+/* A remark or a row number does no harm, but a card in another column would go unnoticed. */
+static bool check_other_columns(const struct reading *reading, const struct table_row *row,
+                                struct verdict *why)
+{
+    for (size_t i = 0; i < row->count; i++) {
+        if (i == reading->key_column || (reading->kind == LIST_CCL && i == reading->date_column))
+            continue;
+        if (is_key(reading->kind, row->cells[i]) || cell_has_long_number(row->cells[i]))
+            return refuse(
+                why, REASON_MALFORMED,
+                "Line %zu has a second long number, in column %zu, and a %s has one in each row. " AGAIN,
+                row->line, i + 1, list_kind_title(reading->kind));
+    }
+    return true;
 }
 
 static bool append(struct reading *reading, const struct table_row *row, struct canceled_row entry,
                    struct verdict *why)
 {
-    size_t columns = reading->kind == LIST_CCL ? 2 : 1;
-
     if (reading->doubtful_line != 0)
         return refuse(why, REASON_MALFORMED,
                       "Line %zu may be a damaged row of the list. If it is only a title, delete it.",
                       reading->doubtful_line);
-    if (row->count > columns)
-        return refuse(why, REASON_MALFORMED, "Line %zu has %zu columns, and a %s has %zu. " AGAIN, row->line,
-                      row->count, list_kind_title(reading->kind), columns);
+    if (!check_other_columns(reading, row, why))
+        return false;
     if (reading->rows->len == LIST_MAX_ROWS)
         return refuse(why, REASON_MALFORMED, "The list has more than the limit of %d rows.", LIST_MAX_ROWS);
     g_array_append_val(reading->rows, entry);
@@ -188,16 +142,18 @@ static bool append(struct reading *reading, const struct table_row *row, struct 
 static bool read_date(struct reading *reading, const struct table_row *row, civil_date *out,
                       struct verdict *why)
 {
+    const char *cell = table_cell(row, reading->date_column);
     struct date_readings date;
 
-    if (row->count == 1) {
-        if (reading->dateless_line == 0 && (row->width == 1 || !row->ended))
+    if (*cell == '\0') {
+        if (reading->dateless_line == 0 && (row->width <= reading->date_column || !row->ended))
             reading->dateless_line = row->line;
         return true;
     }
-    if (!date_read(span_of_string(row->cells[1]), &date))
+    if (!date_read(span_of_string(cell), &date))
         return refuse(why, REASON_MALFORMED,
-                      "Line %zu is cut short or damaged: its second column is not a date. " AGAIN, row->line);
+                      "Line %zu is cut short or damaged: column %zu is not a date. " AGAIN, row->line,
+                      reading->date_column + 1);
     /* TSA's own spelling has no marks, and four digits in the year. */
     bool suspect =
         date.mark == '\0' ? !row->ended || reading->dates.count > 0 : !row->ended && reading->dates.count > 0;
@@ -208,31 +164,41 @@ static bool read_date(struct reading *reading, const struct table_row *row, civi
     return true;
 }
 
-static bool visit_ccl(const struct table_row *row, void *context, struct verdict *why)
+static bool read_ccl_row(struct reading *reading, const struct table_row *row, struct verdict *why)
 {
     struct identifier card;
 
-    if (!identifier_parse(row->cells[0], &card, why))
-        return other_row(context, row, why);
+    if (!identifier_parse(table_cell(row, reading->key_column), &card, why))
+        return other_row(reading, row, why);
     struct canceled_row entry = {.key = card.id, .tail = card.has_fascn ? fascn_tail(&card.fascn) : 0};
-    return read_date(context, row, &entry.since, why) && append(context, row, entry, why);
+    return read_date(reading, row, &entry.since, why) && append(reading, row, entry, why);
 }
 
-static bool visit_vccl(const struct table_row *row, void *context, struct verdict *why)
+static bool read_vccl_row(struct reading *reading, const struct table_row *row, struct verdict *why)
 {
-    struct reading *reading = context;
+    const char *cell = table_cell(row, reading->key_column);
     card_cin cin;
-    size_t digits = cell_cin(row->cells[0], &cin);
+    size_t digits = cell_cin(cell, &cin);
 
-    if (digits == 0)
+    /* Beside other cells, a short number may be a row number or a piece of 17,042,536. */
+    if (digits == 0 || (digits < CIN_DIGITS && row->count > 1))
         return other_row(reading, row, why);
-    reading->zeros_kept |= row->as_text[0] || row->cells[0][0] == '0';
+    reading->zeros_kept |= row->as_text[reading->key_column] || cell[0] == '0';
     if (digits < CIN_DIGITS) {
         if (reading->short_count++ == 0)
             reading->first_short_line = row->line;
         reading->last_short_line = row->line;
     }
     return append(reading, row, (struct canceled_row){.key = cin}, why);
+}
+
+static bool visit(const struct table_row *row, void *context, struct verdict *why)
+{
+    struct reading *reading = context;
+
+    if (reading->rows->len == 0)
+        find_columns(reading, row);
+    return reading->kind == LIST_CCL ? read_ccl_row(reading, row, why) : read_vccl_row(reading, row, why);
 }
 
 /* A short number has lost its leading zeros only if nothing else can explain it. */
@@ -262,18 +228,17 @@ static bool check_dates_present(const struct reading *reading, struct verdict *w
 
 static size_t score_row(const struct table_row *row)
 {
-    struct identifier card;
-    struct verdict ignored;
-    card_cin cin;
-
-    return (row->count == 1 && cell_cin(row->cells[0], &cin) > 0)
-        || identifier_parse(row->cells[0], &card, &ignored);
+    for (size_t i = 0; i < row->count; i++) {
+        if (is_key(LIST_VCCL, row->cells[i]) || is_key(LIST_CCL, row->cells[i]))
+            return 1;
+    }
+    return 0;
 }
 
 static bool read_once(struct reading *reading, struct span utf8, char separator, struct verdict *why)
 {
     g_array_set_size(reading->rows, 0);
-    if (!table_read(utf8, separator, reading->kind == LIST_CCL ? visit_ccl : visit_vccl, reading, why))
+    if (!table_read(utf8, separator, visit, reading, why))
         return false;
     if (reading->rows->len == 0)
         return refuse(why, REASON_MALFORMED, "The file is empty of cards, or is not a %s. " AGAIN,

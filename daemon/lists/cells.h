@@ -6,8 +6,11 @@
 #define DECIMAL_DIGITS "0123456789"
 #define HEX_DIGITS DECIMAL_DIGITS "ABCDEFabcdef"
 
-/* Reads 17042536, 17,042,536 or 17042536.00. Returns how many digits it has, or 0 if it is no such number. */
+/* Reads 17042536, 17,042,536, 17042536.00 or 1.7042536E+07. Returns how many digits it has, or 0. */
 size_t cell_cin(const char *cell, card_cin *out);
 
 /* True for 32 decimal digits of which a spreadsheet has kept 15 and turned the rest to zeros. */
 bool cell_is_rounded(const char *cell);
+
+/* True if it has more hex digits in a row than a title or a remark would. */
+bool cell_has_long_number(const char *cell);

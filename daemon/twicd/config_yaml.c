@@ -217,7 +217,7 @@ static bool read_section(struct reader *reader, const char *section)
         return true;
     if (reader->event.type != YAML_MAPPING_START_EVENT)
         return config_fault(reader->file, line_of(reader),
-                            "%s must hold lines of \"name: value\", with a space after the colon.",
+                            "%s must hold lines of \"name: value\", with a plain space after the colon.",
                             *section != '\0' ? section : "The file");
     while (advance(reader)) {
         if (reader->event.type == YAML_MAPPING_END_EVENT)
