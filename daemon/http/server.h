@@ -25,6 +25,7 @@ struct http_service {
     void (*too_large)(void *context, struct http_request *request, size_t limit);
     void *context;
     unsigned max_connections; /* past it, the longest idle stranger makes room */
+    unsigned patience_ms;     /* for a handshake or headers, and the base of the other deadlines. 0: 15 s */
 };
 
 struct http_server *http_server_new(uv_loop_t *loop, const struct http_service *service,
