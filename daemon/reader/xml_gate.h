@@ -6,6 +6,9 @@
 #include "base/span.h"
 
 #define CALL_MAX_BYTES (256 * KIB)
+#define CALL_MAX_DEPTH 32       /* elements inside one another */
+#define CALL_MAX_ELEMENTS 20000 /* a report of 500 events has 11,000 */
+#define CALL_MAX_MEMBERS 64     /* in one struct */
 
 /* Gives plain UTF-8 that xmlrpc_parse_call reads as the client meant it. The error never quotes the body. */
 bool xml_gate(struct span body, struct blob *clean, struct verdict *why);

@@ -1,0 +1,434 @@
+/* The call is written out again with nothing but XML-RPC's own elements and text in one spelling. Comments,
+ * CDATA, attributes and references are gone by then, so the parser sees nothing that was not checked here. */
+#include "reader/xml_gate.h"
+
+#include <string.h>
+
+#include "reader/xml_charset.h"
+
+#define GROWTH_MAX 5     /* "&" in CDATA becomes "&amp;" */
+#define REFERENCE_MAX 16 /* "&#x0010FFFF;" with room to spare */
+
+enum role {
+    DOCUMENT = 1 << 0,
+    CALL = 1 << 1,
+    PARAMS = 1 << 2,
+    PARAM = 1 << 3,
+    VALUE = 1 << 4,
+    STRUCT = 1 << 5,
+    MEMBER = 1 << 6,
+    ARRAY = 1 << 7,
+    DATA = 1 << 8,
+    NAME = 1 << 9,
+    STRING = 1 << 10,
+    WORD = 1 << 11, /* text in which the space around it means nothing */
+    BASE64 = 1 << 12,
+};
+
+struct element {
+    struct span name;
+    enum role role;
+    unsigned parents;
+};
+
+#define ELEMENT(name, role, parents)                                                                         \
+    {                                                                                                        \
+        {(const uint8_t *)(name), sizeof(name) - 1}, role, parents                                           \
+    }
+
+static const struct element document = ELEMENT("", DOCUMENT, 0);
+static const struct element elements[] = {
+    ELEMENT("value", VALUE, PARAM | MEMBER | DATA),
+    ELEMENT("methodCall", CALL, DOCUMENT),
+    ELEMENT("methodName", WORD, CALL),
+    ELEMENT("params", PARAMS, CALL),
+    ELEMENT("param", PARAM, PARAMS),
+    ELEMENT("base64", BASE64, VALUE),
+    ELEMENT("member", MEMBER, STRUCT),
+    ELEMENT("name", NAME, MEMBER),
+    ELEMENT("string", STRING, VALUE),
+    ELEMENT("struct", STRUCT, VALUE),
+    ELEMENT("array", ARRAY, VALUE),
+    ELEMENT("data", DATA, ARRAY),
+    ELEMENT("int", WORD, VALUE),
+    ELEMENT("i4", WORD, VALUE),
+    ELEMENT("i8", WORD, VALUE),
+    ELEMENT("ex:i8", WORD, VALUE),
+    ELEMENT("boolean", WORD, VALUE),
+    ELEMENT("double", WORD, VALUE),
+    ELEMENT("dateTime.iso8601", WORD, VALUE),
+    ELEMENT("nil", WORD, VALUE),
+    ELEMENT("ex:nil", WORD, VALUE),
+};
+
+struct level {
+    const struct element *element;
+    unsigned children;
+    unsigned first_name; /* a struct's, in gate.names */
+};
+
+struct gate {
+    struct span text, in; /* all of the call, and what is left of it */
+    struct blob out;
+    size_t room;
+    size_t text_start; /* in `out`, of the text since the last tag */
+    unsigned element_count, depth;
+    struct level levels[CALL_MAX_DEPTH + 1];
+    GArray *names; /* spans in `out`: the members of the structs that are open */
+    struct verdict *why;
+};
+
+static bool fail(const struct gate *gate, const char *problem)
+{
+    unsigned line = 1;
+
+    for (size_t i = 0; i < gate->text.len - gate->in.len; i++)
+        line += gate->text.data[i] == '\n';
+    return refuse(gate->why, REASON_MALFORMED, "Line %u of the call: %s.", line, problem);
+}
+
+static bool is_space(uint8_t c)
+{
+    return c == ' ' || c == '\n' || c == '\t' || c == '\r';
+}
+
+static void put(struct gate *gate, struct span bytes)
+{
+    g_assert(bytes.len <= gate->room - gate->out.len);
+    memcpy(gate->out.data + gate->out.len, bytes.data, bytes.len);
+    gate->out.len += bytes.len;
+}
+
+static void put_byte(struct gate *gate, uint8_t c)
+{
+    put(gate, span_of(&c, 1));
+}
+
+static void put_tag(struct gate *gate, const struct element *element, bool closing)
+{
+    put(gate, span_of("</", closing ? 2 : 1));
+    put(gate, element->name);
+    put_byte(gate, '>');
+    gate->text_start = gate->out.len;
+}
+
+static void put_escaped(struct gate *gate, uint8_t c)
+{
+    const char *escape = c == '<' ? "&lt;"
+        : c == '>'                ? "&gt;"
+        : c == '&'                ? "&amp;"
+        : c == '\r'               ? "&#13;"
+                                  : NULL;
+
+    if (escape != NULL)
+        put(gate, span_of_string(escape));
+    else
+        put_byte(gate, c);
+}
+
+/* Line ends become a line feed (XML 1.0, 2.11). */
+static void put_text(struct gate *gate, struct span text)
+{
+    for (size_t i = 0; i < text.len; i++) {
+        if (text.data[i] != '\r')
+            put_escaped(gate, text.data[i]);
+        else if (i + 1 == text.len || text.data[i + 1] != '\n')
+            put_byte(gate, '\n');
+    }
+}
+
+static struct span pending_text(const struct gate *gate)
+{
+    return span_of(gate->out.data + gate->text_start, gate->out.len - gate->text_start);
+}
+
+static void shorten_text(struct gate *gate, size_t len)
+{
+    explicit_bzero(gate->out.data + gate->text_start + len, pending_text(gate).len - len);
+    gate->out.len = gate->text_start + len;
+}
+
+static void trim_text(struct gate *gate)
+{
+    struct span text = pending_text(gate);
+
+    while (text.len > 0 && is_space(text.data[text.len - 1]))
+        text.len--;
+    while (text.len > 0 && is_space(text.data[0]))
+        span_skip(&text, 1);
+    memmove(gate->out.data + gate->text_start, text.data, text.len);
+    shorten_text(gate, text.len);
+}
+
+static bool drop_space(struct gate *gate)
+{
+    if (pending_text(gate).len > 0)
+        trim_text(gate);
+    return pending_text(gate).len == 0 || fail(gate, "there is text where only XML-RPC elements belong");
+}
+
+static bool settle_base64(struct gate *gate)
+{
+    struct span text = pending_text(gate);
+    size_t digits = 0, padding = 0;
+
+    for (size_t i = 0; i < text.len; i++) {
+        uint8_t c = text.data[i];
+
+        if (c == '=')
+            padding++;
+        else if (padding == 0 && (g_ascii_isalnum(c) || c == '+' || c == '/'))
+            gate->out.data[gate->text_start + digits++] = c;
+        else if (!is_space(c))
+            return fail(gate,
+                        "a base64 value has a character outside base64's alphabet, or after its padding");
+    }
+    size_t missing = (4 - digits % 4) % 4;
+    if (missing == 3 || padding > missing)
+        return fail(gate, "a base64 value is cut short or has too much padding");
+    shorten_text(gate, digits);
+    put(gate, span_of("==", missing));
+    return true;
+}
+
+static bool settle_name(struct gate *gate)
+{
+    struct span name = pending_text(gate);
+    unsigned first = gate->levels[gate->depth - 2].first_name;
+
+    for (unsigned i = first; i < gate->names->len; i++) {
+        if (span_equal(g_array_index(gate->names, struct span, i), name))
+            return fail(gate, "a struct has two members of the same name");
+    }
+    if (gate->names->len - first == CALL_MAX_MEMBERS)
+        return fail(gate, "a struct has more than " G_STRINGIFY(CALL_MAX_MEMBERS) " members");
+    g_array_append_val(gate->names, name);
+    return true;
+}
+
+static bool settle_text(struct gate *gate, const struct level *level)
+{
+    switch (level->element->role) {
+    case BASE64:
+        return settle_base64(gate);
+    case NAME:
+        return settle_name(gate);
+    case WORD:
+        trim_text(gate);
+        return true;
+    case STRING:
+        return true;
+    case VALUE: /* with no type, it is a string */
+        return level->children == 0 || drop_space(gate);
+    default:
+        return drop_space(gate);
+    }
+}
+
+static bool open_element(struct gate *gate, const struct element *element)
+{
+    struct level *parent = &gate->levels[gate->depth];
+
+    if ((element->parents & parent->element->role) == 0
+        || (parent->children > 0 && (parent->element->role & (DOCUMENT | VALUE)) != 0))
+        return fail(gate, "an element is not where XML-RPC allows it");
+    if (gate->depth == CALL_MAX_DEPTH)
+        return fail(gate, "elements are nested more than " G_STRINGIFY(CALL_MAX_DEPTH) " deep");
+    if (++gate->element_count > CALL_MAX_ELEMENTS)
+        return fail(gate, "there are more than " G_STRINGIFY(CALL_MAX_ELEMENTS) " elements");
+    if (!drop_space(gate))
+        return false;
+
+    parent->children++;
+    struct level *level = &gate->levels[++gate->depth];
+    *level = (struct level){.element = element};
+    if (element->role == STRUCT) {
+        if (gate->names == NULL)
+            gate->names = g_array_new(false, false, sizeof(struct span));
+        level->first_name = gate->names->len;
+    }
+    put_tag(gate, element, false);
+    return true;
+}
+
+static bool close_element(struct gate *gate, const struct element *element)
+{
+    const struct level *level = &gate->levels[gate->depth];
+
+    if (element != level->element)
+        return fail(gate, "an end tag does not match the element that is open");
+    if (!settle_text(gate, level))
+        return false;
+    if (element->role == STRUCT)
+        g_array_set_size(gate->names, level->first_name);
+    gate->depth--;
+    put_tag(gate, element, true);
+    return true;
+}
+
+static bool take_byte_if(struct span *in, uint8_t wanted)
+{
+    return in->len > 0 && in->data[0] == wanted && span_skip(in, 1);
+}
+
+/* Takes what is between `opening`, which `in` starts with, and the next `closing`. */
+static bool take_between(struct span *in, const char *opening, const char *closing, struct span *inside)
+{
+    span_skip(in, strlen(opening));
+    const uint8_t *end = memmem(in->data, in->len, closing, strlen(closing));
+
+    return end != NULL && span_take(in, (size_t)(end - in->data), inside) && span_skip(in, strlen(closing));
+}
+
+static const struct element *take_element_name(struct span *in)
+{
+    struct span name;
+    size_t len = 0;
+
+    while (len < in->len && in->data[len] != '>' && in->data[len] != '/' && !is_space(in->data[len]))
+        len++;
+    span_take(in, len, &name);
+    for (size_t i = 0; i < G_N_ELEMENTS(elements); i++) {
+        if (elements[i].name.len == len && span_equal(elements[i].name, name))
+            return &elements[i];
+    }
+    return NULL;
+}
+
+/* XML-RPC has no attributes, but some libraries declare a namespace. */
+static void skip_attributes(struct span *in)
+{
+    struct span value;
+
+    while (in->len > 0 && in->data[0] != '>' && in->data[0] != '/' && in->data[0] != '<') {
+        if (in->data[0] == '"')
+            take_between(in, "\"", "\"", &value);
+        else if (in->data[0] == '\'')
+            take_between(in, "'", "'", &value);
+        else
+            span_skip(in, 1);
+    }
+}
+
+static bool read_tag(struct gate *gate)
+{
+    span_skip(&gate->in, 1);
+    bool closing = take_byte_if(&gate->in, '/');
+    const struct element *element = take_element_name(&gate->in);
+
+    skip_attributes(&gate->in);
+    bool empty = !closing && take_byte_if(&gate->in, '/');
+    if (!take_byte_if(&gate->in, '>'))
+        return fail(gate, "a tag is not finished");
+    if (element == NULL)
+        return fail(gate, "an element is not one of XML-RPC's");
+    if (closing)
+        return close_element(gate, element);
+    return open_element(gate, element) && (!empty || close_element(gate, element));
+}
+
+static bool read_markup(struct gate *gate)
+{
+    struct span *in = &gate->in;
+    struct span inside;
+
+    if (in->len < 2 || (in->data[1] != '!' && in->data[1] != '?'))
+        return read_tag(gate);
+    if (span_starts_with(*in, "<?"))
+        return take_between(in, "<?", "?>", &inside) || fail(gate, "a declaration is not finished");
+    if (span_starts_with(*in, "<!--"))
+        return take_between(in, "<!--", "-->", &inside) || fail(gate, "a comment is not finished");
+    if (!span_starts_with(*in, "<![CDATA["))
+        return fail(gate, "a DOCTYPE is not allowed");
+    if (!take_between(in, "<![CDATA[", "]]>", &inside))
+        return fail(gate, "a CDATA section is not finished");
+    put_text(gate, inside);
+    return true;
+}
+
+/* 0 if it names no character. */
+static gunichar referenced_character(struct span reference)
+{
+    static const char *const entities[] = {"<lt", ">gt", "&amp", "\"quot", "'apos"};
+    char name[REFERENCE_MAX + 1] = {0};
+    guint64 code = 0;
+
+    if (reference.len > REFERENCE_MAX)
+        return 0;
+    memcpy(name, reference.data, reference.len);
+    for (size_t i = 0; i < G_N_ELEMENTS(entities); i++) {
+        if (strcmp(name, entities[i] + 1) == 0)
+            return (gunichar)entities[i][0];
+    }
+    bool hex = name[1] == 'x';
+    if (name[0] != '#'
+        || !g_ascii_string_to_unsigned(name + 1 + hex, hex ? 16 : 10, 1, 0x10ffff, &code, NULL))
+        return 0;
+    return g_unichar_validate((gunichar)code) ? (gunichar)code : 0;
+}
+
+static bool read_reference(struct gate *gate)
+{
+    struct span reference;
+    char utf8[6];
+    gunichar character = take_between(&gate->in, "&", ";", &reference) ? referenced_character(reference) : 0;
+
+    if (character == 0)
+        return fail(gate, "an ampersand starts no known character reference; write it as &amp;");
+    if (character == '\r' && gate->levels[gate->depth].element->role == BASE64)
+        return true; /* how some libraries end a wrapped line */
+    int len = g_unichar_to_utf8(character, utf8);
+    for (int i = 0; i < len; i++)
+        put_escaped(gate, (uint8_t)utf8[i]);
+    return true;
+}
+
+static bool read_text(struct gate *gate)
+{
+    struct span text;
+    size_t len = 0;
+
+    while (len < gate->in.len && gate->in.data[len] != '<' && gate->in.data[len] != '&')
+        len++;
+    span_take(&gate->in, len, &text);
+    put_text(gate, text);
+    return true;
+}
+
+static bool rewrite(struct gate *gate)
+{
+    while (gate->in.len > 0) {
+        uint8_t next = gate->in.data[0];
+
+        if (!(next == '<' ? read_markup(gate) : next == '&' ? read_reference(gate) : read_text(gate)))
+            return false;
+    }
+    if (gate->depth > 0)
+        return fail(gate, "it ends before </methodCall>; check the Content-Length");
+    return drop_space(gate) && (gate->element_count > 0 || fail(gate, "there is no <methodCall>"));
+}
+
+bool xml_gate(struct span body, struct blob *clean, struct verdict *why)
+{
+    g_auto(blob_t) converted = {0};
+    struct gate gate = {.levels[0].element = &document, .why = why};
+
+    *clean = (struct blob){0};
+    if (body.len > CALL_MAX_BYTES)
+        return refuse(why, REASON_MALFORMED, "The call is larger than the limit of %zu bytes.",
+                      CALL_MAX_BYTES);
+    if (!xml_to_utf8(body, &gate.text, &converted, why))
+        return false;
+
+    gate.in = gate.text;
+    gate.room = GROWTH_MAX * gate.text.len;
+    gate.out.data = g_malloc(gate.room + 1);
+    bool ok = rewrite(&gate);
+    gate.out.data[gate.out.len] = '\0';
+    g_clear_pointer(&gate.names, g_array_unref);
+    if (ok)
+        *clean = gate.out;
+    else
+        blob_free(&gate.out);
+    return ok;
+}
