@@ -1,5 +1,6 @@
 #include "twicctl/command.h"
 
+extern const struct command verify_commands[];
 extern const struct command status_commands[];
 extern const struct command reader_commands[];
 extern const struct command roster_commands[];
