@@ -15,8 +15,19 @@ extern const struct command decode_commands[];
 
 /* In the order of --help. */
 static const struct command *const groups[] = {
-    status_commands, reader_commands, roster_commands, card_commands,    list_commands,   update_commands,
-    trust_commands,  zone_commands,   event_commands,  account_commands, decode_commands, NULL,
+    status_commands,
+    reader_commands,
+    roster_commands,
+    card_commands,
+    verify_commands,
+    list_commands,
+    update_commands,
+    trust_commands,
+    zone_commands,
+    event_commands,
+    account_commands,
+    decode_commands,
+    NULL,
 };
 
 const struct command_option global_options[] = {
