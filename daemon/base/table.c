@@ -92,19 +92,40 @@ static void begin_row(struct reader *reader, size_t line)
     reader->row_open = true;
 }
 
+/* Without quotes there is nothing to parse, and libcsv would take a third of a long list's time. */
+static void split_unquoted(struct reader *reader, struct span line)
+{
+    for (const uint8_t *end; (end = memchr(line.data, reader->parser.delim_char, line.len)) != NULL;) {
+        on_cell((void *)line.data, (size_t)(end - line.data), reader);
+        span_skip(&line, (size_t)(end - line.data) + 1);
+    }
+    on_cell((void *)line.data, line.len, reader);
+    reader->row_open = false;
+}
+
+static bool split(struct reader *reader, struct span line, bool continues)
+{
+    if (!continues && memchr(line.data, '"', line.len) == NULL) {
+        split_unquoted(reader, line);
+        return true;
+    }
+    /* ="1" needs the lenient mode, but there a stray quote would swallow the rows after it. */
+    csv_set_opts(&reader->parser, CSV_REPALL_NL | (continues ? CSV_STRICT : 0));
+    return csv_parse(&reader->parser, line.data, line.len, on_cell, on_row_end, reader) == line.len
+        && csv_parse(&reader->parser, "\n", 1, on_cell, on_row_end, reader) == 1;
+}
+
 static bool feed(struct reader *reader, struct span line, size_t number, struct verdict *why)
 {
-    /* ="1" needs the lenient mode, but there a stray quote would swallow the rows after it. */
-    csv_set_opts(&reader->parser, CSV_REPALL_NL | (reader->row_open ? CSV_STRICT : 0));
-    if (!reader->row_open)
+    bool continues = reader->row_open;
+
+    if (!continues)
         begin_row(reader, number);
     reader->row_bytes += line.len + 1;
-    if (reader->row_bytes > TABLE_MAX_ROW_BYTES && number == reader->row.line)
+    if (reader->row_bytes > TABLE_MAX_ROW_BYTES && !continues)
         return refuse(why, REASON_MALFORMED, "Line %zu is longer than the limit of %zu bytes.", number,
                       TABLE_MAX_ROW_BYTES);
-    if (reader->row_bytes > TABLE_MAX_ROW_BYTES
-        || csv_parse(&reader->parser, line.data, line.len, on_cell, on_row_end, reader) != line.len
-        || csv_parse(&reader->parser, "\n", 1, on_cell, on_row_end, reader) != 1)
+    if (reader->row_bytes > TABLE_MAX_ROW_BYTES || !split(reader, line, continues))
         return unclosed_quote(reader, why);
     return !reader->too_wide
         || refuse(why, REASON_MALFORMED, "Line %zu has more than the limit of %d columns.", reader->row.line,

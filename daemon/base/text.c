@@ -3,17 +3,29 @@
 #include <string.h>
 
 #define WORD_MAX 64
+#define LINE_WINDOW 256
 
-bool text_take_line(struct span *in, struct span *line)
+/* A window at a time, so that a file with only one kind of line break is not searched whole for the other. */
+static size_t line_len(struct span text)
 {
     size_t len = 0;
 
-    if (in->len == 0)
+    for (struct span window; text.len > 0 && span_take(&text, MIN(text.len, LINE_WINDOW), &window);
+         len += window.len) {
+        const uint8_t *lf = memchr(window.data, '\n', window.len);
+        const uint8_t *cr = memchr(window.data, '\r', lf != NULL ? (size_t)(lf - window.data) : window.len);
+
+        if (cr != NULL || lf != NULL)
+            return len + (size_t)((cr != NULL ? cr : lf) - window.data);
+    }
+    return len;
+}
+
+bool text_take_line(struct span *in, struct span *line)
+{
+    if (in->len == 0 || !span_take(in, line_len(*in), line))
         return false;
-    while (len < in->len && (in->data[len] > '\r' || (in->data[len] != '\n' && in->data[len] != '\r')))
-        len++;
-    span_take(in, len, line);
-    span_skip(in, span_starts_with(*in, "\r\n") ? 2 : 1);
+    span_skip(in, in->len >= 2 && in->data[0] == '\r' && in->data[1] == '\n' ? 2 : 1);
     return true;
 }
 
@@ -39,6 +51,8 @@ static size_t space_len(struct span text, bool at_end)
 
 struct span text_trim(struct span text)
 {
+    if (text.len > 0 && g_ascii_isgraph(text.data[0]) && g_ascii_isgraph(text.data[text.len - 1]))
+        return text;
     for (size_t len; (len = space_len(text, false)) > 0;)
         span_skip(&text, len);
     for (size_t len; (len = space_len(text, true)) > 0;)

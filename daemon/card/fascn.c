@@ -60,6 +60,7 @@ bool fascn_parse(struct span bytes, struct fascn *out, struct verdict *why)
         return refuse(why, REASON_MALFORMED, "A FASC-N has %d bytes, and this one has %zu.", FASCN_BYTES,
                       bytes.len);
     unpack(bytes.data, values, CHARACTERS);
+#pragma GCC unroll 40
     for (size_t i = 0; i < LRC_AT; i++) {
         if (values[i] == BAD_PARITY)
             return bad_character(i, "fails its parity check", why);
@@ -133,6 +134,7 @@ uint64_t fascn_tail(const struct fascn *fascn)
     uint64_t tail = 0;
 
     unpack(fascn->bytes, values, CHARACTERS);
+#pragma GCC unroll 40
     for (size_t i = TAIL_AT; i < LRC_AT; i++) {
         if (layout[i] == '.')
             tail = tail * 10 + values[i];

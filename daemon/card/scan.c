@@ -49,15 +49,6 @@ static bool tpk_from_hex(struct span text, uint8_t tpk[TPK_BYTES])
     return ok;
 }
 
-static bool all_hex(struct span text)
-{
-    for (size_t i = 0; i < text.len; i++) {
-        if (!g_ascii_isxdigit(text.data[i]) && !g_ascii_isspace(text.data[i]))
-            return false;
-    }
-    return true;
-}
-
 bool scan_parse_tpk(struct span text, uint8_t tpk[TPK_BYTES])
 {
     g_auto(blob_t) bytes = {0};
@@ -65,8 +56,10 @@ bool scan_parse_tpk(struct span text, uint8_t tpk[TPK_BYTES])
 
     if (tpk_from_hex(text, tpk))
         return true;
-    /* 22 hex digits are valid base64 too, but they are a key cut short. */
-    if (all_hex(text) || !base64_decode(text, &bytes) || bytes.len > TPK_TEXT_MAX / 2)
+    if (!base64_decode(text, &bytes) || bytes.len > TPK_TEXT_MAX / 2)
+        return false;
+    /* Without its padding, a bare key could as well be 22 hex digits of one cut short. */
+    if (bytes.len == TPK_BYTES && text.data[text.len - 1] != '=')
         return false;
     bool ok = tpk_from_hex(span_of_string(hex_encode(blob_span(bytes), hex)), tpk);
     explicit_bzero(hex, sizeof hex);

@@ -40,7 +40,7 @@ static bool may_have_cin(const char *text)
 {
     for (size_t len; (text = strpbrk(text, DECIMAL_DIGITS)) != NULL; text += len) {
         len = strspn(text, DECIMAL_DIGITS);
-        if (len == CIN_DIGITS && !is_date(span_of(text, len)))
+        if (len == CIN_DIGITS && !date_valid((civil_date)g_ascii_strtoull(text, NULL, 10)))
             return true;
     }
     return false;

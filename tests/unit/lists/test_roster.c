@@ -1,0 +1,240 @@
+#include "unit.h"
+
+#include "base/text.h"
+#include "lists/roster.h"
+#include "verdicts.h"
+
+#define A "D70339DAA1822C10842125A1685821084216C1B9870339A3EB"
+#define B "D70339DAA1822C10860185A1685AA1110210F03C870339A3F5"
+#define KEY "00112233445566778899AABBCCDDEEFF"
+#define HEADER "fascn,expires,tpk,name,employer,cin,zones\n"
+#define ROW_A A ",2030-06-30," KEY ",\"SAMPLE, WORKER \u00c9\",Sample Inc,00123456,\"gate,dock\"\n"
+#define ROW_B B ",2031-01-02,,,,,\n"
+#define DATES(first, second) "fascn,expires\n" A "," first "\n" B "," second "\n"
+
+static struct verdict why;
+
+static struct roster *parsed(const char *file)
+{
+    struct roster *roster = roster_parse(span_of_string(file), &why);
+
+    assert_accepted(roster != NULL, &why);
+    return roster;
+}
+
+static const struct roster_row *row_at(const struct roster *roster, size_t index)
+{
+    assert_true(index < roster->rows->len);
+    return &g_array_index(roster->rows, struct roster_row, index);
+}
+
+static const struct roster_fault *fault_at(const struct roster *roster, size_t index)
+{
+    assert_true(index < roster->faults->len);
+    return &g_array_index(roster->faults, struct roster_fault, index);
+}
+
+/* `note` is NULL where there should be none. */
+static void check_sound(const struct roster *roster, const char *note)
+{
+    if (roster->fault_count > 0)
+        fail_msg("%s", fault_at(roster, 0)->message);
+    assert_int_equal(roster->rows->len, 2);
+    assert_int_equal(roster->notes->len, note != NULL);
+    if (note != NULL)
+        assert_contains((char *)roster->notes->pdata[0], note);
+}
+
+static void check_usual(const char *file, const char *note)
+{
+    struct roster *roster = parsed(file);
+    char hex[FASCN_HEX_SIZE];
+
+    check_sound(roster, note);
+    const struct roster_row *a = row_at(roster, 0), *b = row_at(roster, 1);
+    assert_string_equal(fascn_format_hex(&a->fascn, hex), A);
+    assert_string_equal(hex_encode(span_of(a->tpk, TPK_BYTES), hex), KEY);
+    assert_true(a->has_tpk && a->expires == 20300630 && a->cin == 123456);
+    assert_string_equal(a->name, "SAMPLE, WORKER \u00c9");
+    assert_string_equal(a->employer, "Sample Inc");
+    assert_string_equal(a->zones, "gate,dock");
+    assert_true(!b->has_tpk && b->expires == 20310102 && b->cin == CIN_NONE);
+    assert_true(b->name == NULL && b->employer == NULL && b->zones == NULL);
+    roster_free(roster);
+}
+
+static void check_refused(const char *file, const char *cause)
+{
+    assert_refused(roster_parse(span_of_string(file), &why) != NULL, &why, cause);
+}
+
+static void check_fault(const char *file, size_t line, const char *cause)
+{
+    struct roster *roster = parsed(file);
+
+    assert_int_equal(roster->fault_count, 1);
+    assert_int_equal(fault_at(roster, 0)->line, line);
+    assert_contains(fault_at(roster, 0)->message, cause);
+    assert_null(strstr(fault_at(roster, 0)->message, "2233"));
+    roster_free(roster);
+}
+
+static void check_bad_row(const char *row, const char *cause)
+{
+    g_autofree char *file = g_strconcat(HEADER ROW_B "\n", row, NULL);
+
+    check_fault(file, 4, cause);
+}
+
+static void check_dates(const char *file, civil_date first, const char *note)
+{
+    struct roster *roster = parsed(file);
+
+    check_sound(roster, note);
+    assert_int_equal(row_at(roster, 0)->expires, first);
+    roster_free(roster);
+}
+
+static void a_roster_may_be_saved_in_many_ways(void **state G_GNUC_UNUSED)
+{
+    check_usual(HEADER ROW_A ROW_B, NULL);
+    check_usual(HEADER ROW_A ROW_B ROW_A, NULL);
+    check_usual("Roster, by company\nCompany,Sample\n,,\n" HEADER ROW_A ",,,\n" B ",2031-01-02\n", NULL);
+    check_usual(
+        "Zone;CIN;Company;Full Name;Privacy Key;Expiration Date;TWIC FASC-N (hex);;\r\n"
+        "\"gate; dock\";=\"00123456\";Sample Inc ;SAMPLE, WORKER \xc9;ABEiM0RVZneImaq7zN3u/w==;6/30/2030;"
+        "7099-5012-000004-1-1-0000006163-1-7099-2;;\r\n;N/A;;;NULL;1/2/2031;" B ";;",
+        "Windows-1252");
+    check_usual("FASCN\tExpiry\tTPK\tFirst name\tLast name\tEmployer\tCIN\tZones\tPIN\n" A
+                "\t30-Jun-30\tC010" KEY
+                "C10108C20100\tWORKER \u00c9\tSAMPLE\tSample Inc\t00123456\tgate|dock\t1\n" B "\t2-Jan-31\n",
+                "\"PIN\" was left out");
+}
+
+static void the_header_must_be_clear(void **state G_GNUC_UNUSED)
+{
+    check_refused("", "empty");
+    check_refused("<html>", "web page");
+    check_refused("Some words\n", "no header");
+    check_refused(ROW_A, "Line 1 names a card, but no header");
+    check_refused(HEADER, "no rows");
+    check_refused("fascn,name\n" ROW_B, "no column \"expires\"");
+    check_refused("fascn,expries\n" ROW_B, "\"expries\" looks like a misspelling of \"expires\"");
+    check_refused("fascn,expires,tkp\n" ROW_B, "misspelling of \"tpk\"");
+    check_refused("fascn,expires,emplyer\n" ROW_B, "misspelling of \"employer\"");
+    check_refused("fascn,expires,name,Name\n" ROW_B, "columns 3 and 4");
+    check_dates("fascn,expires,Employee\n" A ",2030-06-30,x\n" ROW_B, 20300630, "\"Employee\" was left out");
+    check_dates("Exp,fascn,expires\nx," A ",2030-06-30\nx," ROW_B, 20300630, "\"Exp\" was left out");
+    check_dates(",fascn,expires\n0," A ",2030-06-30\n1," ROW_B, 20300630, "Column 1 has no name");
+}
+
+static void the_column_settles_its_dates(void **state G_GNUC_UNUSED)
+{
+    check_dates(DATES("1/2/2030", "1/13/2030"), 20300102, NULL);
+    check_dates(DATES("1/2/2030", "13/1/2030"), 20300201, "day first: line 2 expires on 2030-02-01");
+    check_dates(DATES("1/2/2030", "3/4/2030"), 20300102, "month first: line 2 expires on 2030-01-02");
+    check_dates(DATES("01.02.30", "29.06.30"), 20300201, "day first");
+    check_dates(DATES("47664", "47665"), 20300630, "count of days");
+    check_refused(DATES("01.02.2030", "03.04.2030"), "line 2 is ambiguous");
+    check_refused(DATES("29-06-30", "28-07-30"), "line 2 is ambiguous");
+    check_refused("fascn;expires\n" A ";1/2/2030\n", "line 2 is ambiguous");
+    check_fault(DATES("1/13/2030", "13/1/2030"), 3, "another order");
+}
+
+static void a_bad_row_is_named_with_its_cause(void **state G_GNUC_UNUSED)
+{
+    g_autofree char *wordy = g_strdup_printf(A ",2030-06-30,,%0*d\n", PERSON_NAME_MAX + 1, 0);
+
+    check_bad_row(",2030-06-30\n", "fascn is empty");
+    check_bad_row(KEY ",2030-06-30\n", "not a FASC-N");
+    check_bad_row("D70339DAA1822C10842125A1685821084216C1B9870339A3EA,2030-06-30\n", "LRC");
+    check_bad_row("7099-5012-000004,2030-06-30\n", "only the card id 7099-5012-000004");
+    check_bad_row("91be2094-f6dc-5349-8000-4090e49e505c,2030-06-30\n", "only the card id 7099-1055-048796");
+    check_bad_row("9999-9999-999999-1-1-0000006163-1-7099-2,2030-06-30\n", "placeholder");
+    check_bad_row("7.0995E+31,2030-06-30\n", "scientific notation");
+    check_bad_row("70995012000004100000000000000000,2030-06-30\n", "rounded fascn");
+    check_bad_row(A ",\n", "expires is empty");
+    check_bad_row(A ",2030-02-30\n", "\"2030-02-30\"");
+    check_bad_row(A "," KEY "\n", "not a date");
+    check_bad_row(A ",2030-06-30," KEY "0\n", "not a key");
+    check_bad_row(A ",2030-06-30,3.03132E+31\n", "turned tpk");
+    check_bad_row(A ",2030-06-30,,,,123456\n", "6 of its 8");
+    check_bad_row(A ",2030-06-30,,,,1234567X\n", "cin is not");
+    check_bad_row(wordy, "name is longer");
+    check_bad_row(A ",2030-06-30,,,,,gate,dock\n", "more cells");
+    check_bad_row(A ",2030-06-30,,SAMPLE, WORKER,,,\n", "more cells");
+    check_bad_row(A ",2030-06-30,,SAMP", "cut short");
+    check_fault("fascn,expires\n" A ",2030-06-30\n" B ",2030-06-3", 3, "cut short");
+}
+
+static void a_card_or_cin_given_twice_must_agree(void **state G_GNUC_UNUSED)
+{
+    check_bad_row(B ",2031-01-03\n", "on line 2 too, with another value for expires");
+    check_bad_row(B ",2031-01-02," KEY "\n", "for tpk");
+    check_bad_row(B ",2031-01-02,,SAMPLE\n", "for name");
+    check_bad_row(B ",2031-01-02,,,Sample\n", "for employer");
+    check_bad_row(B ",2031-01-02,,,,12345678\n", "for cin");
+    check_bad_row(B ",2031-01-02,,,,,gate\n", "for zones");
+    check_fault(HEADER A ",2030-06-30\n7099-5012-000004-1-2-0000006163-1-7099-2,2030-06-30\n", 3,
+                "for fascn");
+    check_fault(HEADER ROW_A B ",2030-06-30,,,,00123456\n", 3, "CIN 00123456 is on line 2 too");
+}
+
+static void faults_are_in_order_and_the_surplus_is_counted(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(GString) file = g_string_new(HEADER ROW_A A ",2030-01-31\nbad\n");
+    struct roster *roster = parsed(file->str);
+
+    assert_true(fault_at(roster, 0)->line == 3 && fault_at(roster, 1)->line == 4);
+    roster_free(roster);
+    for (int i = 0; i < ROSTER_MAX_FAULTS; i++)
+        g_string_append(file, "bad\n");
+    roster = parsed(file->str);
+    assert_int_equal(roster->faults->len, ROSTER_MAX_FAULTS);
+    assert_int_equal(roster->fault_count, ROSTER_MAX_FAULTS + 2);
+    roster_free(roster);
+}
+
+static void random_rosters_keep_each_card_once_in_order(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    g_autoptr(GString) file = g_string_new("fascn,expires,cin\n");
+    size_t first_line[500] = {0}, cards = 0;
+
+    for (size_t line = 2; line < 1000; line++) {
+        unsigned n = g_rand_int(random) % G_N_ELEMENTS(first_line);
+
+        g_string_append_printf(file, "70995012%06u110000006163170992,%u/%u/2030,%08u\n", n, 1 + n % 28,
+                               1 + n % 12, n);
+        if (first_line[n] == 0) {
+            first_line[n] = line;
+            cards++;
+        }
+    }
+    struct roster *roster = parsed(file->str);
+    assert_true(roster->fault_count == 0 && roster->rows->len == cards);
+    for (size_t i = 0; i < cards; i++) {
+        const struct roster_row *row = row_at(roster, i);
+        unsigned n = card_id_credential(fascn_id(&row->fascn));
+
+        assert_true(row->line == first_line[n] && row->cin == n);
+        assert_int_equal(row->expires, 20300000 + (1 + n % 12) * 100 + 1 + n % 28);
+        assert_true(i == 0 || row_at(roster, i - 1)->line < row->line);
+    }
+    roster_free(roster);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_roster_may_be_saved_in_many_ways),
+        cmocka_unit_test(the_header_must_be_clear),
+        cmocka_unit_test(the_column_settles_its_dates),
+        cmocka_unit_test(a_bad_row_is_named_with_its_cause),
+        cmocka_unit_test(a_card_or_cin_given_twice_must_agree),
+        cmocka_unit_test(faults_are_in_order_and_the_surplus_is_counted),
+        cmocka_unit_test(random_rosters_keep_each_card_once_in_order),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
