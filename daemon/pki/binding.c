@@ -33,13 +33,23 @@ void card_name_complete(struct card_name *name, const struct card_name *other)
         card_name_add_uuid(name, span_of(other->uuid, UUID_BYTES));
 }
 
-bool card_name_has_unique_fascn(const struct card_name *name)
+static bool fascn_is_valid(const struct fascn *fascn)
 {
     struct verdict ignored;
     struct fascn parsed;
 
-    return name->has_fascn && fascn_parse(span_of(name->fascn.bytes, FASCN_BYTES), &parsed, &ignored)
-        && !card_id_is_placeholder(fascn_id(&parsed));
+    return fascn_parse(span_of(fascn->bytes, FASCN_BYTES), &parsed, &ignored);
+}
+
+bool card_name_has_unique_fascn(const struct card_name *name)
+{
+    return name->has_fascn && fascn_is_valid(&name->fascn) && !card_id_is_placeholder(fascn_id(&name->fascn));
+}
+
+bool card_name_is_sound(const struct card_name *name)
+{
+    return !name->contradictory && (!name->has_fascn || fascn_is_valid(&name->fascn))
+        && (name->has_uuid || card_name_has_unique_fascn(name));
 }
 
 static bool differ(const char *field, const char *what, struct span value, const char *other_what,

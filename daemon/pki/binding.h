@@ -20,6 +20,9 @@ void card_name_complete(struct card_name *name, const struct card_name *other);
 /* True if the FASC-N parses and is no placeholder. */
 bool card_name_has_unique_fascn(const struct card_name *name);
 
+/* True if it singles out one card, by a unique FASC-N or a UUID, and nothing in it is garbled. */
+bool card_name_is_sound(const struct card_name *name);
+
 /* The two must share a unique FASC-N or a UUID, and differ in neither. `what` and `other_what` name their
  * objects, at the start of a sentence and within it. */
 bool card_names_agree(const struct card_name *name, const char *what, const struct card_name *other,

@@ -91,7 +91,7 @@ static void bind_object(struct examination *exam, struct card *card, enum card_o
 
     if (!examined->named)
         return;
-    if (name->contradictory || (!name->has_uuid && !card_name_has_unique_fascn(name))) {
+    if (card->known ? name->contradictory : !card_name_is_sound(name)) {
         verdict_note(sum, REASON_MISMATCH,
                      "%s does not name one card by a valid FASC-N or a UUID. It must be replaced.",
                      object_title(object));
@@ -157,6 +157,7 @@ static void report_card(const struct examination *exam, const struct card *card)
 
     report->has_fascn = card->name.has_fascn
         && fascn_parse(span_of(card->name.fascn.bytes, FASCN_BYTES), &report->fascn, &ignored);
+    report->card_auth_has_fascn = card_name_has_unique_fascn(&exam->of[OBJECT_CARD_AUTH].name);
     report->has_uuid = card->name.has_uuid;
     memcpy(report->uuid, card->name.uuid, UUID_BYTES);
     report->expires = last_day(exam, card);

@@ -51,6 +51,7 @@ struct card_report {
     civil_date expires;           /* from a CHUID, else from the card authentication certificate, else 0 */
     bool unsigned_chuid_verified; /* its hash is among those that an authentic security object signs */
 
+    bool card_auth_has_fascn; /* the certificate itself gives a unique FASC-N, not just a UUID */
     uint8_t card_auth_digest[SHA256_BYTES]; /* of the certificate, as challenge_make gives it */
     uint8_t card_key_digest[SHA256_BYTES];  /* of its public key */
 
