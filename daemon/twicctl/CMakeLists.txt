@@ -1,4 +1,5 @@
-twicd_library(twicctl USES twicd_lists twicd_pki PACKAGES libcurl jansson)
+twicd_library(twicctl USES twicd_lists twicd_pki PACKAGES libcurl jansson libpq)
+twicd_embed(twicd_twicctl postgres_scripts sql/*.sql)
 
 add_executable(twicctl main.c)
 target_link_libraries(twicctl PRIVATE twicd_twicctl)

@@ -10,6 +10,8 @@ extern const struct command update_commands[];
 extern const struct command trust_commands[];
 extern const struct command zone_commands[];
 extern const struct command event_commands[];
+extern const struct command backup_commands[];
+extern const struct command restore_commands[];
 extern const struct command account_commands[];
 extern const struct command decode_commands[];
 
@@ -25,6 +27,8 @@ static const struct command *const groups[] = {
     trust_commands,
     zone_commands,
     event_commands,
+    backup_commands,
+    restore_commands,
     account_commands,
     decode_commands,
     NULL,
