@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "pki/certificate.h"
 #include "pki/crl_bundle.h"
+#include "twicctl/folder.h"
 #include "twicctl/output.h"
 
 struct loader {
@@ -19,24 +20,12 @@ struct loader {
 
 typedef bool file_loader(struct loader *loader, struct verdict *why);
 
-static int compare_paths(gconstpointer a, gconstpointer b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
 static bool load_folder(struct loader *loader, const char *path, file_loader *load, struct verdict *why)
 {
-    g_autoptr(GError) error = NULL;
-    g_autoptr(GDir) folder = g_dir_open(path, 0, &error);
-    g_autoptr(GPtrArray) files = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GPtrArray) files = folder_entries(path, why);
 
-    if (folder == NULL)
-        return refuse(why, REASON_UNAVAILABLE, "%s.", error->message);
-    for (const char *name = g_dir_read_name(folder); name != NULL; name = g_dir_read_name(folder)) {
-        if (name[0] != '.')
-            g_ptr_array_add(files, g_build_filename(path, name, NULL));
-    }
-    g_ptr_array_sort(files, compare_paths);
+    if (files == NULL)
+        return false;
     for (guint i = 0; i < files->len; i++) {
         loader->path = files->pdata[i];
         if (!g_file_test(loader->path, G_FILE_TEST_IS_REGULAR))

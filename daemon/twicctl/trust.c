@@ -1,10 +1,10 @@
 /* The certificates that the site trusts. */
 #include "base/file.h"
+#include "pki/certificate.h"
 #include "twicctl/api.h"
 #include "twicctl/columns.h"
+#include "twicctl/folder.h"
 #include "twicctl/lists.h"
-
-#define TRUST_FILE_MAX_BYTES (4 * MIB)
 
 static const struct column columns[] = {
     {"Fingerprint (SHA-256)", "fingerprint", NULL},
@@ -19,10 +19,30 @@ static bool add_file(json_t *files, const char *path, struct verdict *why)
     g_autofree char *name = g_filename_display_basename(path);
     g_auto(blob_t) file = {0};
 
-    if (!file_read(path, TRUST_FILE_MAX_BYTES, &file, why))
+    if (!file_read(path, CERTIFICATE_FILE_MAX_BYTES, &file, why))
         return false;
+    g_autoptr(GPtrArray) certificates = certificate_file_parse(blob_span(file), why);
+    if (certificates == NULL)
+        return refuse(why, why->reason, "%s: %s", path, why->message);
     json_array_append_new(files, json_pack("{ss so}", "name", name, "data", api_base64(blob_span(file))));
     return true;
+}
+
+/* Other kinds of file may lie about in a folder. */
+static bool add_folder(json_t *files, const char *path, struct verdict *why)
+{
+    g_autoptr(GPtrArray) entries = folder_entries(path, why);
+    size_t before = json_array_size(files);
+
+    if (entries == NULL)
+        return false;
+    for (size_t i = 0; i < entries->len; i++) {
+        if (!g_file_test(entries->pdata[i], G_FILE_TEST_IS_REGULAR))
+            output_note("Skipped %s: it is not a file.", (const char *)entries->pdata[i]);
+        else if (!add_file(files, entries->pdata[i], why))
+            output_note("Skipped %s", why->message);
+    }
+    return json_array_size(files) > before || refuse(why, REASON_MALFORMED, "%s holds no certificate.", path);
 }
 
 static void print_added(const json_t *reply)
@@ -36,9 +56,12 @@ static enum exit_code trust_add(struct call *call)
     json_auto_t *files = json_array();
     struct verdict why;
 
-    for (size_t i = 0; call_argument(call, i) != NULL; i++)
-        if (!add_file(files, call_argument(call, i), &why))
+    for (size_t i = 0; call_argument(call, i) != NULL; i++) {
+        const char *path = call_argument(call, i);
+
+        if (!(g_file_test(path, G_FILE_TEST_IS_DIR) ? add_folder : add_file)(files, path, &why))
             return output_refusal(call, &why);
+    }
     return api_run(call, "POST", "/trust", json_pack("{sO}", "files", files), print_added);
 }
 
