@@ -3,6 +3,8 @@
 extern const struct command verify_commands[];
 extern const struct command status_commands[];
 extern const struct command reader_commands[];
+extern const struct command card_register_commands[];
+extern const struct command card_read_commands[];
 extern const struct command roster_commands[];
 extern const struct command card_commands[];
 extern const struct command list_commands[];
@@ -19,6 +21,8 @@ extern const struct command decode_commands[];
 static const struct command *const groups[] = {
     status_commands,
     reader_commands,
+    card_register_commands,
+    card_read_commands,
     roster_commands,
     card_commands,
     verify_commands,

@@ -1,0 +1,26 @@
+/* The enrollment desk: what `card register --pcsc` and `card read` share. */
+#pragma once
+
+#include "twicctl/command.h"
+#include "twicctl/desk/chip.h"
+
+// clang-format off
+#define DESK_OPTIONS \
+    {"device", "READER", "the card reader: part of its name, or its number", 0}, \
+    {"pin", NULL, "ask for the card's PIN, for a Legacy TWIC's picture and name or a PIV card's biometrics", 0}, \
+    {"wait", "N", "how many seconds to wait for a card (default: 60)", 0}, \
+    {"trace", NULL, "show the commands, status words and lengths, and none of the card's data", 0}
+// clang-format on
+
+struct desk {
+    struct pcsc *pcsc;
+    struct card_link link;
+    struct chip chip;
+};
+
+/* Waits for a card and reads it, as DESK_OPTIONS say. The card stays connected, for chip_answer(). */
+bool desk_read(const struct call *call, struct desk *desk, struct verdict *why);
+
+void desk_close(struct desk *desk);
+typedef struct desk desk_t;
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(desk_t, desk_close)

@@ -1,0 +1,18 @@
+/* A card in a reader on this computer, through pcsc-lite. */
+#pragma once
+
+#include "twicctl/desk/apdu.h"
+
+struct pcsc;
+
+/* Picks the reader, waits for a card and takes it for this program alone. `device` is part of a reader's
+ * name, its number in the list, or NULL. */
+struct pcsc *pcsc_open(const char *device, long wait_seconds, struct verdict *why);
+struct card_link pcsc_link(struct pcsc *pcsc, bool trace);
+
+/* Lets other programs at the card while a person is asked for its PIN. After this, closing resets the card,
+ * so that it forgets the PIN. */
+void pcsc_pause_for_pin(struct pcsc *pcsc);
+bool pcsc_resume(struct pcsc *pcsc, struct verdict *why);
+
+void pcsc_close(struct pcsc *pcsc); /* takes NULL */
