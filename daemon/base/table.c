@@ -103,16 +103,27 @@ static void split_unquoted(struct reader *reader, struct span line)
     reader->row_open = false;
 }
 
+static size_t parse(struct reader *reader, struct span text, unsigned char options)
+{
+    csv_set_opts(&reader->parser, options | CSV_REPALL_NL);
+    return csv_parse(&reader->parser, text.data, text.len, on_cell, on_row_end, reader);
+}
+
+/* Strict in a quoted cell, where a stray quote would swallow what follows. Elsewhere, as in ="1", it is text.
+ */
 static bool split(struct reader *reader, struct span line, bool continues)
 {
+    struct span quote;
+
     if (!continues && memchr(line.data, '"', line.len) == NULL) {
         split_unquoted(reader, line);
         return true;
     }
-    /* ="1" needs the lenient mode, but there a stray quote would swallow the rows after it. */
-    csv_set_opts(&reader->parser, CSV_REPALL_NL | (continues ? CSV_STRICT : 0));
-    return csv_parse(&reader->parser, line.data, line.len, on_cell, on_row_end, reader) == line.len
-        && csv_parse(&reader->parser, "\n", 1, on_cell, on_row_end, reader) == 1;
+    while (span_skip(&line, parse(reader, line, CSV_STRICT)) && span_take(&line, 1, &quote)) {
+        if (reader->parser.quoted || parse(reader, quote, 0) != 1)
+            return false;
+    }
+    return parse(reader, span_of("\n", 1), CSV_STRICT) == 1;
 }
 
 static bool feed(struct reader *reader, struct span line, size_t number, struct verdict *why)

@@ -52,6 +52,8 @@ static void a_stray_quote_swallows_no_rows(void **state G_GNUC_UNUSED)
 {
     check("a,b\n1,\"open\n2,x\n", "Line 2 is cut short, or has a quotation mark");
     check("a,b\n1,\"open\n2,x\n3,\"SAMPLE, WORKER\"\n", "Line 2 is cut short, or has a quotation mark");
+    check("a,b\n\"Bud\" Sample,x,\"y\"\n", "Line 2 is cut short, or has a quotation mark");
+    check("\"a\nb\",=\"1\"\n", "1[a\nb]{1} ");
     check("a,5'11\" tall\n", "1[a][5'11\" tall] ");
 }
 
