@@ -1,0 +1,66 @@
+"""The fixtures. tests/rig/__init__.py shows how to use them."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from rig import ROOT, Cluster, Daemon, Database
+
+
+@pytest.fixture(scope="session")
+def shared_data() -> Path:
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("../shared/data is missing")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cluster() -> Iterator[Cluster]:
+    """Shared by the tests of one pytest process, so leave it running."""
+    with Cluster(max_connections=200) as shared:
+        yield shared
+
+
+@pytest.fixture
+def database(cluster: Cluster) -> Iterator[Database]:
+    made = cluster.create_database()
+    yield made
+    made.drop()
+
+
+@pytest.fixture
+def make_cluster() -> Iterator[Callable[..., Cluster]]:
+    """Makes clusters for this test alone, with the arguments of Cluster."""
+    with contextlib.ExitStack() as stack:
+        yield lambda **options: stack.enter_context(Cluster(**options))
+
+
+@pytest.fixture
+def make_daemon(database: Database, make_cluster: object) -> Iterator[Callable[..., Daemon]]:
+    """Makes daemons, on this test's database unless told. They stop before any of make_cluster's do."""
+    own = database
+
+    def close(daemon: Daemon) -> None:
+        print(daemon.log)  # pytest shows it when the test has failed
+        daemon.close()
+
+    def make(settings: Mapping[str, object] | None = None, *, database: Database | None = None,
+             beside: Daemon | None = None, start: bool = True, **options: Any) -> Daemon:
+        daemon = Daemon(database or (beside.database if beside else own), settings, beside=beside, **options)
+        stack.callback(close, daemon)
+        if start:
+            daemon.start()
+        return daemon
+
+    with contextlib.ExitStack() as stack:
+        yield make
+
+
+@pytest.fixture
+def daemon(make_daemon: Callable[..., Daemon]) -> Daemon:
+    return make_daemon()

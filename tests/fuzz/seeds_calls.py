@@ -1,0 +1,20 @@
+"""Seeds for the XML gate."""
+
+import xmlrpc.client
+from collections.abc import Iterator
+from datetime import datetime
+
+EVERY_TYPE = {"mode": 1, "card": bytes(range(25)), "name": "PEÑA <&>", "match": True, "score": 0.5,
+              "none": None, "verified": ["chuid", {"time": datetime(2030, 1, 1)}]}
+DISGUISED = ("<methodCall xmlns:ex='a'><!-- b --><methodName>m</methodName><params><param><value><base64>"
+             "Q<![CDATA[U]]>&#73;&#xD;</base64></value></param><param><value><ex:i8>1</ex:i8></value></param>"
+             "</params></methodCall>\0")
+
+
+def seeds() -> Iterator[tuple[str, bytes]]:
+    for encoding in ("utf-8", "utf-16", "iso-8859-1", "windows-1252"):
+        call = xmlrpc.client.dumps((EVERY_TYPE,), "twic.access", encoding=encoding, allow_none=True)
+        yield "xml_gate", call.encode(encoding)
+    yield "xml_gate", DISGUISED.encode("utf-8-sig")
+    yield "xml_gate", DISGUISED.encode("utf-16-be")
+    yield "xml_gate", b"<!DOCTYPE a [<!ENTITY b 'c'>]>" + DISGUISED.encode()
