@@ -105,7 +105,8 @@ static bool check_together(const struct config_file *file)
 
 static bool decode(const struct config_file *file, struct span bytes, struct text_view *text)
 {
-    return text_view(bytes, text, file->why) || config_fault(file, 1, "%s", file->why->message);
+    return text_view(bytes, text, file->why)
+        || config_fault(file, MAX(text->guessed_line, 1), "%s", file->why->message);
 }
 
 bool config_parse(const char *path, struct span bytes, struct config *out, struct verdict *why)

@@ -171,6 +171,7 @@ static void yaml_beyond_plain_settings_is_refused(void **state G_GNUC_UNUSED)
     check_refused(LEAST "log: 'open\n\n#\n", 5, "from line 3");
     check_refused(LEAST "log:\n  keep_months:30\n", 4, "space after the colon");
     check_refused("PK\3\4", 1, "not text");
+    check_refused(LEAST "# \xc8\xe2\xe0\xed\xee\xe2\n", 3, "not UTF-8");
 }
 
 static void no_error_quotes_the_database_string(void **state G_GNUC_UNUSED)
