@@ -210,7 +210,6 @@ static const char *read_key(struct reader *reader, const char *section)
     return advance(reader) ? kept : NULL;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): a section holds no section. */
 static bool read_section(struct reader *reader, const char *section)
 {
     if (at_nothing(reader))

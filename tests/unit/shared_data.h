@@ -4,8 +4,6 @@
 #include "base/file.h"
 #include "verdicts.h"
 
-#define SHARED_DATA SOURCE_DIR "/../shared/data"
-
 static inline struct blob shared_file(const char *name)
 {
     struct blob content;
