@@ -1,5 +1,7 @@
 #include "pki/crl_index.h"
 
+#include <string.h>
+
 #include "card/der.h"
 #include "card/tlv.h"
 #include "pki/crl_scope.h"
@@ -160,7 +162,9 @@ bool crl_index_build(struct span entries, uint32_t issuer, bool indirect, struct
     }
     /* At least a quarter stays empty, so that every probe ends soon. */
     *out = (struct crl_index){.room = count + count / 3 + 1};
-    out->slots = g_new0(struct crl_slot, out->room);
+    out->slots = g_new(struct crl_slot, out->room);
+    /* Pages from calloc would each fault twice, for the probe and then for the write. */
+    explicit_bzero(out->slots, out->room * sizeof *out->slots);
     while (entries.len > 0) {
         if (!take_entry(&entries, &entry, out, why)) {
             crl_index_free(out);

@@ -100,6 +100,34 @@ static bool list_certificates(struct signed_data *data)
     return true;
 }
 
+static bool is_known_version(const ASN1_INTEGER *version)
+{
+    return ASN1_INTEGER_get(version) == 1 || ASN1_INTEGER_get(version) == 3;
+}
+
+static bool has_no_parameters(const X509_ALGOR *algorithm)
+{
+    return algorithm->parameter == NULL || algorithm->parameter->type == V_ASN1_NULL;
+}
+
+/* Nothing signs these fields and nothing depends on them, but a fault in one shows a damaged object. */
+static bool is_consistent(const signed_content *content, const signer_info *signer)
+{
+    bool announced = false;
+
+    for (int i = 0; i < sk_X509_ALGOR_num(content->digest_algorithms); i++) {
+        const X509_ALGOR *digest = sk_X509_ALGOR_value(content->digest_algorithms, i);
+
+        announced |=
+            OBJ_cmp(digest->algorithm, signer->digest_algorithm->algorithm) == 0 && has_no_parameters(digest);
+    }
+    return announced && is_known_version(content->version) && is_known_version(signer->version)
+        && has_no_parameters(signer->digest_algorithm)
+        && (has_no_parameters(signer->signature_algorithm)
+            || OBJ_obj2nid(signer->signature_algorithm->algorithm) == NID_rsassaPss)
+        && (signer->by_name == NULL) != (signer->by_key == NULL);
+}
+
 static bool decode(struct span ber, struct signed_data *data)
 {
     const uint8_t *at = ber.data;
@@ -111,7 +139,7 @@ static bool decode(struct span ber, struct signed_data *data)
         return false;
     if (data->parsed->content->enclosed->content != NULL)
         data->enclosed = asn1_span(data->parsed->content->enclosed->content);
-    return (signer_of(data)->by_name == NULL) != (signer_of(data)->by_key == NULL) && list_certificates(data);
+    return is_consistent(data->parsed->content, signer_of(data)) && list_certificates(data);
 }
 
 /* The content of the only value in `values`; empty if there is not just one, of that type. */
