@@ -57,7 +57,8 @@ def test_other_signature_schemes(tmp_path, key):
     options = ("--trust", pki.write_trust(tmp_path / "trust.pem"))
     assert verify("card", card.write(tmp_path / "card"), *options)["reason"] == "ok"
     pki.revoke(card)
-    assert verify("card", tmp_path / "card", *options, "--crl", save(tmp_path / "ca.crl", pki.crl()))["reason"] == "revoked"
+    crl = save(tmp_path / "ca.crl", pki.crl(filler=1000))
+    assert verify("card", tmp_path / "card", *options, "--crl", crl)["reason"] == "revoked"
 
 
 @pytest.mark.parametrize("name, kind", [(name, kind) for name, fault in FAULTS.items() for kind in fault.kinds
@@ -74,8 +75,8 @@ def test_each_fault_gives_its_reason(pki, check, tmp_path, name, kind):
 def test_a_forgery_outranks_expiry_and_each_object_is_still_checked(pki, check):
     result = check(pki.issue(fault="fingerprints_altered", expires=pki.now.date() - timedelta(days=9)))
     assert result["reason"] == "bad_signature"
-    assert reasons(result) == {"chuid": "expired", "card_auth": "expired", "challenge": "ok", "face": "expired",
-                               "fingerprints": "bad_signature", "security_object": "ok"}
+    assert reasons(result) == {"chuid": "expired", "card_auth": "expired", "challenge": "ok",
+                               "face": "expired", "fingerprints": "bad_signature", "security_object": "ok"}
 
 
 def test_a_card_is_good_through_its_last_day_in_the_time_zone(pki, check):
@@ -114,7 +115,8 @@ def test_a_placeholder_id_binds_nothing(pki, check):
     assert check(card, "--accept", "piv")["reason"] == "ok"
     card.fingerprints = other.fingerprints
     assert check(card, "--accept", "piv", without=("security_object",))["reason"] == "mismatch"
-    assert check(pki.issue("piv", fascn=shared, uuid=uuid.UUID(int=0)), "--accept", "piv")["reason"] == "mismatch"
+    nameless = pki.issue("piv", fascn=shared, uuid=uuid.UUID(int=0))
+    assert check(nameless, "--accept", "piv")["reason"] == "mismatch"
 
 
 def test_an_object_dropped_from_the_map_cannot_be_changed(pki, check):
@@ -151,7 +153,7 @@ def signed_parts_of_cms(der):
 
 
 def signed_parts(card):
-    """(member, bytes within it). The security object is left out wherever an object has a signature of its own."""
+    """(member, bytes within it)."""
     yield "chuid", unwrap(card.unsigned_chuid)[:-len(CLOSING)]
     yield from (("chuid", part) for part in signed_parts_of_cms(fields(card.chuid)[0x3E]))
     yield from (("security_object", part) for part in signed_parts_of_cms(fields(card.security_object)[0xBB]))
@@ -171,6 +173,7 @@ def test_no_flipped_byte_in_a_signed_part_gets_a_yes(pki, check, kind):
     assert check(card, "--accept", "twic,piv")["valid"]
     for member, part in list(signed_parts(card)):
         original = getattr(card, member)
+        # Its hashes would catch what an object's own signature must.
         without = ("security_object",) if member in ("chuid", "fingerprints", "face") else ()
         for _ in range(FLIPS_PER_PART):
             changed, at = bytearray(original), original.index(part) + chance.randrange(len(part))
@@ -197,7 +200,8 @@ def test_trust_in_any_form_with_rollover(pki, tmp_path, encode):
 
 
 def test_an_untrusted_root_is_no_anchor(pki, tmp_path):
-    leaf, bundle = save(tmp_path / "leaf.pem", pki.signer.certificate.pem), pki.write_trust(tmp_path / "ours.pem")
+    leaf = save(tmp_path / "leaf.pem", pki.signer.certificate.pem)
+    bundle = pki.write_trust(tmp_path / "ours.pem")
     other = pki.stranger().write_trust(tmp_path / "other.pem")
     assert verify("cert", leaf, "--trust", bundle)["reason"] == "ok"
     assert verify("cert", leaf, "--trust", other, "--untrusted", bundle)["reason"] == "untrusted"
@@ -209,18 +213,20 @@ def test_folders_may_hold_other_files_and_any_letter_case(pki, tmp_path):
     (folder / "chuid.bin").rename(folder / "CHUID.BIN")
     save(folder / "card-auth.der", card.certificate.der)
     pki.revoke(card)
-    for name, data in {"README": b"ours", "root.cer": pki.root.certificate.der, "ca.pem": pki.ca.certificate.pem,
-                       "ca.crl": pki.crl()}.items():
+    for name, data in {"README": b"ours", "root.cer": pki.root.certificate.der,
+                       "ca.pem": pki.ca.certificate.pem, "ca.crl": pki.crl()}.items():
         save(tmp_path / "pki" / name, data)
-    assert verify("card", folder, "--trust", tmp_path / "pki")["reason"] == "ok"
-    assert verify("card", folder, "--trust", tmp_path / "pki", "--crl", tmp_path / "pki")["reason"] == "revoked"
+    trust = ("--trust", tmp_path / "pki")
+    assert verify("card", folder, *trust)["reason"] == "ok"
+    assert verify("card", folder, *trust, "--crl", tmp_path / "pki")["reason"] == "revoked"
     save(folder / "card-auth.der", pki.issue().certificate.der)
     assert "two files" in verify("card", folder, "--trust", tmp_path / "pki")["message"]
 
 
 def test_a_crl_in_pkcs7(pki, check, tmp_path):
     card = pki.issue(fault="revoked")
-    content = sequence(b"\2\1\1", set_of(), sequence(oid("1.2.840.113549.1.7.1")), tlv(0xA1, pki.crl()), set_of())
+    content = sequence(b"\2\1\1", set_of(), sequence(oid("1.2.840.113549.1.7.1")), tlv(0xA1, pki.crl()),
+                       set_of())
     bundle = save(tmp_path / "crls.p7c", sequence(oid("1.2.840.113549.1.7.2"), tlv(0xA0, content)))
     assert check(card, "--crl", bundle)["reason"] == "revoked"
 
@@ -236,7 +242,8 @@ def test_a_crl_that_cannot_be_used_is_no_yes(pki, check, tmp_path):
 
 def test_a_person_gets_a_checklist_with_the_certificate_and_date_at_fault(pki, tmp_path):
     card = pki.issue(fault="signer_expired")
-    done = run("card", "verify", card.write(tmp_path / "card"), "--trust", pki.write_trust(tmp_path / "trust.pem"))
+    trust = pki.write_trust(tmp_path / "trust.pem")
+    done = run("card", "verify", card.write(tmp_path / "card"), "--trust", trust)
     last = done.stdout.splitlines()[-1]
     assert done.returncode == 1 and last.startswith("NOT VALID (expired): The CHUID's signing certificate")
     assert card.signer.certificate.name in last and f"{card.signer.certificate.not_after:%Y-%m-%d}" in last

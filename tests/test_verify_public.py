@@ -23,10 +23,11 @@ def test_icam_cards_give_an_expected_reason(shared_data):
     icam = shared_data / "icam"
     options = [word for folder in ("extra", "intermediates", "roots")
                for word in ("--trust", icam / "pki" / folder)]
+    options += ["--crl", icam / "pki/crls", "--accept", "piv", *AT]
     cards = read_table(icam / "expected.tsv")
     assert len(cards) >= 42
     for card in cards:
-        result = verify("card", icam / card["card"], *options, "--crl", icam / "pki/crls", "--accept", "piv", *AT)
+        result = verify("card", icam / card["card"], *options)
         assert result["reason"] in card["reason"].split("|"), (card["card"], result["message"])
         if result["checks"]["chuid"]["reason"] != "malformed":
             assert (result["fascn"], result["expires"]) == (card["fascn"], card["expires"])
@@ -38,8 +39,9 @@ def test_pkits_accepts_no_invalid_path(shared_data):
     cases = read_table(shared_data / "pkits/expected.tsv")
     for case in cases:
         options = ["--trust", certs / "TrustAnchorRootCertificate.crt", "--require-crl", *AT]
-        for option, folder, names in (("--untrusted", certs, case["intermediates"]), ("--crl", crls, case["crls"])):
-            options += [word for name in names.split(",") if name.strip("-") for word in (option, folder / name)]
+        options += [f"--untrusted={certs / name}" for name in case["intermediates"].split(",")
+                    if name.strip("-")]
+        options += [f"--crl={crls / name}" for name in case["crls"].split(",")]
         result = verify("cert", certs / case["end_entity"], *options)
         if result["valid"] and case["expected"] == "invalid":
             accepted.append(case["test"])
@@ -48,7 +50,8 @@ def test_pkits_accepts_no_invalid_path(shared_data):
     assert (len(cases), accepted, refused) == (214, [], PKITS_REFUSED)
 
 
-@pytest.mark.parametrize("name, reason", [("ValidCertificatePathTest1", "ok"), ("InvalidRevokedEETest3", "revoked")])
+@pytest.mark.parametrize("name, reason", [("ValidCertificatePathTest1", "ok"),
+                                          ("InvalidRevokedEETest3", "revoked")])
 def test_the_whole_of_pkits_can_be_given_as_folders(shared_data, name, reason):
     certs = shared_data / "pkits/certs"
     result = verify("cert", certs / f"{name}EE.crt", "--trust", certs / "TrustAnchorRootCertificate.crt",
@@ -58,7 +61,8 @@ def test_the_whole_of_pkits_can_be_given_as_folders(shared_data, name, reason):
 
 @pytest.mark.parametrize("name", ["sd33-04", "sd33-08", "sd33-14"])
 def test_nist_cards_lack_only_their_path(shared_data, name):
-    result = verify("card", shared_data / "nist" / name, "--trust", shared_data / "twic/pki", "--accept", "piv", *AT)
+    result = verify("card", shared_data / "nist" / name, "--trust", shared_data / "twic/pki",
+                    "--accept", "piv", *AT)
     found = reasons(result)
     assert found.pop("challenge") == "ok"
     assert found.pop("fingerprints") == ("untrusted" if name == "sd33-04" else "absent")

@@ -1,7 +1,5 @@
 #include "pki/crl_index.h"
 
-#include <string.h>
-
 #include "card/der.h"
 #include "card/tlv.h"
 #include "pki/crl_scope.h"
@@ -10,6 +8,7 @@
 #define FNV_OFFSET 0xcbf29ce484222325U
 #define FNV_PRIME 0x100000001b3U
 #define GOLDEN_RATIO 0x9e3779b97f4a7c15U
+#define BATCH_ENTRIES 32
 #define ENTRY_MIN_BYTES 16 /* less than any serial number and date, and it bounds the table by the file */
 
 #define OID_REASON_CODE "\x55\x1d\x15"
@@ -45,12 +44,15 @@ struct serial_key serial_key_of(struct span content)
     return key;
 }
 
+static size_t home_of(const struct crl_index *index, uint64_t hash)
+{
+    return (size_t)(((hash ^ hash >> 32) * GOLDEN_RATIO >> 32) * index->room >> 32);
+}
+
 /* The slot that holds this key, or the empty one where it belongs. */
 static struct crl_slot *probe(const struct crl_index *index, uint64_t hash, uint64_t tail)
 {
-    size_t at = (size_t)(((hash ^ hash >> 32) * GOLDEN_RATIO >> 32) * index->room >> 32);
-
-    for (;; at = at + 1 < index->room ? at + 1 : 0) {
+    for (size_t at = home_of(index, hash);; at = at + 1 < index->room ? at + 1 : 0) {
         struct crl_slot *slot = &index->slots[at];
 
         if (slot->listing == LISTING_NONE || (slot->hash == hash && slot->tail == tail))
@@ -58,13 +60,13 @@ static struct crl_slot *probe(const struct crl_index *index, uint64_t hash, uint
     }
 }
 
-static void insert(struct crl_index *index, const struct entry *entry, struct serial_key serial)
+static void insert(struct crl_index *index, struct crl_slot entry)
 {
-    uint64_t hash = serial.hash ^ entry->issuer;
-    struct crl_slot *slot = probe(index, hash, serial.tail);
+    struct crl_slot *slot = probe(index, entry.hash, entry.tail);
 
     index->count += slot->listing == LISTING_NONE;
-    *slot = (struct crl_slot){hash, serial.tail, MAX((enum listing)slot->listing, entry->listing)};
+    if (entry.listing > slot->listing)
+        *slot = entry;
 }
 
 static bool damaged(size_t number, struct verdict *why)
@@ -128,8 +130,7 @@ static bool take_extension(struct span *extensions, struct entry *entry, struct 
     return true;
 }
 
-static bool take_entry(struct span *entries, struct entry *entry, struct crl_index *index,
-                       struct verdict *why)
+static bool take_entry(struct span *entries, struct entry *entry, struct crl_slot *out, struct verdict *why)
 {
     struct tlv whole, serial, date, extensions = {0};
 
@@ -145,7 +146,25 @@ static bool take_entry(struct span *entries, struct entry *entry, struct crl_ind
         if (!take_extension(&extensions.value, entry, why))
             return false;
     }
-    insert(index, entry, serial_key_of(serial.value));
+    struct serial_key key = serial_key_of(serial.value);
+    *out = (struct crl_slot){key.hash ^ entry->issuer, key.tail, entry->listing};
+    return true;
+}
+
+/* Most of the time goes to waiting for memory, so the slots of a batch are fetched side by side. */
+static bool take_batch(struct span *entries, struct entry *entry, struct crl_index *index,
+                       struct verdict *why)
+{
+    struct crl_slot batch[BATCH_ENTRIES] = {0};
+    size_t count = 0;
+
+    for (; count < BATCH_ENTRIES && entries->len > 0; count++) {
+        if (!take_entry(entries, entry, &batch[count], why))
+            return false;
+        __builtin_prefetch(&index->slots[home_of(index, batch[count].hash)], 1);
+    }
+    for (size_t i = 0; i < count; i++)
+        insert(index, batch[i]);
     return true;
 }
 
@@ -162,11 +181,9 @@ bool crl_index_build(struct span entries, uint32_t issuer, bool indirect, struct
     }
     /* At least a quarter stays empty, so that every probe ends soon. */
     *out = (struct crl_index){.room = count + count / 3 + 1};
-    out->slots = g_new(struct crl_slot, out->room);
-    /* Pages from calloc would each fault twice, for the probe and then for the write. */
-    explicit_bzero(out->slots, out->room * sizeof *out->slots);
+    out->slots = g_new0(struct crl_slot, out->room);
     while (entries.len > 0) {
-        if (!take_entry(&entries, &entry, out, why)) {
+        if (!take_batch(&entries, &entry, out, why)) {
             crl_index_free(out);
             return false;
         }

@@ -52,7 +52,8 @@ def crl_with_entry_extensions(pki: Pki) -> bytes:
     issuer = extension("2.5.29.29", sequence(tlv(0xA4, sequence())), critical=True)
     extensions = [extension("2.5.29.21", tlv(0x0A, bytes([reason]))) for reason in (1, 6, 8)]
     extensions += [issuer, sequence(oid("2.5.29.24"), TRUE, octets(moment(NOW)))]
-    entries = [sequence(integer(serial), moment(NOW), sequence(each)) for serial, each in enumerate(extensions)]
+    entries = [sequence(integer(serial), moment(NOW), sequence(each))
+               for serial, each in enumerate(extensions)]
     algorithm = pki.ca.key.algorithm("sha256")
     body = sequence(integer(1), algorithm, sequence(), moment(NOW), sequence(*entries),
                     tlv(0xA0, sequence(crl_scope(indirect=True))))
