@@ -29,7 +29,8 @@ endfunction()
 # A folder includes only from the lines above its own.
 foreach(folder
         base
-        card lists
+        card
+        lists
         pki
         site
         store http

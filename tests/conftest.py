@@ -15,7 +15,9 @@ from rig import ROOT, Cluster, Daemon, Database
 def shared_data() -> Path:
     folder = ROOT.parent / "shared" / "data"
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("../shared/data is missing")
+        if os.environ.get("CI") == "true":
+            pytest.fail("../shared/data is missing.")
+        pytest.skip("../shared/data is missing.")
     return folder
 
 

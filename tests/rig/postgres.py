@@ -24,10 +24,9 @@ OWNER = "twicd"  # as in production, the daemon's role is no superuser
 def program(name: str) -> Path:
     """Debian keeps the server's programs off PATH."""
     found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3]))
-    initdb = found[-1] if found else shutil.which("initdb")
-    if initdb is None:
+    if not found:
         raise FileNotFoundError("PostgreSQL is not installed. tests/run installs it.")
-    return Path(initdb).with_name(name)
+    return found[-1].with_name(name)
 
 
 def _account() -> dict[str, Any]:
@@ -52,14 +51,15 @@ class Cluster:
     `settings` are PostgreSQL's own. Without fsync, a cluster still survives crash().
     """
 
-    def __init__(self, *, durable: bool = False, standby_of: "Cluster | None" = None, **settings: object) -> None:
+    def __init__(self, *, durable: bool = False, standby_of: "Cluster | None" = None,
+                 **settings: object) -> None:
         # Not TMPDIR, which PostgreSQL's account may be unable to enter.
         self.folder = Path(tempfile.mkdtemp(prefix="twicd-pg-", dir="/tmp"))
         self.data = self.folder / "data"
         self.settings = {"listen_addresses": "", "unix_socket_directories": self.folder,
                          "fsync": "on" if durable else "off", **settings}
         self.process: subprocess.Popen[bytes] | None = None
-        self._as_owner = {**_account(), "cwd": self.folder}
+        self._as_owner: dict[str, Any] = {**_account(), "cwd": self.folder}
         self._numbers = itertools.count(1)
         try:
             self._create(standby_of)
@@ -157,7 +157,8 @@ class Cluster:
     def catch_up(self, primary: "Cluster") -> None:
         """Waits until this standby has all that `primary` has written."""
         [(position,)] = primary.sql("SELECT pg_current_wal_flush_lsn()")
-        wait_until(lambda: self.sql("SELECT pg_last_wal_replay_lsn() >= %s", position)[0][0], "the standby")
+        query = "SELECT 1 WHERE pg_last_wal_replay_lsn() >= %s"
+        wait_until(lambda: self.sql(query, position), "the standby to catch up")
 
     def promote(self) -> None:
         self.sql("SELECT pg_promote()")

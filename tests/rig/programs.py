@@ -43,15 +43,16 @@ def environment(extra: Mapping[str, str] | None = None) -> dict[str, str]:
     return {"UBSAN_OPTIONS": "print_stacktrace=1", "G_SLICE": "always-malloc", **kept, **(extra or {})}
 
 
-def run(*command: object, code: int | None = 0, input: bytes | str = b"", env: Mapping[str, str] | None = None,
-        timeout: float = PATIENCE, **options: Any) -> Result:
+def run(*command: object, code: int | None = 0, input: bytes | str = b"",
+        env: Mapping[str, str] | None = None, timeout: float = PATIENCE, **options: Any) -> Result:
     """Runs a program, which must exit with `code` unless that is None. `options` go to subprocess.run."""
     words = [str(word) for word in command]
     done = subprocess.run(words, input=input.encode() if isinstance(input, str) else input,
                           capture_output=True, env=environment(env), timeout=timeout, **options)
-    result = Result(done.returncode, done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace"))
+    out, err = (stream.decode(errors="replace") for stream in (done.stdout, done.stderr))
+    result = Result(done.returncode, out, err)
     if SANITIZER_REPORT.search(result.err) or code not in (None, result.code):
-        raise AssertionError(f"{' '.join(words)} exited with {result.code}:\n{result.out[-4000:]}{result.err}")
+        raise AssertionError(f"{' '.join(words)} exited with {result.code}:\n{out[-4000:]}{err}")
     return result
 
 
