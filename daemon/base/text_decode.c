@@ -85,11 +85,10 @@ static bool convert(struct span in, const char *encoding, size_t room, struct te
     if ((intptr_t)converter == -1)
         return refuse(why, REASON_UNAVAILABLE, "This system cannot convert %s: %s. " SAVE_AS_UTF8, encoding,
                       g_strerror(errno));
-    out->storage = blob_new(room);
-    char *from = (char *)in.data, *to = (char *)out->storage.data;
+    char *from = (char *)in.data, *start = g_malloc0(room + 1), *to = start;
     bool ok = iconv(converter, &from, &in.len, &to, &room) != (size_t)-1;
     iconv_close(converter);
-    out->storage.len -= room;
+    out->storage = (struct blob){(uint8_t *)start, (size_t)(to - start)};
     out->utf8 = blob_span(out->storage);
     return ok
         || refuse(why, REASON_MALFORMED,

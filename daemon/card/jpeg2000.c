@@ -139,9 +139,10 @@ static bool check_coding(uint64_t marker, struct span in, struct size image, str
  * checked. */
 static bool is_known(uint64_t marker)
 {
-    return marker >> 8 == 0xff
-        && memchr("\x51\x52\x53\x55\x57\x58\x5c\x5d\x5e\x5f\x60\x61\x63\x64\x90", (uint8_t)marker, 15)
-        != NULL;
+    static const uint8_t known[] = {0x51, 0x52, 0x53, 0x55, 0x57, 0x58, 0x5c, 0x5d,
+                                    0x5e, 0x5f, 0x60, 0x61, 0x63, 0x64, 0x90};
+
+    return marker >> 8 == 0xff && memchr(known, (uint8_t)marker, sizeof known) != NULL;
 }
 
 /* Every segment of the main header and of each tile's. */
