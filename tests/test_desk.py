@@ -61,7 +61,7 @@ class Desk:
 
     def checks(self, pki):
         trust = pki.write_trust(self.folder.with_name("trust.pem"))
-        report = twicctl("--json", "card", "verify", self.folder, "--trust", trust, "--accept", "twic,piv").json
+        report = twicctl("--json", "card", "verify", self.folder, "--trust", trust).json
         return {name: check["reason"] for name, check in report["checks"].items()}
 
     @contextlib.contextmanager
@@ -151,6 +151,20 @@ def test_other_keys_versions_and_protocols(desk, pki, kind, key, options):
     desk.read()
     assert desk.saved() == card.objects()
     assert desk.checks(pki)["challenge"] == "ok"
+
+
+def test_le_is_always_sent_and_a_chain_is_repeated_whole(desk, pki):
+    def wrong_le_once(command):
+        if command[:2] != bytes([0, AUTHENTICATE]) or command[-1] != 0:
+            return None
+        chip.reset()
+        return b"\x6c\x80"
+
+    chip = desk.insert(pki.issue("legacy"), intercept=wrong_le_once)
+    desk.read()
+    assert desk.checks(pki)["challenge"] == "ok"
+    assert all(len(command) == (5 if command[1] == GET_RESPONSE else 6 + command[4])
+               for command in chip.commands if command[0] == 0)
 
 
 def test_absent_and_empty_objects_are_no_error(desk, pki):
@@ -342,7 +356,8 @@ def test_a_legacy_name_that_is_not_signed_for_this_card_is_left_out(desk, site, 
     chip = desk.insert(pki.issue("legacy"))
     if stolen:
         other = chip_of(pki.issue("legacy")).piv
-        chip.piv |= {PIV_TAGS[name]: other[PIV_TAGS[name]] for name in ("chuid", "printed", "security_object")}
+        for name in ("chuid", "printed", "security_object"):
+            chip.piv[PIV_TAGS[name]] = other[PIV_TAGS[name]]
     else:
         chip.piv[PIV_TAGS["printed"]] = flip(chip.piv[PIV_TAGS["printed"]], 5)
     result = site.ctl("--json", "card", "register", "--pcsc", "--pin", input="123456\n", env=desk.env)
@@ -359,8 +374,8 @@ def test_a_copy_is_refused(desk, site, pki):
 
 def test_contactless_needs_its_own_scan_for_the_key(desk, site, pki):
     desk.insert(pki.issue(), contactless=True)
-    assert desk.register(site, "--scan", "-", input=pki.issue().scan(), code=1)["reason"] in ("wrong_key",
-                                                                                              "mismatch")
+    refused = desk.register(site, "--scan", "-", input=pki.issue().scan(), code=1)
+    assert refused["reason"] in ("wrong_key", "mismatch")
     assert "--scan" in site.ctl("card", "register", "--pcsc", env=desk.env).text
     [card] = site.json("card", "list")["cards"]
     assert card["verified"] and not card["has_key"]
@@ -380,6 +395,6 @@ def test_a_desk_on_another_machine(desk, site, pki):
     card = pki.issue()
     chip = desk.insert(card)
     token = site.file("token", site.json("token", "add", "desk", "--role", "registrar")["token"])
-    reply = twicctl("--url", site.url(admin=True, tls=True), "--cacert", site.certificate, "--token-file", token,
-                    "--json", "card", "register", "--pcsc", "--pin", env=desk.env).json
+    remote = ["--url", site.url(admin=True, tls=True), "--cacert", site.certificate, "--token-file", token]
+    reply = twicctl(*remote, "--json", "card", "register", "--pcsc", "--pin", env=desk.env).json
     assert (reply["id"], reply["card"]["valid"], chip.pins_presented) == (card.id, True, 0)

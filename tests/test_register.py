@@ -8,6 +8,7 @@ from rig import fault, twicctl
 from twicsim import FAULTS, Pki, Reader, ccl, roster
 
 DAY = 86400
+FOREIGN = ("wrong_key", "mismatch")  # what another card's scan may give
 SHARED_CARDS = {
     "legacy": ("D70339DAA1822C10860185A1685AA1110210F03C870339A3F5", "ADE571A8B7273F8FE78F85B57DD6C69F"),
     "nexgen": ("D70339DAA1822C10860145A1685AA1110210F204870339A3E4", "566BA96B405AB74AD1292B5B954A4210"),
@@ -167,7 +168,8 @@ def test_a_renewal_keeps_the_grants_and_retires_the_old_card(site):
     site.daemon.ctl("zone", "add", "berth")
     site.daemon.ctl("grant", "add", old.id, "berth")
     assert site.register(new, "--replaces", site.pki.issue().id, code=1)["reason"] == "not_registered"
-    assert site.register(site.pki.issue(fault="forged"), "--replaces", old.id, code=1)["reason"] == "untrusted"
+    forged = site.pki.issue(fault="forged")
+    assert site.register(forged, "--replaces", old.id, code=1)["reason"] == "untrusted"
     assert (site.standing(old), site.standing(new)) == ("ok", "not_registered")
 
     shown = site.register(new, "--replaces", old.id)["card"]
@@ -192,8 +194,8 @@ def test_removing_a_card_erases_it_and_keeps_the_log(site):
 def test_a_scan_gives_the_key_only_to_its_own_card(site, kind):
     card, other = site.pki.issue(kind), site.pki.issue(kind)
     refused = site.register(card, "--scan", "-", without=("tpk",), input=other.scan(), code=1)
-    assert refused["reason"] in ("wrong_key", "mismatch") and other.tpk.hex() not in str(refused).lower()
-    assert site.register(card, "--scan", "-", input=other.scan(), code=1)["reason"] in ("wrong_key", "mismatch")
+    assert refused["reason"] in FOREIGN and other.tpk.hex() not in str(refused).lower()
+    assert site.register(card, "--scan", "-", input=other.scan(), code=1)["reason"] in FOREIGN
     assert site.register(card, "--scan", "-", input=b"hello", code=1)["reason"] == "malformed"
     assert site.standing(card) == "not_registered"
     shown = site.register(card, "--scan", site.daemon.file("scan", card.scan()), without=("tpk",))["card"]

@@ -1,8 +1,9 @@
 """A card's chip: the TWIC and PIV applications, as they answer APDUs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from . import biometrics
 from .card import Card
@@ -58,6 +59,7 @@ class Chip:
         self.selected = self.piv
         self.pin_verified = False
         self._chain = self._pending = b""
+        self._signed: dict[bytes, bytes] = {}  # after 6C xx, a new ECDSA signature could have another length
 
     @property
     def atr(self) -> bytes:
@@ -141,15 +143,16 @@ class Chip:
         asked = fields(template)
         if tag != 0x7C or asked.get(0x82) != b"" or len(asked.get(0x81, b"")) != ALGORITHMS.get(algorithm):
             return b"", WRONG_DATA
-        return tlv(0x7C, tlv(0x82, self.respond(asked[0x81]))), OK
+        return tlv(0x7C, tlv(0x82, self._signed.setdefault(data, self.respond(asked[0x81])))), OK
 
 
 def _piv_application(card: Card) -> dict[str, bytes]:
     """A TWIC's second application has its own copies, in the clear, and its own security object."""
     if card.kind == "piv":
         return card.objects()
-    objects = {"chuid": card.chuid, "fingerprints": card.store(card.cbeff(biometrics.FINGERPRINTS), False)}
-    covered = {0x3000: card.chuid, 0x6010: objects["fingerprints"]}
+    fingerprints = card.fingerprints and card.store(card.cbeff(biometrics.FINGERPRINTS), enciphered=False)
+    objects = {"chuid": card.chuid, "fingerprints": fingerprints}
+    covered = {0x3000: card.chuid, 0x6010: fingerprints}
     if card.kind == "legacy":
         objects |= {"face": card.face, "printed": card.printed}
         covered |= {0x6030: card.face, 0x3001: card.printed}
@@ -157,17 +160,14 @@ def _piv_application(card: Card) -> dict[str, bytes]:
     return objects | {"card_auth": card.card_auth, "security_object": security_object}
 
 
-def chip_of(card: Card, **options: object) -> Chip:
+def chip_of(card: Card, **options: Any) -> Chip:
     """`options` are any of Chip's fields."""
     chip = Chip(piv={PIV_TAGS[name]: value for name, value in _piv_application(card).items() if value},
                 respond=card.respond, version=(1, 1) if card.kind == "legacy" else (1, 3))
     if card.kind != "piv":
         chip.twic = {TWIC_TAGS[name]: value for name, value in card.objects().items()
                      if name != "card_auth" or card.kind == "nexgen"}
-    for name, value in options.items():
-        getattr(chip, name)
-        setattr(chip, name, value)
-    return chip
+    return replace(chip, **options)
 
 
 def chip_of_folder(folder: Path) -> Chip:

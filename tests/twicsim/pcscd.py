@@ -59,12 +59,12 @@ def _receive(connection: socket.socket) -> bytes:
 
 
 class Slot:
-    """The card's end of vpcd's protocol. pcscd polls for the ATR, and a closed connection is an empty slot."""
+    """The card's end of vpcd's protocol. pcscd polls for the ATR; a closed connection is an empty slot."""
 
     def __init__(self, connect: Callable[[], socket.socket]) -> None:
         self._connect = connect
         self._thread: threading.Thread | None = None
-        self._inserted = self._powered = self._pulled_out = False
+        self._inserted = self._powered = False
         self._polls = 0
 
     def insert(self, chip: Chip) -> Chip:
@@ -82,23 +82,20 @@ class Slot:
         _await(lambda: self._polls >= polls, "pcscd does not poll the card")
 
     def remove(self) -> None:
+        if not self._thread:
+            return
         self._inserted = False
-        if self._thread:
-            self._thread.join()
-        if self._pulled_out:  # pcscd notices only when one of its polls goes unanswered
-            with self._connect() as connection:
-                _receive(connection)
-        self._pulled_out = False
+        self._thread.join()
+        self._thread = None
+        # pcscd sees an empty slot only when a poll fails, and what just failed may have been something else.
+        with self._connect() as connection:
+            connection.settimeout(PATIENCE_SECONDS)
+            connection.recv(1)
 
     def _serve(self, connection: socket.socket, chip: Chip) -> None:
-        with connection, contextlib.suppress(ConnectionError):
+        with connection, contextlib.suppress(ConnectionError, Removed):
             while (message := _receive(connection)) and (self._inserted or message != GET_ATR):
-                try:
-                    answer = self._answer(chip, message)
-                except Removed:
-                    self._pulled_out = True
-                    return
-                if answer is not None:
+                if (answer := self._answer(chip, message)) is not None:
                     connection.sendall(len(answer).to_bytes(2, "big") + answer)
 
     def _answer(self, chip: Chip, message: bytes) -> bytes | None:
@@ -127,9 +124,8 @@ class Pcscd:
         self.environment = os.environ | {"PCSCLITE_CSOCK_NAME": str(self.socket)}
         self._channel, inside = socket.socketpair()
         with inside:
-            script = Path(__file__).with_name("pcscd_namespace.py")
-            self._process = subprocess.Popen([*UNSHARE, sys.executable, "-I", script, self._folder, str(PCSCD)],
-                                             stdin=inside)
+            script = [sys.executable, "-I", str(Path(__file__).with_name("pcscd_namespace.py"))]
+            self._process = subprocess.Popen([*UNSHARE, *script, self._folder, str(PCSCD)], stdin=inside)
 
     def __enter__(self) -> "Pcscd":
         try:

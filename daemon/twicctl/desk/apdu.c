@@ -65,31 +65,31 @@ static bool transmit(const struct card_link *link, uint8_t class, const struct a
     return true;
 }
 
-/* 6C xx asks for the same command with another Le. It gets one more try. */
-static bool transmit_with_le(const struct card_link *link, const struct apdu *command, uint8_t le,
-                             struct piece *answer, struct verdict *why)
-{
-    if (!transmit(link, 0, command, le, answer, why))
-        return false;
-    if (!command->wants_data || answer->status >> 8 != SW1_WRONG_LE)
-        return true;
-    return transmit(link, 0, command, (uint8_t)answer->status, answer, why);
-}
-
-static bool send_chain(const struct card_link *link, const struct apdu *command, struct piece *answer,
-                       struct verdict *why)
+static bool send_chain(const struct card_link *link, const struct apdu *command, uint8_t le,
+                       struct piece *answer, struct verdict *why)
 {
     struct apdu part = *command, rest = *command;
 
     part.wants_data = false;
     while (rest.data.len > SHORT_DATA_MAX) {
         span_take(&rest.data, SHORT_DATA_MAX, &part.data);
-        if (!transmit(link, CLA_CHAINED, &part, LE_ALL, answer, why))
+        if (!transmit(link, CLA_CHAINED, &part, le, answer, why))
             return false;
         if (answer->status != SW_OK)
             return true;
     }
-    return transmit_with_le(link, &rest, LE_ALL, answer, why);
+    return transmit(link, 0, &rest, le, answer, why);
+}
+
+/* 6C xx asks for the whole command again, with another Le. It gets one more try. */
+static bool send_command(const struct card_link *link, const struct apdu *command, uint8_t le,
+                         struct piece *answer, struct verdict *why)
+{
+    if (!send_chain(link, command, le, answer, why))
+        return false;
+    if (!command->wants_data || answer->status >> 8 != SW1_WRONG_LE)
+        return true;
+    return send_chain(link, command, (uint8_t)answer->status, answer, why);
 }
 
 /* Follows 61 xx, and leaves the last status word in `answer`. */
@@ -110,7 +110,7 @@ static bool collect(const struct card_link *link, struct piece *answer, struct b
         }
         if (answer->len == 0 && ++empty_rounds > EMPTY_ROUNDS_MAX)
             break;
-        if (!transmit_with_le(link, &get_response, (uint8_t)answer->status, answer, why))
+        if (!send_command(link, &get_response, (uint8_t)answer->status, answer, why))
             return false;
     }
     return refuse(why, REASON_MALFORMED, "The card's answer does not end; try another reader.");
@@ -120,7 +120,7 @@ bool apdu_exchange(const struct card_link *link, const struct apdu *command, str
                    uint16_t *status, struct verdict *why)
 {
     struct piece answer = {0};
-    bool ok = send_chain(link, command, &answer, why) && collect(link, &answer, data, why);
+    bool ok = send_command(link, command, LE_ALL, &answer, why) && collect(link, &answer, data, why);
 
     *status = answer.status;
     explicit_bzero(&answer, sizeof answer);
