@@ -17,6 +17,8 @@
     reader = Reader("http://gate:TOKEN@127.0.0.1:8443/RPC2")        # or a ServerProxy
     reader.present(card, mode=4)["granted"]
 
+    chip.chip_of(card), pcscd.Pcscd()        # the card in a PC/SC reader; see pcscd.py
+
 Objects are built when first used, so a card costs next to nothing until then. To make a fault that FAULTS
 lacks, assign to a field or an object of a new card: what is built later follows from it.
 """

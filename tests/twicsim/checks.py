@@ -55,7 +55,7 @@ class Checker:
 
     def __init__(self, trust_pem: bytes) -> None:
         loaded = (x509.Certificate.load(der) for _, _, der in pem.unarmor(trust_pem, multiple=True))
-        self.trusted = sorted(loaded, key=lambda each: each.self_signed == "no")
+        self.trusted = sorted(loaded, key=lambda each: bool(each.self_signed == "no"))
 
     def chuid(self, chuid: bytes) -> bytes:
         """The FASC-N."""

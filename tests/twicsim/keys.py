@@ -46,10 +46,10 @@ _pool = functools.cache(_prime_pairs)
 
 def _load_unchecked(numbers: rsa.RSAPrivateNumbers) -> rsa.RSAPrivateKey:
     """OpenSSL 3 tests the primes again on loading, which takes as long as finding them."""
-    if hasattr(backend, "_rsa_skip_check_key"):
-        backend._rsa_skip_check_key = True
-        return numbers.private_key()
-    return numbers.private_key(unsafe_skip_rsa_key_validation=True)
+    options = {"unsafe_skip_rsa_key_validation": True}
+    if hasattr(backend, "_rsa_skip_check_key"):  # before cryptography 39
+        backend._rsa_skip_check_key, options = True, {}
+    return numbers.private_key(**options)
 
 
 def _new_rsa(size: int) -> rsa.RSAPrivateKey:

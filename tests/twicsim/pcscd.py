@@ -125,7 +125,8 @@ class Pcscd:
         self._channel, inside = socket.socketpair()
         with inside:
             script = [sys.executable, "-I", str(Path(__file__).with_name("pcscd_namespace.py"))]
-            self._process = subprocess.Popen([*UNSHARE, *script, self._folder, str(PCSCD)], stdin=inside)
+            self._process = subprocess.Popen([*UNSHARE, *script, str(self._folder), str(PCSCD)],
+                                             stdin=inside.fileno())
 
     def __enter__(self) -> "Pcscd":
         try:

@@ -107,8 +107,8 @@ class Authority:
                  digest: str = "sha256") -> None:
         now = datetime.now(timezone.utc)
         self.name, self.key, self.digest = name, Key(key), digest
-        self.not_before = not_before or (parent.not_before if parent else now - 10 * YEAR)
-        self.not_after = not_after or (parent.not_after if parent else now + 20 * YEAR)
+        self.not_before: datetime = not_before or (parent.not_before if parent else now - 10 * YEAR)
+        self.not_after: datetime = not_after or (parent.not_after if parent else now + 20 * YEAR)
         self.revoked: set[int] = set()
         self.crl_number = 0
         self.crl_url = ""  # if set, the distribution point in what it certifies from then on
