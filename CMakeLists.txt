@@ -38,6 +38,7 @@ if(TWICD_FUZZ)
 endif()
 
 add_subdirectory(daemon)
+add_subdirectory(deploy)
 if(TWICD_TESTS)
     enable_testing()
     add_subdirectory(tests/unit)

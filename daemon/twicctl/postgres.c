@@ -107,7 +107,7 @@ static char *take_text(int fd)
 /* The line that says what went wrong. Those after it may quote rows. */
 static char *error_line(const char *errors)
 {
-    g_autoptr(GRegex) pattern = g_regex_new("(?:error|ERROR): +([^\n]*[^.\n])", G_REGEX_RAW, 0, NULL);
+    g_autoptr(GRegex) pattern = g_regex_new(".*(?:error|ERROR|FATAL): +(.*[^.\n])", G_REGEX_RAW, 0, NULL);
     g_autoptr(GMatchInfo) match = NULL;
     g_autofree char *line = g_regex_match(pattern, errors, 0, &match)
         ? g_match_info_fetch(match, 1)
@@ -224,7 +224,11 @@ static bool find_way(const PQconninfoOption *settings, const char *account, cons
     postgres_clear(out);
     use_settings(settings, SUPERUSER, out);
     out->account = g_strdup(SUPERUSER);
-    return passes_probe(out, probe, &second);
+    if (passes_probe(out, probe, &second))
+        return true;
+    if (second.reason == REASON_MALFORMED)
+        return refuse(why, second.reason, "%s", second.message);
+    return refuse(why, why->reason, "%s Then, as " SUPERUSER ", %s", why->message, second.message);
 }
 
 bool postgres_open(const char *conninfo, const char *account, const char *probe, struct postgres *out,
