@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "reader/xml_charset.h"
+#include "reader/xml_scalars.h"
 
 #define GROWTH_MAX 5     /* "&" in CDATA becomes "&amp;" */
 #define REFERENCE_MAX 16 /* "&#x0010FFFF;" with room to spare */
@@ -29,36 +30,34 @@ struct element {
     struct span name;
     enum role role;
     unsigned parents;
+    bool (*suits)(const char *text);
 };
 
-#define ELEMENT(name, role, parents)                                                                         \
-    {                                                                                                        \
-        {(const uint8_t *)(name), sizeof(name) - 1}, role, parents                                           \
-    }
+#define NAMED(text) .name = {(const uint8_t *)(text), sizeof(text) - 1}
 
-static const struct element document = ELEMENT("", DOCUMENT, 0);
+static const struct element document = {.role = DOCUMENT};
 static const struct element elements[] = {
-    ELEMENT("value", VALUE, PARAM | MEMBER | DATA),
-    ELEMENT("methodCall", CALL, DOCUMENT),
-    ELEMENT("methodName", WORD, CALL),
-    ELEMENT("params", PARAMS, CALL),
-    ELEMENT("param", PARAM, PARAMS),
-    ELEMENT("base64", BASE64, VALUE),
-    ELEMENT("member", MEMBER, STRUCT),
-    ELEMENT("name", NAME, MEMBER),
-    ELEMENT("string", STRING, VALUE),
-    ELEMENT("struct", STRUCT, VALUE),
-    ELEMENT("array", ARRAY, VALUE),
-    ELEMENT("data", DATA, ARRAY),
-    ELEMENT("int", WORD, VALUE),
-    ELEMENT("i4", WORD, VALUE),
-    ELEMENT("i8", WORD, VALUE),
-    ELEMENT("ex:i8", WORD, VALUE),
-    ELEMENT("boolean", WORD, VALUE),
-    ELEMENT("double", WORD, VALUE),
-    ELEMENT("dateTime.iso8601", WORD, VALUE),
-    ELEMENT("nil", WORD, VALUE),
-    ELEMENT("ex:nil", WORD, VALUE),
+    {NAMED("value"), VALUE, PARAM | MEMBER | DATA, NULL},
+    {NAMED("methodCall"), CALL, DOCUMENT, NULL},
+    {NAMED("methodName"), WORD, CALL, NULL},
+    {NAMED("params"), PARAMS, CALL, NULL},
+    {NAMED("param"), PARAM, PARAMS, NULL},
+    {NAMED("base64"), BASE64, VALUE, NULL},
+    {NAMED("member"), MEMBER, STRUCT, NULL},
+    {NAMED("name"), NAME, MEMBER, NULL},
+    {NAMED("string"), STRING, VALUE, NULL},
+    {NAMED("struct"), STRUCT, VALUE, NULL},
+    {NAMED("array"), ARRAY, VALUE, NULL},
+    {NAMED("data"), DATA, ARRAY, NULL},
+    {NAMED("int"), WORD, VALUE, xml_is_int},
+    {NAMED("i4"), WORD, VALUE, xml_is_int},
+    {NAMED("i8"), WORD, VALUE, xml_is_i8},
+    {NAMED("ex:i8"), WORD, VALUE, xml_is_i8},
+    {NAMED("boolean"), WORD, VALUE, xml_is_boolean},
+    {NAMED("double"), WORD, VALUE, xml_is_double},
+    {NAMED("dateTime.iso8601"), WORD, VALUE, xml_is_time},
+    {NAMED("nil"), WORD, VALUE, xml_is_nil},
+    {NAMED("ex:nil"), WORD, VALUE, xml_is_nil},
 };
 
 struct level {
@@ -206,6 +205,19 @@ static bool settle_name(struct gate *gate)
     return true;
 }
 
+static bool settle_word(struct gate *gate, const struct element *element)
+{
+    trim_text(gate);
+    gate->out.data[gate->out.len] = '\0';
+
+    struct span word = pending_text(gate);
+    if (element->suits == NULL || (word.len <= XML_SCALAR_MAX && element->suits((const char *)word.data)))
+        return true;
+    g_autofree char *problem =
+        g_strdup_printf("the text in <%s> is no value of that type", element->name.data);
+    return fail(gate, problem);
+}
+
 static bool settle_text(struct gate *gate, const struct level *level)
 {
     switch (level->element->role) {
@@ -214,8 +226,7 @@ static bool settle_text(struct gate *gate, const struct level *level)
     case NAME:
         return settle_name(gate);
     case WORD:
-        trim_text(gate);
-        return true;
+        return settle_word(gate, level->element);
     case STRING:
         return true;
     case VALUE: /* with no type, it is a string */

@@ -124,6 +124,28 @@ static void a_member_may_appear_once_in_its_own_struct(void **state G_GNUC_UNUSE
     assert_refused(BYTES(CALL("<struct>" MEMBER("&lt;") MEMBER("<![CDATA[<]]>") "</struct>")), "same name");
 }
 
+static void a_value_must_suit_its_type(void **state G_GNUC_UNUSED)
+{
+    static const char *const cases[][3] = {
+        {"i8", "-9223372036854775808", "!"},
+        {"ex:i8", "+1", "9223372036854775808"},
+        {"int", "2147483647", "2147483648"},
+        {"i4", "-1", ""},
+        {"boolean", "1", "true"},
+        {"double", "-1.5e3", "nan"},
+        {"nil", "", "0"},
+        {"dateTime.iso8601", "20300131T23:59:59", "20300231T00:00:00"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *good = g_strdup_printf(CALL("<%s>%s</%s>"), cases[i][0], cases[i][1], cases[i][0]);
+        g_autofree char *bad = g_strdup_printf(CALL("<%s>%s</%s>"), cases[i][0], cases[i][2], cases[i][0]);
+
+        assert_gives(span_of_string(good), good);
+        assert_refused(span_of_string(bad), cases[i][0]);
+    }
+}
+
 static GString *repeat(GString *text, const char *piece, int times)
 {
     for (int i = 0; i < times; i++)
@@ -154,7 +176,7 @@ static void limits_are_exact(void **state G_GNUC_UNUSED)
         check_limit(g_string_append(wide, "</struct>"), !over, "more than 64 members");
 
         GString *many = g_string_new(OPENING "<array><data>");
-        repeat(many, "<value><i4></i4></value>", 9996);
+        repeat(many, "<value><i4>1</i4></value>", 9996);
         repeat(many, "<value></value>", 1 + over);
         check_limit(g_string_append(many, "</data></array>"), !over, "more than 20000 elements");
 
@@ -185,6 +207,7 @@ int main(void)
         cmocka_unit_test(a_doctype_is_refused_in_any_encoding),
         cmocka_unit_test(base64_is_checked_and_padded),
         cmocka_unit_test(a_member_may_appear_once_in_its_own_struct),
+        cmocka_unit_test(a_value_must_suit_its_type),
         cmocka_unit_test(limits_are_exact),
         cmocka_unit_test(broken_documents_are_refused),
     };
