@@ -1,27 +1,19 @@
-"""Runs the twicctl commands that need no daemon."""
+"""Helpers for the tests of card verify and cert verify."""
 
 import csv
 import json
-import os
-import subprocess
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
-TWICCTL = Path(os.environ.get("TWICD_BUILD", ROOT / "build")) / "bin" / "twicctl"
-
-
-def run(*words: object) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([TWICCTL, *map(str, words)], capture_output=True, text=True, timeout=60,
-                          env=os.environ | {"TZ": "UTC"})
+from rig import twicctl
 
 
 def verify(noun: str, path: Path, *options: object) -> dict[str, Any]:
     """The JSON of `card verify` or `cert verify`, after checking that the exit code agrees with it."""
-    done = run("--json", noun, "verify", path, *options)
-    assert done.returncode in (0, 1) and "Sanitizer" not in done.stderr, done.stderr
-    result: dict[str, Any] = json.loads(done.stdout)
-    assert result["valid"] == (result["reason"] == "ok") == (done.returncode == 0)
+    zone = () if "--time-zone" in options else ("--time-zone", "UTC")
+    done = twicctl("--json", noun, "verify", path, *options, *zone, code=None)
+    result: dict[str, Any] = json.loads(done.out)
+    assert result["valid"] == (result["reason"] == "ok") == (done.code == 0) and done.code in (0, 1)
     assert result["message"].endswith(".")
     return result
 

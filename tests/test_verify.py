@@ -8,7 +8,8 @@ from datetime import timedelta
 import pytest
 from asn1crypto import cms
 
-from offline import reasons, run, verify
+from offline import reasons, verify
+from rig import twicctl
 from twicsim import FAULTS, Fascn, Pki, extension, pem, pkcs7
 from twicsim.card import CLOSING, container
 from twicsim.encoding import fields, oid, sequence, set_of, tlv, unwrap
@@ -243,11 +244,11 @@ def test_a_crl_that_cannot_be_used_is_no_yes(pki, check, tmp_path):
 def test_a_person_gets_a_checklist_with_the_certificate_and_date_at_fault(pki, tmp_path):
     card = pki.issue(fault="signer_expired")
     trust = pki.write_trust(tmp_path / "trust.pem")
-    done = run("card", "verify", card.write(tmp_path / "card"), "--trust", trust)
-    last = done.stdout.splitlines()[-1]
-    assert done.returncode == 1 and last.startswith("NOT VALID (expired): The CHUID's signing certificate")
+    done = twicctl("card", "verify", card.write(tmp_path / "card"), "--trust", trust, code=1)
+    last = done.out.splitlines()[-1]
+    assert last.startswith("NOT VALID (expired): The CHUID's signing certificate")
     assert card.signer.certificate.name in last and f"{card.signer.certificate.not_after:%Y-%m-%d}" in last
-    assert card.tpk.hex() not in done.stdout.lower()
+    assert card.tpk.hex() not in done.out.lower()
 
 
 def test_bad_input_is_named(pki, tmp_path):
@@ -256,7 +257,7 @@ def test_bad_input_is_named(pki, tmp_path):
     assert "chuid.bin: " in verify("card", folder, "--trust", folder / "chuid.bin")["message"]
     assert "2 certificates" in verify("cert", trust, "--trust", trust)["message"]
     for option, value in (("--at", "soon"), ("--accept", "cac"), ("--time-zone", "Harbor/Nowhere")):
-        done = run("card", "verify", folder, "--trust", trust, option, value)
-        assert done.returncode == 2 and option in done.stderr
+        done = twicctl("card", "verify", folder, "--trust", trust, option, value, code=2)
+        assert option in done.err
     save(folder / "face.bin", bytes(64 * 1024 + 1))
     assert "limit" in verify("card", folder, "--trust", trust)["message"]

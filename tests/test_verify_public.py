@@ -1,22 +1,12 @@
 """card verify and cert verify on the public test data."""
 
-import os
-
 import pytest
 
-from offline import ROOT, read_table, reasons, verify
+from offline import read_table, reasons, verify
 
 AT = ("--at", "2024-06-01T00:00:00Z")
 # DSA is not on the allow-list.
 PKITS_REFUSED = {"4.1.4": "weak_algorithm", "4.1.5": "weak_algorithm"}
-
-
-@pytest.fixture
-def shared_data():
-    folder = ROOT.parent / "shared" / "data"
-    if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("../shared/data is missing")
-    return folder
 
 
 def test_icam_cards_give_an_expected_reason(shared_data):

@@ -71,7 +71,6 @@ static bool is_current(const struct crl *crl, time_t now)
     return crl != NULL && crl->facts.this_update <= now + CRL_CLOCK_SKEW && now <= crl_end(crl);
 }
 
-// NOLINTBEGIN(misc-no-recursion): check_crl_signers ends it after one level.
 static struct standing judge(const struct question *question, const struct terms *terms,
                              const struct validation *validation);
 
@@ -194,7 +193,6 @@ static struct standing judge(const struct question *question, const struct terms
         return worse(judge_terms(question, terms, terms->weaknesses), best);
     return worse(judge_issued(question, terms, chosen), best);
 }
-// NOLINTEND(misc-no-recursion)
 
 static void explain(const struct standing *standing, const char *who, struct verdict *why)
 {

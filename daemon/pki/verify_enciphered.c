@@ -68,7 +68,7 @@ static void note_validity(const struct examination *exam, enum card_object objec
 static bool read_record(enum card_object object, const struct cbeff *cbeff, struct span *usable,
                         struct verdict *why)
 {
-    size_t fingers;
+    size_t fingers = 0;
 
     if (cbeff->format != (object == OBJECT_FACE ? CBEFF_FACE_IMAGE : CBEFF_FINGER_MINUTIAE))
         return refuse(why, REASON_MALFORMED,
