@@ -135,5 +135,5 @@ void request_on_end(void *unused, struct MHD_Connection *mhd, void **slot,
                     enum MHD_RequestTerminationCode cause);
 
 /* reply.c */
-void reply_text(struct http_request *request, unsigned status, const char *sentence);
-enum MHD_Result reply_send(struct http_request *request);
+void request_reply_text(struct http_request *request, unsigned status, const char *sentence);
+enum MHD_Result request_send_reply(struct http_request *request);

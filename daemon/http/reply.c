@@ -86,14 +86,14 @@ void http_reply_bytes(struct http_request *request, unsigned status, const char 
     set_reply(request, status, content_type, span_of(data, len), release_bytes, g_bytes_ref(body));
 }
 
-void reply_text(struct http_request *request, unsigned status, const char *sentence)
+void request_reply_text(struct http_request *request, unsigned status, const char *sentence)
 {
     g_autofree char *line = g_strconcat(sentence, "\n", NULL);
 
     http_reply(request, status, "text/plain; charset=utf-8", span_of_string(line));
 }
 
-enum MHD_Result reply_send(struct http_request *request)
+enum MHD_Result request_send_reply(struct http_request *request)
 {
     if (request->reply == NULL)
         return MHD_NO;

@@ -56,7 +56,7 @@ static void refuse_size(struct http_request *request)
         g_autofree char *sentence =
             g_strdup_printf("The request is larger than the limit of %zu bytes.", request->body_limit);
 
-        reply_text(request, MHD_HTTP_CONTENT_TOO_LARGE, sentence);
+        request_reply_text(request, MHD_HTTP_CONTENT_TOO_LARGE, sentence);
     }
 }
 
@@ -65,16 +65,19 @@ static void admit(struct http_request *request, const struct framing *framing)
     const struct http_service *service = &request->connection->server->service;
 
     if (framing->ambiguous)
-        reply_text(request, MHD_HTTP_BAD_REQUEST, "The request gives its length in two ways. Send only one.");
+        request_reply_text(request, MHD_HTTP_BAD_REQUEST,
+                           "The request gives its length in two ways. Send only one.");
     else if (framing->unknown_coding)
-        reply_text(request, MHD_HTTP_NOT_IMPLEMENTED, "The only Transfer-Encoding understood is chunked.");
+        request_reply_text(request, MHD_HTTP_NOT_IMPLEMENTED,
+                           "The only Transfer-Encoding understood is chunked.");
     else if (request->connection->nul_in_url)
-        reply_text(request, MHD_HTTP_BAD_REQUEST, "The address contains a NUL character (%00).");
+        request_reply_text(request, MHD_HTTP_BAD_REQUEST, "The address contains a NUL character (%00).");
     else
         service->admit(service->context, request);
 
     if (request->status == 0 && !request->accepted)
-        reply_text(request, MHD_HTTP_INTERNAL_SERVER_ERROR, "The request was neither accepted nor refused.");
+        request_reply_text(request, MHD_HTTP_INTERNAL_SERVER_ERROR,
+                           "The request was neither accepted nor refused.");
 }
 
 /* libmicrohttpd closes the connection after a reply that comes before the end of the body. */
@@ -87,10 +90,10 @@ static enum MHD_Result begin(struct http_request *request)
 
     if (request->status != 0) {
         if (framing.length > SKIPPED_BODY_MAX || framing.expects || framing.ambiguous)
-            return reply_send(request);
+            return request_send_reply(request);
     } else if (framing.length != LENGTH_UNKNOWN && framing.length > request->body_limit) {
         refuse_size(request);
-        return reply_send(request);
+        return request_send_reply(request);
     }
     request->body_room = MIN(framing.length, request->body_limit);
     connection_enter(request->connection, PHASE_BODY, request->body_room);
@@ -128,7 +131,8 @@ static void receive(struct http_request *request, struct span data)
         return;
     }
     if (body->data == NULL && (body->data = g_try_malloc(request->body_room + 1)) == NULL) {
-        reply_text(request, MHD_HTTP_SERVICE_UNAVAILABLE, "There is not enough memory for this request.");
+        request_reply_text(request, MHD_HTTP_SERVICE_UNAVAILABLE,
+                           "There is not enough memory for this request.");
         return;
     }
     memcpy(body->data + body->len, data.data, data.len);
@@ -161,7 +165,7 @@ static enum MHD_Result complete(struct http_request *request)
         service->handle(service->context, request);
     }
     if (request->status != 0)
-        return reply_send(request);
+        return request_send_reply(request);
     suspend(request);
     return MHD_YES;
 }
