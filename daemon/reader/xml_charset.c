@@ -68,7 +68,9 @@ static bool convert(struct span bytes, const char *charset, struct blob *out, st
 
     out->data = (uint8_t *)g_convert((const char *)bytes.data, (gssize)bytes.len, "UTF-8", charset, &read,
                                      &out->len, NULL);
-    return out->data != NULL || refuse(why, REASON_MALFORMED, "The call is not valid %s.", charset);
+    if (out->data == NULL)
+        refuse(why, REASON_MALFORMED, "The call is not valid %s.", charset);
+    return out->data != NULL;
 }
 
 bool xml_to_utf8(struct span body, struct span *text, struct blob *storage, struct verdict *why)

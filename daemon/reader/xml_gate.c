@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "base/calendar.h"
 #include "reader/xml_charset.h"
 #include "reader/xml_scalars.h"
 
@@ -24,6 +25,7 @@ enum role {
     STRING = 1 << 10,
     WORD = 1 << 11, /* text in which the space around it means nothing */
     BASE64 = 1 << 12,
+    TIME = 1 << 13,
 };
 
 struct element {
@@ -55,7 +57,7 @@ static const struct element elements[] = {
     {NAMED("ex:i8"), WORD, VALUE, xml_is_i8},
     {NAMED("boolean"), WORD, VALUE, xml_is_boolean},
     {NAMED("double"), WORD, VALUE, xml_is_double},
-    {NAMED("dateTime.iso8601"), WORD, VALUE, xml_is_time},
+    {NAMED("dateTime.iso8601"), TIME, VALUE, NULL},
     {NAMED("nil"), WORD, VALUE, xml_is_nil},
     {NAMED("ex:nil"), WORD, VALUE, xml_is_nil},
 };
@@ -106,7 +108,7 @@ static void put_byte(struct gate *gate, uint8_t c)
 static void put_tag(struct gate *gate, const struct element *element, bool closing)
 {
     put(gate, span_of("</", closing ? 2 : 1));
-    put(gate, element->name);
+    put(gate, element->role == TIME ? span_of_string("string") : element->name);
     put_byte(gate, '>');
     gate->text_start = gate->out.len;
 }
@@ -218,6 +220,19 @@ static bool settle_word(struct gate *gate, const struct element *element)
     return fail(gate, problem);
 }
 
+/* xmlrpc-c would drop an offset from UTC, and compiles a regular expression for every time that it reads. */
+static bool settle_time(struct gate *gate)
+{
+    char text[TIME_TEXT_SIZE];
+    time_t when;
+
+    if (!xml_read_time((const char *)pending_text(gate).data, &when))
+        return fail(gate, "the text in <dateTime.iso8601> is not a time such as 20300131T23:59:59");
+    shorten_text(gate, 0);
+    put(gate, span_of_string(time_format(when, text)));
+    return true;
+}
+
 static bool settle_text(struct gate *gate, const struct level *level)
 {
     switch (level->element->role) {
@@ -227,6 +242,8 @@ static bool settle_text(struct gate *gate, const struct level *level)
         return settle_name(gate);
     case WORD:
         return settle_word(gate, level->element);
+    case TIME:
+        return settle_word(gate, level->element) && settle_time(gate);
     case STRING:
         return true;
     case VALUE: /* with no type, it is a string */

@@ -10,5 +10,6 @@
 #define CALL_MAX_ELEMENTS 20000 /* a report of 500 events has 11,000 */
 #define CALL_MAX_MEMBERS 64     /* in one struct */
 
-/* Gives plain UTF-8 that xmlrpc_parse_call reads as the client meant it. The error never quotes the body. */
+/* Gives plain UTF-8 that xmlrpc_parse_call reads as the client meant it. A dateTime becomes a string
+ * such as 2030-01-31T23:59:59Z. The error never quotes the body. */
 bool xml_gate(struct span body, struct blob *clean, struct verdict *why);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define DIGITS "0123456789"
+#define YEAR_10000 INT64_C(253402300800)
 
 bool xml_is_int(const char *text)
 {
@@ -34,10 +35,12 @@ bool xml_is_nil(const char *text)
     return *text == '\0';
 }
 
-bool xml_is_time(const char *text)
+bool xml_read_time(const char *text, time_t *out)
 {
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
     g_autoptr(GDateTime) time = g_date_time_new_from_iso8601(text, utc);
 
-    return time != NULL;
+    if (time != NULL)
+        *out = g_date_time_to_unix(time);
+    return time != NULL && *out >= 0 && *out < YEAR_10000;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <time.h>
 
 #define XML_SCALAR_MAX 64
 
@@ -11,4 +12,5 @@ bool xml_is_i8(const char *text);
 bool xml_is_boolean(const char *text);
 bool xml_is_double(const char *text);
 bool xml_is_nil(const char *text);
-bool xml_is_time(const char *text);
+/* ISO 8601, from 1970 on. Without an offset it is UTC. */
+bool xml_read_time(const char *text, time_t *out);

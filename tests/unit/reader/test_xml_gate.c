@@ -134,7 +134,6 @@ static void a_value_must_suit_its_type(void **state G_GNUC_UNUSED)
         {"boolean", "1", "true"},
         {"double", "-1.5e3", "nan"},
         {"nil", "", "0"},
-        {"dateTime.iso8601", "20300131T23:59:59", "20300231T00:00:00"},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
@@ -144,6 +143,15 @@ static void a_value_must_suit_its_type(void **state G_GNUC_UNUSED)
         assert_gives(span_of_string(good), good);
         assert_refused(span_of_string(bad), cases[i][0]);
     }
+}
+
+static void a_time_becomes_a_string_in_utc(void **state G_GNUC_UNUSED)
+{
+    static const char utc[] = CALL("<string>2030-01-31T23:59:59Z</string>");
+
+    assert_gives(BYTES(CALL("<dateTime.iso8601>20300131T23:59:59</dateTime.iso8601>")), utc);
+    assert_gives(BYTES(CALL("<dateTime.iso8601>2030-01-31T18:59:59.5-05:00</dateTime.iso8601>")), utc);
+    assert_refused(BYTES(CALL("<dateTime.iso8601>20300231T00:00:00</dateTime.iso8601>")), "not a time");
 }
 
 static GString *repeat(GString *text, const char *piece, int times)
@@ -208,6 +216,7 @@ int main(void)
         cmocka_unit_test(base64_is_checked_and_padded),
         cmocka_unit_test(a_member_may_appear_once_in_its_own_struct),
         cmocka_unit_test(a_value_must_suit_its_type),
+        cmocka_unit_test(a_time_becomes_a_string_in_utc),
         cmocka_unit_test(limits_are_exact),
         cmocka_unit_test(broken_documents_are_refused),
     };
