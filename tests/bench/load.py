@@ -1,0 +1,96 @@
+"""The load generators, and nginx as the baseline."""
+
+import contextlib
+import itertools
+import multiprocessing
+import socket
+import statistics
+import time
+from collections.abc import Callable, Iterator, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from rig import Daemon, Port, run, spawn, wait_until
+
+PACED_RATE = 1000  # requests a second
+PACED_SECONDS_MAX = 600
+
+
+def wrk(url: str, requests: Path, seconds: int) -> float:
+    """Requests a second."""
+    script = Path(__file__).with_name("requests.lua")
+    report = run("wrk", "-t1", "-c32", f"-d{seconds}s", "-s", script, url, "--", requests)
+    count, microseconds, errors = map(int, report.out.splitlines()[-1].split())
+    assert count > 0 and errors == 0, report.out
+    return count / microseconds * 1e6
+
+
+def _listens(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextlib.contextmanager
+def nginx(daemon: Daemon, reply: str, tls: bool) -> Iterator[str]:
+    """The URL of one process that sends `reply` to anyone, with the daemon's certificate and no log."""
+    port = Port()
+    modules = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    folders = "".join(f"{module}_temp_path nginx;" for module in modules)
+    config = daemon.file("nginx.conf", f"""
+        daemon off; master_process off; pid nginx.pid;
+        events {{}}
+        http {{
+            access_log off; keepalive_requests 1000000000; default_type text/xml; {folders}
+            ssl_protocols TLSv1.2 TLSv1.3;
+            ssl_certificate {daemon.certificate};
+            ssl_certificate_key {daemon.certificate.with_suffix(".key")};
+            server {{ listen 127.0.0.1:{port.number} {"ssl" if tls else ""}; return 200 '{reply}'; }}
+        }}""")
+    log = daemon.folder / "nginx.log"
+    process = spawn(["/usr/sbin/nginx", "-e", "stderr", "-p", daemon.folder, "-c", config], log)
+    try:
+        wait_until(lambda: _listens(port.number) or process.poll() is not None, "nginx to start")
+        assert process.poll() is None, log.read_text()
+        yield f"{'https' if tls else 'http'}://127.0.0.1:{port.number}"
+    finally:
+        process.terminate()
+        process.wait()
+        port.close()
+
+
+def _pace(port: int, requests: Sequence[bytes], pipe: Connection) -> None:
+    """A delay counts from when the request was due, so a stall counts for every request that it held up."""
+    delays = []
+    with socket.create_connection(("127.0.0.1", port), timeout=60) as reader:
+        pipe.send("ready")
+        start = time.monotonic()
+        for n, request in zip(range(PACED_RATE * PACED_SECONDS_MAX), itertools.cycle(requests)):
+            due = start + n / PACED_RATE
+            time.sleep(max(0, due - time.monotonic()))
+            reader.sendall(request)
+            reply = b""
+            while b"</methodResponse>" not in reply:
+                more = reader.recv(4096)
+                assert more, reply
+                reply += more
+            assert b"<base64>" in reply, reply
+            delays.append(time.monotonic() - due)
+            if delays[-1] < 1 / PACED_RATE and pipe.poll():
+                break
+    pipe.send(statistics.quantiles(delays, n=100)[98] * 1000)
+
+
+def p99_during(work: Callable[[], object], port: int, requests: Sequence[bytes]) -> float:
+    """In milliseconds, of KeyLookups that another process sends at a steady rate."""
+    ours, theirs = multiprocessing.Pipe()
+    process = multiprocessing.Process(target=_pace, args=(port, requests, theirs))
+    process.start()
+    theirs.close()
+    try:
+        ours.recv()
+        work()
+        ours.send("stop")
+        return float(ours.recv())
+    finally:
+        process.terminate()
+        process.join()

@@ -1,0 +1,151 @@
+"""The benchmarks. Each takes turns with its baseline, so that both see the same machine."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from rig import BUILD, run
+from rig.postgres import program
+from twicsim import chuids
+from twicsim.card import CLOSING
+from twicsim.encoding import fields, tlv, unwrap
+
+from .load import nginx, p99_during, wrk
+from .terminal import LONGEST, Terminal, open_terminal, timed
+
+SIGNED_CHUIDS = 5000
+SIGNATURE_TAG = 0x3E
+
+
+@dataclass
+class Plan:
+    rounds: int
+    seconds: int
+
+
+@dataclass
+class Row:
+    """`pairs` has twicd's figure and the baseline's for each round. `by` compares one pair."""
+
+    work: str
+    unit: str
+    pairs: list[tuple[float, float]]
+    bar: float
+    by: str = "ratio"  # or "rise", or "value" where there is no baseline
+    at_least: bool = False
+
+    @property
+    def figure(self) -> float:
+        return statistics.median(ours / theirs if self.by == "ratio" else ours - theirs
+                                 for ours, theirs in self.pairs)
+
+    @property
+    def met(self) -> bool:
+        return self.figure >= self.bar if self.at_least else self.figure <= self.bar
+
+
+def key_lookup(site: Terminal, plan: Plan, tls: bool) -> Iterator[Row]:
+    lookups = site.key_lookups()
+    requests = site.for_wrk(lookups)
+    reply = site.reader.post(lookups[0].partition(b"\r\n\r\n")[2]).text
+    pairs = []
+    with nginx(site.daemon, reply, tls) as baseline:
+        for _ in range(plan.rounds):
+            ours = wrk(site.daemon.url(tls=tls), requests, plan.seconds)
+            site.check_answers("key_lookup")
+            pairs.append((ours, wrk(baseline, requests, plan.seconds)))
+    yield Row(f"KeyLookup, {'TLS' if tls else 'plain'}, against nginx", "/s", pairs, 0.5, at_least=True)
+
+
+def _signed_parts(chuid: bytes) -> bytes:
+    """As cms_verify.c reads them."""
+    signature = fields(chuid)[SIGNATURE_TAG]
+    content = unwrap(chuid).removesuffix(tlv(SIGNATURE_TAG, signature) + CLOSING) + CLOSING
+    return b"".join(len(part).to_bytes(2, "big") + part for part in (content, signature))
+
+
+def decisions(site: Terminal, plan: Plan) -> Iterator[Row]:
+    signed = list(chuids(site.pki, min(site.scaled(SIGNED_CHUIDS), SIGNED_CHUIDS)))
+    requests = site.for_wrk(site.request("twic.access", {"mode": 1, "chuid": chuid}) for chuid in signed)
+    parts = site.daemon.file("chuids", b"".join(map(_signed_parts, signed)))
+    pairs = []
+    for _ in range(plan.rounds):
+        ours = wrk(site.daemon.url(), requests, plan.seconds)
+        site.check_answers("access")
+        pairs.append((ours, float(run(BUILD / "cms_verify", site.trust, parts, plan.seconds).out)))
+    yield Row("mode 1 decisions, against CMS_verify", "/s", pairs, 1.0, at_least=True)
+
+
+def crl_import(site: Terminal, plan: Plan) -> Iterator[Row]:
+    times, memory = [], []
+    for _ in range(plan.rounds):
+        crl = site.next_crl()
+        site.forget_peak()
+        before = site.memory("VmRSS")
+        ours = site.import_list("crl", crl)
+        memory.append((site.memory("VmHWM"), before))
+        openssl = partial(run, "openssl", "crl", "-inform", "der", "-in", crl, "-noout",
+                          "-CAfile", site.trust, timeout=LONGEST)
+        times.append((ours, timed(openssl)))
+    yield Row("CRL import, against openssl crl", "s", times, 1.0)
+    yield Row("CRL import, peak memory against before", "MiB", memory, 100, by="rise")
+
+
+def ccl_import(site: Terminal, plan: Plan) -> Iterator[Row]:
+    scratch = site.daemon.database.cluster.create_database()
+    pairs = []
+    for _ in range(plan.rounds):
+        ccl = site.next_ccl()
+        scratch.sql("DROP TABLE IF EXISTS ccl; CREATE TABLE ccl (fascn text PRIMARY KEY, canceled date);"
+                    "GRANT ALL ON ccl TO public")
+        copy = partial(run, program("psql"), "-Xc", f"\\copy ccl from '{ccl}' csv", scratch.conninfo)
+        pairs.append((site.import_list("ccl", ccl), timed(copy)))
+    scratch.drop()
+    yield Row("CCL import, against psql \\copy", "s", pairs, 2.0)
+
+
+def latency(site: Terminal, plan: Plan) -> Iterator[Row]:
+    p99 = partial(p99_during, port=site.daemon.port(), requests=site.key_lookups())
+    for kind, make in (("crl", site.next_crl), ("ccl", site.next_ccl)):
+        pairs = []
+        for _ in range(plan.rounds):
+            path = make()
+            quiet = p99(lambda: time.sleep(plan.seconds))
+            pairs.append((p99(lambda: site.import_list(kind, path)), quiet))
+        yield Row(f"KeyLookup p99 during a {kind.upper()} import", "ms", pairs, 10, by="rise")
+
+
+def _costs(site: Terminal) -> dict[tuple[str, str], float]:
+    site.daemon.stop()
+    return {("start-up", "s"): timed(site.daemon.start),
+            ("peak memory at start-up", "MiB"): site.memory("VmHWM"),
+            ("CCL import", "s"): site.import_list("ccl", site.next_ccl()),
+            ("CRL import", "s"): site.import_list("crl", site.next_crl())}
+
+
+def scale(site: Terminal, plan: Plan) -> Iterator[Row]:
+    with open_terminal(10 * site.size) as large:
+        rounds = [(_costs(large), _costs(site)) for _ in range(plan.rounds)]
+    yield Row("ten times the size: card import", "s", [(large.roster_seconds, site.roster_seconds)], 12)
+    for key in rounds[0][0]:
+        pairs = [(big[key], usual[key]) for big, usual in rounds]
+        yield Row(f"ten times the size: {key[0]}", key[1], pairs, 12)
+
+
+def memory(site: Terminal, plan: Plan) -> Iterator[Row]:
+    requests = site.for_wrk(site.key_lookups())
+    peaks = []
+    for _ in range(plan.rounds):
+        site.daemon.restart()
+        wrk(site.daemon.url(), requests, plan.seconds)
+        site.check_answers("key_lookup")
+        peaks.append((site.memory("VmHWM"), 0.0))
+    yield Row("peak memory, from start-up through KeyLookup load", "MiB", peaks, 250, by="value")
+
+
+BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
+    "plain": partial(key_lookup, tls=False), "tls": partial(key_lookup, tls=True), "decisions": decisions,
+    "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "scale": scale,
+}
