@@ -28,6 +28,15 @@ const char *card_object_file(enum card_object object)
     return names[object].file;
 }
 
+enum card_object card_object_of_member(const char *member)
+{
+    enum card_object object = 0;
+
+    while (object < OBJECT_COUNT && !g_str_equal(member, names[object].member))
+        object++;
+    return object;
+}
+
 void card_objects_free(struct card_objects *objects)
 {
     for (size_t i = 0; i < OBJECT_COUNT; i++)

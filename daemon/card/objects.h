@@ -30,5 +30,7 @@ struct card_objects {
 /* Its member in JSON and XML-RPC ("unsigned_chuid"), and its file in a card folder ("unsigned-chuid.bin"). */
 const char *card_object_member(enum card_object object);
 const char *card_object_file(enum card_object object);
+/* OBJECT_COUNT if there is none. */
+enum card_object card_object_of_member(const char *member);
 
 void card_objects_free(struct card_objects *objects);

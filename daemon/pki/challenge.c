@@ -47,6 +47,15 @@ bool challenge_make(struct span card_auth, struct blob *challenge, uint8_t certi
     return true;
 }
 
+bool challenge_certificate_digest(struct span card_auth, uint8_t digest[SHA256_BYTES], struct verdict *why)
+{
+    g_autoptr(certificate_t) certificate = card_auth_parse(card_auth, why);
+
+    if (certificate != NULL)
+        digest_sha256(blob_span(certificate->der), digest);
+    return certificate != NULL;
+}
+
 static bool rsa_answers(EVP_PKEY *key, struct span challenge, struct span response)
 {
     g_autoptr(EVP_PKEY_CTX) context = EVP_PKEY_CTX_new(key, NULL);

@@ -7,3 +7,6 @@
 /* Random bytes for GENERAL AUTHENTICATE that suit the key in `card_auth`, a container or bare DER. */
 bool challenge_make(struct span card_auth, struct blob *challenge, uint8_t certificate_digest[SHA256_BYTES],
                     struct verdict *why);
+
+/* The digest that challenge_make gives, to tell whether an answer comes with the same certificate. */
+bool challenge_certificate_digest(struct span card_auth, uint8_t digest[SHA256_BYTES], struct verdict *why);

@@ -1,1 +1,118 @@
+/* The site at one revision. A snapshot never changes, so any thread may read it with no lock. It is a part
+ * (part.h), and so is each thing that it points to. */
 #pragma once
+
+#include "pki/certificate.h"
+#include "pki/verify.h"
+#include "site/card_index.h"
+#include "site/gates.h"
+#include "site/list.h"
+#include "site/lockout.h"
+#include "site/part.h"
+#include "site/source.h"
+
+/* What the configuration adds to the decision. Outlives every snapshot. */
+struct rules {
+    GTimeZone *time_zone;
+    bool accept_twic, accept_piv;
+    struct trust_policy trust;
+    bool warn_when_stale;
+    struct lockout_rule lockout;
+};
+
+/* What a change can touch. Stored as bits, so the values are fixed. */
+enum site_part {
+    PART_GATES = 1 << 0,
+    PART_CARDS = 1 << 1,
+    PART_CERTIFICATES = 1 << 2,
+    PART_LISTS = 1 << 3,
+    PART_MARSEC = 1 << 4,
+    PART_STRIKES = 1 << 5,
+    PART_SOURCES = 1 << 6,
+    PART_ALERTS = 1 << 7,
+    PART_HEARD = 1 << 8, /* takes no revision: loaded again every few seconds */
+    PARTS_ALL = INT32_MAX,
+};
+
+struct marsec {
+    int level;
+    time_t since; /* 0 on a new site */
+    char actor[LABEL_MAX + 1];
+};
+
+enum certificate_role {
+    CERTIFICATE_ANCHOR,
+    CERTIFICATE_INTERMEDIATE,
+    CERTIFICATE_SIGNER,
+};
+
+struct known_certificate {
+    enum certificate_role role;
+    struct certificate_facts facts;
+    struct blob der;
+};
+
+struct stored_alert {
+    int64_t id;
+    char *kind, *message;
+    time_t raised;
+};
+
+/* A plain collection as a part. */
+struct items {
+    GPtrArray *all;
+};
+
+struct items *items_new(GDestroyNotify free_item);
+
+struct heard {
+    GHashTable *by_reader; /* name to a time_t, as a pointer */
+};
+
+struct heard *heard_new(void);
+
+struct site {
+    const struct rules *rules;
+    uint8_t id[UUID_BYTES];
+    int64_t revision;
+    uint8_t stamp[UUID_BYTES]; /* tells this revision from one of the same number in another history */
+
+    struct marsec marsec;
+    const struct gates *gates;
+    const struct card_index *cards, *cards_by_cin;
+    const struct items *certificates; /* struct known_certificate */
+    const struct items *lists;        /* struct list */
+    const struct trust *trust;        /* built from the two above */
+    const struct strike_table *strikes;
+    const struct items *sources; /* struct source */
+    const struct items *alerts;  /* struct stored_alert, newest first */
+    const struct heard *heard;
+
+    /* Shortcuts into `lists`, by kind. */
+    const struct list *canceled[LIST_CRL];
+    char canceled_label[LIST_CRL][LIST_LABEL_SIZE];
+};
+
+/* A snapshot to fill in, which starts with the parts of `previous`. That may be NULL. */
+struct site *site_new(const struct rules *rules, const struct site *previous);
+
+/* Puts `part` into a member of a new snapshot, which takes over the reference. */
+#define SITE_REPLACE(member, part) (part_unref(member), (member) = (part))
+
+/* Works out what follows from the parts in `changed`. */
+bool site_finish(struct site *site, unsigned changed, struct verdict *why);
+
+/* Each gives NULL if there is none. */
+const struct list *site_list(const struct site *site, const char *series);
+const struct list *site_list_by_digest(const struct site *site, const uint8_t digest[SHA256_BYTES]);
+const struct known_certificate *site_certificate(const struct site *site,
+                                                 const uint8_t fingerprint[SHA256_BYTES]);
+/* A whole FASC-N names a card only if all 25 bytes agree. */
+const struct card *site_card(const struct site *site, const struct identifier *identifier);
+
+/* 0 if never. */
+time_t site_heard(const struct site *site, const struct reader *reader);
+
+bool site_accepts(const struct site *site, card_id id, struct verdict *why);
+
+const char *certificate_role_word(enum certificate_role role);

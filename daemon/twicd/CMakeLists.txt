@@ -1,1 +1,5 @@
-twicd_library(twicd USES twicd_base PACKAGES yaml-0.1 libpq)
+twicd_library(twicd USES twicd_reader twicd_admin PACKAGES yaml-0.1 libsystemd)
+
+add_executable(twicd main.c)
+target_link_libraries(twicd PRIVATE twicd_twicd)
+install(TARGETS twicd RUNTIME DESTINATION ${CMAKE_INSTALL_SBINDIR})

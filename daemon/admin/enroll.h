@@ -1,0 +1,6 @@
+#pragma once
+
+#include "admin/call.h"
+
+/* In a change: gives a card the TPK from the scan of its back, unless that is another card's. */
+bool apply_scan(struct call *call, const struct card *card, struct span text);

@@ -1,0 +1,67 @@
+#include "admin/monitor.h"
+
+#include "admin/alerts.h"
+#include "base/log.h"
+#include "store/audit.h"
+#include "store/ticker.h"
+
+#define ALERTS_EVERY_MS 1000
+#define RETENTION_EVERY_MS (60 * 60 * 1000)
+
+struct monitor {
+    const struct admin_options *options;
+    struct ticker alerts, retention;
+    GHashTable *told; /* the keys of the alerts that stand and were logged */
+};
+
+static void tell_alerts(void *context)
+{
+    struct monitor *monitor = context;
+    const struct site *site = store_site(monitor->options->store);
+    g_autoptr(GArray) alerts = alerts_find(monitor->options, site, time(NULL));
+    GHashTable *standing = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+
+    part_unref(site);
+    for (guint i = 0; i < alerts->len; i++) {
+        const struct alert *alert = &g_array_index(alerts, struct alert, i);
+        char *key = g_strconcat(alert->kind, " ", alert->subject, NULL);
+
+        if (monitor->told == NULL || !g_hash_table_contains(monitor->told, key))
+            log_message(alert->critical ? LOG_ERR : LOG_WARNING, "alert %s: %s", alert->kind, alert->message);
+        g_hash_table_add(standing, key);
+    }
+    g_clear_pointer(&monitor->told, g_hash_table_unref);
+    monitor->told = standing;
+    ticker_sleep(&monitor->alerts, ALERTS_EVERY_MS);
+}
+
+static void drop_old_months(void *context)
+{
+    struct monitor *monitor = context;
+    struct store *store = monitor->options->store;
+    struct db *db = store_borrow(store);
+    struct verdict why;
+
+    if (!audit_drop_old_months(store, db, time(NULL), &why) && !db_is_unreachable(db))
+        log_warning("old events stay for now. %s", why.message);
+    store_give_back(store, db);
+    ticker_sleep(&monitor->retention, RETENTION_EVERY_MS);
+}
+
+struct monitor *monitor_start(const struct admin_options *options)
+{
+    struct monitor *monitor = g_new0(struct monitor, 1);
+
+    monitor->options = options;
+    ticker_start(&monitor->alerts, "alerts", tell_alerts, monitor);
+    ticker_start(&monitor->retention, "retention", drop_old_months, monitor);
+    return monitor;
+}
+
+void monitor_stop(struct monitor *monitor)
+{
+    ticker_stop(&monitor->alerts);
+    ticker_stop(&monitor->retention);
+    g_clear_pointer(&monitor->told, g_hash_table_unref);
+    g_free(monitor);
+}

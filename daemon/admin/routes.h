@@ -1,0 +1,43 @@
+/* The route table: who may call what, and where it runs. */
+#pragma once
+
+#include "base/span.h"
+
+/* Each role may do all that the ones before it may. */
+enum role {
+    ROLE_NONE,
+    ROLE_VIEWER,
+    ROLE_REGISTRAR,
+    ROLE_ADMIN,
+    ROLE_LOCAL, /* whoever can open the Unix socket */
+};
+
+/* Each lane has its own threads, so that nothing quick waits behind something slow. */
+enum lane {
+    LANE_MEMORY,   /* needs no database, and so works without one */
+    LANE_DATABASE, /* short statements */
+    LANE_IMPORT,   /* large bodies */
+    LANE_ARCHIVE,  /* long reads of the log */
+    LANE_COUNT,
+};
+
+struct call;
+
+struct route {
+    const char *method, *path; /* {name} stands for one part of the path */
+    enum role role;
+    enum lane lane;
+    bool (*handle)(struct call *call);
+    /* The members that a JSON body may have, or else the query's parameters, with spaces between. */
+    const char *members;
+    size_t raw_limit; /* set where the body is a file, not JSON */
+};
+
+#define ROUTE_MAX_ARGUMENTS 2
+
+/* NULL if there is none. Then `path_exists` tells a wrong method from a wrong path. The caller frees
+ * `arguments`. */
+const struct route *route_find(const char *method, const char *path, char *arguments[ROUTE_MAX_ARGUMENTS],
+                               bool *path_exists);
+
+const char *role_word(enum role role);

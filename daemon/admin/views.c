@@ -1,0 +1,187 @@
+#include "admin/views.h"
+
+json_t *text_json(const char *text)
+{
+    return text != NULL ? json_string(text) : json_null();
+}
+
+json_t *time_json(time_t when)
+{
+    char text[TIME_TEXT_SIZE];
+
+    return text_json(when != 0 ? time_format(when, text) : NULL);
+}
+
+json_t *date_json(civil_date date)
+{
+    char text[DATE_TEXT_SIZE];
+
+    return text_json(date != 0 ? date_format(date, text) : NULL);
+}
+
+json_t *hex_json(const uint8_t *bytes, size_t len)
+{
+    g_autofree char *hex = g_malloc(2 * len + 1);
+
+    return text_json(bytes != NULL ? hex_encode(span_of(bytes, len), hex) : NULL);
+}
+
+json_t *id_json(card_id id)
+{
+    char text[CARD_ID_TEXT_SIZE];
+
+    return json_string(card_id_format(id, text));
+}
+
+json_t *modes_json(mode_set modes)
+{
+    json_t *list = json_array();
+
+    for (int mode = 0; mode < MODE_COUNT; mode++) {
+        if (modes & MODE(mode))
+            json_array_append_new(list, json_integer(mode));
+    }
+    return list;
+}
+
+json_t *grant_json(const struct grant *grant)
+{
+    g_autofree char *schedule = grant->schedule != NULL ? schedule_format(grant->schedule) : NULL;
+
+    return json_pack("{s:s, s:o, s:o, s:s?}", "zone", grant->zone, "from", date_json(grant->first_day),
+                     "until", date_json(grant->last_day), "schedule", schedule);
+}
+
+static json_t *uuid_json(const struct proof *proof)
+{
+    char hex[2 * UUID_BYTES + 1];
+
+    if (proof == NULL || !proof->has_uuid)
+        return json_null();
+    g_autofree char *lower = g_ascii_strdown(hex_encode(span_of(proof->uuid, UUID_BYTES), hex), -1);
+    return json_sprintf("%.8s-%.4s-%.4s-%.4s-%s", lower, lower + 8, lower + 12, lower + 16, lower + 20);
+}
+
+static json_t *exception_json(const struct exception *exception)
+{
+    if (exception == NULL)
+        return json_null();
+    return json_pack("{s:s, s:o, s:s?}", "reason", exception_word(exception->reason), "until",
+                     time_json(exception->end), "actor", exception->actor);
+}
+
+static json_t *standing_json(const struct call *call, const struct card *card)
+{
+    struct situation at = call_situation(call);
+    struct subject subject = subject_of_card(card);
+    time_t locked_until = tally_strikes(at.tally, at.site->strikes, card->id).locked_until;
+    struct judgment judgment;
+    civil_date canceled_on;
+
+    judge_status(&at, &subject, &judgment);
+    subject_is_canceled(at.site, &subject, &canceled_on);
+    return json_pack("{s:b, s:s, s:s, s:b, s:b, s:b, s:o, s:o, s:o}", "valid", verdict_ok(&judgment.verdict),
+                     "reason", reason_word(judgment.verdict.reason), "message",
+                     judgment.verdict.message[0] != '\0' ? judgment.verdict.message
+                                                         : "This card is in good standing.",
+                     "suspended", card->suspended, "lost", card->lost, "retired", card->retired,
+                     "locked_until", time_json(locked_until > at.now ? locked_until : 0), "canceled_on",
+                     date_json(canceled_on), "exception", exception_json(card_exception(card, at.now)));
+}
+
+json_t *card_json(const struct call *call, const struct card *card)
+{
+    char cin[CIN_TEXT_SIZE];
+    json_t *grants = json_array();
+
+    for (size_t i = 0; i < card->grant_count; i++)
+        json_array_append_new(grants, grant_json(&card->grants[i]));
+    json_t *view =
+        json_pack("{s:o, s:o, s:o, s:s?, s:s?, s:s?, s:o, s:b, s:b, s:b, s:b, s:o}", "id", id_json(card->id),
+                  "fascn", hex_json(card->fascn.bytes, FASCN_BYTES), "uuid", uuid_json(card->proof), "cin",
+                  card->cin != CIN_NONE ? cin_format(card->cin, cin) : NULL, "name", card->name, "employer",
+                  card->employer, "expires", date_json(card->expires), "verified", card->proof != NULL,
+                  "has_key", card->has_tpk, "has_fingerprints", card_has_fingerprints(card), "has_picture",
+                  card_has_picture(card), "grants", grants);
+    json_object_update_new(view, standing_json(call, card));
+    return view;
+}
+
+bool reply_card(struct call *call, card_id id)
+{
+    const struct card *card = card_index_get(call->site->cards, id);
+
+    return call_reply(call, "card", card != NULL ? card_json(call, card) : json_null());
+}
+
+const char *card_title(struct call *call, const struct card *card)
+{
+    char id[CARD_ID_TEXT_SIZE];
+
+    card_id_format(card->id, id);
+    return card->name != NULL ? call_format(call, "%s (%s)", id, card->name) : call_format(call, "%s", id);
+}
+
+const char *counted(struct call *call, size_t count, const char *noun)
+{
+    return call_format(call, "%zu %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+bool find_subject(struct call *call, const char *text, struct subject *out)
+{
+    struct identifier identifier;
+    struct verdict not_a_card, not_a_cin;
+    card_cin cin;
+
+    if (identifier_parse(text, &identifier, &not_a_card))
+        *out = subject_of_identifier(call->site, &identifier);
+    else if (cin_parse(text, &cin, &not_a_cin))
+        *out = subject_of_cin(call->site, cin);
+    else
+        return call_reject(call, "%s", not_a_card.message);
+    return true;
+}
+
+const struct card *find_card(struct call *call, const char *text)
+{
+    char id[CARD_ID_TEXT_SIZE], cin[CIN_TEXT_SIZE];
+    struct subject subject = {0};
+
+    if (!find_subject(call, text, &subject) || subject.card != NULL)
+        return subject.card;
+    if (!subject.has_id)
+        refuse(&call->why, REASON_NOT_REGISTERED, "No registered card has the CIN %s.",
+               cin_format(subject.cin, cin));
+    else if (card_index_get(call->site->cards, subject.identifier.id) != NULL)
+        refuse(&call->why, REASON_NOT_REGISTERED, "Card %s is registered, but with another FASC-N.",
+               card_id_format(subject.identifier.id, id));
+    else
+        refuse(&call->why, REASON_NOT_REGISTERED, "Card %s is not registered.",
+               card_id_format(subject.identifier.id, id));
+    return NULL;
+}
+
+const struct zone *find_zone(struct call *call, const char *name)
+{
+    const struct zone *zone = gates_zone(call->site->gates, name);
+
+    if (zone == NULL)
+        refuse(&call->why, REASON_NOT_REGISTERED,
+               "There is no zone \"%.70s\". See them with: twicctl zone list", name);
+    return zone;
+}
+
+const struct reader *find_reader(struct call *call, const char *name)
+{
+    const struct reader *reader = gates_reader(call->site->gates, name);
+
+    if (reader == NULL)
+        refuse(&call->why, REASON_NOT_REGISTERED,
+               "There is no reader \"%.70s\". See them with: twicctl reader list", name);
+    return reader;
+}
+
+const struct card *begin_with_card(struct call *call)
+{
+    return call_begin(call) ? find_card(call, call->arguments[0]) : NULL;
+}

@@ -1,0 +1,37 @@
+/* The site's things as JSON, and the way from a name in a request to the thing. */
+#pragma once
+
+#include "admin/call.h"
+
+/* Null for NULL or 0. */
+json_t *text_json(const char *text);
+json_t *time_json(time_t when);
+json_t *date_json(civil_date date);
+json_t *hex_json(const uint8_t *bytes, size_t len);
+json_t *id_json(card_id id);
+json_t *modes_json(mode_set modes);
+
+json_t *card_json(const struct call *call, const struct card *card);
+json_t *grant_json(const struct grant *grant);
+json_t *marsec_json(const struct site *site);
+json_t *lists_json(const struct call *call);
+
+/* Replies with the card as the call's snapshot has it now. */
+bool reply_card(struct call *call, card_id id);
+/* "7099-5012-000004 (NAME)", for a sentence. */
+const char *card_title(struct call *call, const struct card *card);
+/* "1 card", "2 cards". */
+const char *counted(struct call *call, size_t count, const char *noun);
+
+/* Any spelling of a card, or a CIN. */
+bool find_subject(struct call *call, const char *text, struct subject *out);
+/* Each refuses, and gives NULL, if there is none. */
+const struct card *find_card(struct call *call, const char *text);
+const struct zone *find_zone(struct call *call, const char *name);
+const struct reader *find_reader(struct call *call, const char *name);
+
+bool find_list_kind(struct call *call, const char *word, enum list_kind *out);
+const struct source *find_source(struct call *call, const char *id);
+
+/* Starts the change and finds the card that the path names. */
+const struct card *begin_with_card(struct call *call);

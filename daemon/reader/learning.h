@@ -1,0 +1,11 @@
+/* What the site keeps from a genuine card at the gate: an imported card's signed CHUID, a missing TPK, and a
+ * content signer that it had not seen. */
+#pragma once
+
+#include "reader/presentation.h"
+#include "store/store.h"
+
+bool has_something_to_learn(const struct site *site, const struct presentation *presentation);
+
+/* Waits for PostgreSQL. A failure loses nothing, as the card will come again. */
+void learn(struct store *store, const char *reader, const struct presentation *presentation);

@@ -1,0 +1,15 @@
+/* The argument of twic.access. */
+#pragma once
+
+#include "reader/values.h"
+#include "site/decision.h"
+
+struct presentation {
+    struct evidence evidence; /* all but the report and the challenge's verdict */
+    struct card_objects objects;
+    char *challenge_id;
+};
+
+/* Always pair it with presentation_free. */
+bool presentation_read(xmlrpc_value *structure, struct presentation *out, struct verdict *why);
+void presentation_free(struct presentation *presentation);

@@ -1,0 +1,83 @@
+/* What the files of this folder share, and no other needs. */
+#pragma once
+
+#include "store/change.h"
+#include "store/journal_reader.h"
+#include "store/ticker.h"
+
+struct watcher {
+    struct ticker ticker;
+    struct db *db;
+    unsigned listening_on; /* db_connection_count */
+    int64_t heard_ms;      /* when PART_HEARD was loaded */
+    atomic_bool connected;
+    _Atomic int64_t current_ms; /* when the snapshot was last known to be current */
+};
+
+struct shipper {
+    struct ticker ticker;
+    struct db *db;
+    struct journal_cursor cursor;
+    struct batch batch;
+    unsigned shipped_to, shipped_in_history; /* db_connection_count and store.history */
+    int64_t trimmed_ms;
+    bool failing;
+    _Atomic uint64_t shipped; /* of this node's sequence */
+    _Atomic int64_t progress_ms;
+};
+
+struct store {
+    const struct store_options *options;
+    struct keys keys;
+    struct journal *journal;
+    struct tally *tally;
+    struct db_pulse pulse;
+
+    pthread_mutex_t lock; /* of `idle`, and of taking a reference to `site` */
+    GPtrArray *idle;
+    const struct site *_Atomic site;
+
+    pthread_mutex_t publishing; /* held from reading or committing a revision until it is `site` */
+    atomic_uint history;        /* goes up when the database turns out not to continue the snapshot */
+    atomic_bool went_back;      /* and it is the same site: changes were lost, which someone must hear of */
+
+    struct watcher watcher;
+    struct shipper shipper;
+};
+
+/* With `publishing` held. Takes over the reference. */
+void store_publish(struct store *store, const struct site *site);
+
+void watcher_start(struct store *store);
+void watcher_stop(struct store *store);
+/* Publishes the database's present revision, with `more` parts loaded again in any case. */
+bool watcher_refresh(struct store *store, struct db *db, unsigned more);
+
+void shipper_start(struct store *store);
+void shipper_stop(struct store *store);
+
+/* One snapshot on its way from the database, inside a transaction. Failures go to `db`. */
+struct load {
+    struct store *store;
+    struct db *db;
+    const struct site *previous; /* NULL if everything must be loaded */
+    struct site *site;
+    const struct list *offered; /* already parsed, or NULL */
+};
+
+/* The snapshot that `db` shows, sharing what it can with `previous`. NULL on failure. */
+const struct site *load_site(struct store *store, struct db *db, const struct site *previous, unsigned more,
+                             const struct list *offered);
+
+void load_gates(struct load *load);
+void load_heard(struct load *load);
+void load_cards(struct load *load);
+void load_certificates(struct load *load);
+void load_lists(struct load *load);
+void load_marsec(struct load *load);
+void load_strikes(struct load *load);
+void load_sources(struct load *load);
+void load_alerts(struct load *load);
+
+/* Counts an event's match toward a lockout. */
+void strikes_apply(struct change *change, const struct event *event);

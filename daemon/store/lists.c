@@ -1,0 +1,144 @@
+#include "store/lists.h"
+
+#include <string.h>
+
+#include "store/internal.h"
+
+#define FILES_KEPT 3 /* of each series */
+
+#define AGE_COLUMNS                                                                                          \
+    "published, first_seen, renewed, obtained, (SELECT changed FROM marsec_changes WHERE rise AND "          \
+    "marsec_changes.revision > "                                                                             \
+    "obtained ORDER BY revision LIMIT 1)"
+
+static struct list_age read_age(struct rows *row)
+{
+    struct list_age age = {.published = row_time(row)};
+
+    age.first_seen = row_time(row);
+    age.renewed = row_int(row);
+    age.obtained = row_int(row);
+    age.rise = row_time(row);
+    return age;
+}
+
+static void parse_stored(struct db *db, struct list *list)
+{
+    g_auto(rows_t) row = db_query(db, "SELECT file, issuer FROM list_files WHERE digest = $1",
+                                  db_bytes(list->digest, SHA256_BYTES));
+    struct verdict why = {.message = "Its file is missing."};
+
+    if (rows_next(&row)) {
+        struct span file = row_bytes(&row);
+
+        if (list->kind == LIST_CRL)
+            list->crl = crl_restore(file, row_bytes(&row), &why);
+        else
+            list->canceled = canceled_list_parse(list->kind, file, &why);
+    }
+    if (list->crl == NULL && list->canceled == NULL)
+        db_fail(db, "The stored %s cannot be read. %s", list->name, why.message);
+}
+
+static void load_entries(struct load *load, struct list *list)
+{
+    const struct list *twin =
+        load->previous != NULL ? site_list_by_digest(load->previous, list->digest) : NULL;
+
+    if (load->offered != NULL && memcmp(load->offered->digest, list->digest, SHA256_BYTES) == 0)
+        twin = load->offered;
+    if (twin == NULL || twin->kind != list->kind)
+        parse_stored(load->db, list);
+    else if (list->kind == LIST_CRL)
+        list->crl = crl_ref(twin->crl);
+    else
+        list->canceled = canceled_list_ref(twin->canceled);
+}
+
+void load_lists(struct load *load)
+{
+    g_auto(rows_t) rows =
+        db_query(load->db,
+                 "SELECT kind, series, name, source, digest, imported, " AGE_COLUMNS
+                 " FROM lists WHERE revision IN (SELECT max(revision) FROM lists GROUP BY series) "
+                 "ORDER BY name, series");
+    struct items *lists = items_new((GDestroyNotify)part_unref);
+    enum list_kind kind;
+
+    while (rows_next(&rows) && list_kind_parse(row_text(&rows), &kind)) {
+        struct list *list = list_new(kind);
+
+        list->series = g_strdup(row_text(&rows));
+        list->name = g_strdup(row_text(&rows));
+        list->source = g_strdup(row_text(&rows));
+        row_copy(&rows, list->digest, SHA256_BYTES);
+        list->imported = row_time(&rows);
+        list->age = read_age(&rows);
+        load_entries(load, list);
+        g_ptr_array_add(lists->all, list);
+    }
+    SITE_REPLACE(load->site->lists, lists);
+}
+
+bool list_earlier_age(struct change *change, const uint8_t digest[SHA256_BYTES], struct list_age *out)
+{
+    g_auto(rows_t) row = db_query(
+        change->db, "SELECT " AGE_COLUMNS " FROM lists WHERE digest = $1 ORDER BY revision DESC LIMIT 1",
+        db_bytes(digest, SHA256_BYTES));
+
+    if (!rows_next(&row))
+        return false;
+    *out = read_age(&row);
+    return true;
+}
+
+void list_save(struct change *change, const struct list *list, struct span file, struct span issuer,
+               size_t added, size_t removed)
+{
+    struct db_value digest = db_bytes(list->digest, SHA256_BYTES);
+
+    change_touch(change, PART_LISTS);
+    change->offered = list;
+    db_run(change->db,
+           "INSERT INTO lists VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)",
+           db_int(change->revision), db_text(list_kind_word(list->kind)), db_text(list->series),
+           db_text(list->name), digest, db_int((int64_t)list_entries(list)), db_int((int64_t)added),
+           db_int((int64_t)removed), db_time(change->now), db_time(list->age.published),
+           db_time(list->age.first_seen), db_bool(list->age.renewed), db_int(list->age.obtained),
+           db_text(list->source), db_text(change->actor));
+    if (file.len == 0)
+        return;
+    db_run(change->db, "INSERT INTO list_files VALUES ($1, $2, $3) ON CONFLICT DO NOTHING", digest,
+           db_bytes(file.data, file.len), db_bytes(issuer.data, issuer.len));
+    db_run(
+        change->db,
+        "DELETE FROM list_files WHERE digest IN (SELECT digest FROM lists WHERE series = $1 GROUP BY digest "
+        "ORDER BY max(revision) DESC OFFSET $2)",
+        db_text(list->series), db_int(FILES_KEPT));
+}
+
+struct rows list_history(struct db *db, const char *kind, time_t until, int64_t limit)
+{
+    return db_query(
+        db,
+        "SELECT kind, name, source, actor, digest, entries, added, removed, imported, " AGE_COLUMNS
+        " FROM lists WHERE ($1 IS NULL OR kind = $1) AND ($2 IS NULL OR imported < $2) ORDER BY revision "
+        "DESC LIMIT $3",
+        db_text(kind), db_time(until), db_int(limit));
+}
+
+struct list_import list_import_read(struct rows *row)
+{
+    struct list_import import = {.kind = row_text(row)};
+
+    import.name = row_text(row);
+    import.source = row_text(row);
+    import.actor = row_text(row);
+    row_copy(row, import.digest, SHA256_BYTES);
+    import.entries = row_int(row);
+    import.added = row_int(row);
+    import.removed = row_int(row);
+    import.imported = row_time(row);
+    import.age = read_age(row);
+    return import;
+}

@@ -1,0 +1,101 @@
+#include <string.h>
+
+#include "base/log.h"
+#include "store/internal.h"
+#include "store/migrate.h"
+
+static const struct {
+    unsigned when;
+    void (*load)(struct load *load);
+} loaders[] = {
+    {PART_MARSEC, load_marsec},
+    {PART_GATES, load_gates},
+    {PART_CARDS, load_cards},
+    {PART_CERTIFICATES, load_certificates},
+    {PART_LISTS | PART_MARSEC, load_lists},
+    {PART_SOURCES | PART_MARSEC, load_sources},
+    {PART_STRIKES, load_strikes},
+    {PART_ALERTS, load_alerts},
+    {PART_HEARD, load_heard},
+};
+
+struct head {
+    uint8_t id[UUID_BYTES], stamp[UUID_BYTES];
+    int64_t revision;
+};
+
+static bool read_head(struct store *store, struct db *db, struct head *head)
+{
+    g_auto(rows_t) row =
+        db_query(db,
+                 "SELECT (SELECT max(version) FROM schema_migrations), key_check, id, stamp, revision "
+                 "FROM site JOIN revisions USING (revision)");
+
+    if (!rows_next(&row))
+        return db_fail(db, "The database has no site in it. Restore it from a backup.");
+    if (!schema_check(db, row_int(&row)))
+        return false;
+    if (!span_equal(row_bytes(&row), span_of(store->keys.check, SHA256_BYTES)))
+        return db_fail(
+            db, "The database now holds a site with another master key. Install that key and restart twicd.");
+    row_copy(&row, head->id, UUID_BYTES);
+    row_copy(&row, head->stamp, UUID_BYTES);
+    head->revision = row_int(&row);
+    return true;
+}
+
+/* The parts that were touched since `previous`, or PARTS_ALL if the database does not continue it. */
+static unsigned parts_since(struct store *store, struct db *db, const struct site *previous,
+                            const struct head *head)
+{
+    g_auto(rows_t) row = db_query(
+        db,
+        "SELECT (SELECT stamp FROM revisions WHERE revision = $1), (SELECT bit_or(parts) FROM revisions "
+        "WHERE revision > $1), (SELECT min(revision) FROM revisions)",
+        db_int(previous->revision));
+
+    if (!rows_next(&row))
+        return PARTS_ALL;
+    if (span_equal(row_bytes(&row), span_of(previous->stamp, UUID_BYTES)))
+        return (unsigned)row_int(&row);
+    row_int(&row);
+    if (memcmp(previous->id, head->id, UUID_BYTES) == 0 && row_int(&row) <= previous->revision)
+        store->went_back = true;
+    store->history++;
+    log_warning("the database does not continue what this node knew; loading the site again");
+    return PARTS_ALL;
+}
+
+const struct site *load_site(struct store *store, struct db *db, const struct site *previous, unsigned more,
+                             const struct list *offered)
+{
+    struct head head = {0};
+    struct verdict why;
+
+    if (!read_head(store, db, &head))
+        return NULL;
+    bool same = previous != NULL && memcmp(previous->stamp, head.stamp, UUID_BYTES) == 0;
+    if (same && more == 0)
+        return part_ref(previous);
+
+    unsigned parts = more
+        | (same                   ? 0
+               : previous != NULL ? parts_since(store, db, previous, &head)
+                                  : PARTS_ALL);
+    struct load load = {store, db, parts == PARTS_ALL ? NULL : previous, NULL, offered};
+
+    load.site = site_new(&store->options->rules, load.previous);
+    load.site->revision = head.revision;
+    memcpy(load.site->id, head.id, UUID_BYTES);
+    memcpy(load.site->stamp, head.stamp, UUID_BYTES);
+    for (size_t i = 0; i < G_N_ELEMENTS(loaders) && db_ok(db, NULL); i++) {
+        if (parts & loaders[i].when)
+            loaders[i].load(&load);
+    }
+    if (db_ok(db, NULL)
+        && (site_finish(load.site, parts, &why)
+            || db_fail(db, "The stored trust is not usable. %s", why.message)))
+        return load.site;
+    part_unref(load.site);
+    return NULL;
+}

@@ -1,0 +1,32 @@
+/* Reading the events table. */
+#pragma once
+
+#include "store/chain.h"
+
+/* A member that is 0 or NULL does not filter. */
+struct log_filter {
+    time_t since, until; /* `until` is not included */
+    const char *id, *cin, *reader;
+    const char *kinds;     /* joined by commas */
+    int64_t after, before; /* positions, neither included */
+    int64_t limit;
+    bool newest_first;
+};
+
+struct logged_event {
+    struct chain_place place;
+    struct span link;
+    struct event event;
+    char digits[EVENT_FIELDS][8]; /* the text of the fields that are stored as numbers */
+};
+
+#define LOGGED_EVENT_COLUMNS "position, month, time, node, sequence, link, " EVENT_COLUMNS
+
+struct rows log_select(struct db *db, const struct log_filter *filter);
+/* `out` points into the row. */
+void logged_event_read(struct rows *row, struct logged_event *out);
+
+int64_t log_last_position(struct db *db);
+
+/* Rows of the start of an hour, the entries in it and the refusals, for the hours that had any. */
+struct rows log_hourly_access(struct db *db, time_t since);
