@@ -7,9 +7,9 @@
 #include "base/calendar.h"
 #include "reader/xml_charset.h"
 #include "reader/xml_scalars.h"
+#include "reader/xml_tokens.h"
 
-#define GROWTH_MAX 5     /* "&" in CDATA becomes "&amp;" */
-#define REFERENCE_MAX 16 /* "&#x0010FFFF;" with room to spare */
+#define GROWTH_MAX 5 /* "&" in CDATA becomes "&amp;" */
 
 enum role {
     DOCUMENT = 1 << 0,
@@ -88,11 +88,6 @@ static bool fail(const struct gate *gate, const char *problem)
     return refuse(gate->why, REASON_MALFORMED, "Line %u of the call: %s.", line, problem);
 }
 
-static bool is_space(uint8_t c)
-{
-    return c == ' ' || c == '\n' || c == '\t' || c == '\r';
-}
-
 static void put(struct gate *gate, struct span bytes)
 {
     g_assert(bytes.len <= gate->room - gate->out.len);
@@ -102,12 +97,15 @@ static void put(struct gate *gate, struct span bytes)
 
 static void put_byte(struct gate *gate, uint8_t c)
 {
-    put(gate, span_of(&c, 1));
+    g_assert(gate->out.len < gate->room);
+    gate->out.data[gate->out.len++] = c;
 }
 
 static void put_tag(struct gate *gate, const struct element *element, bool closing)
 {
-    put(gate, span_of("</", closing ? 2 : 1));
+    put_byte(gate, '<');
+    if (closing)
+        put_byte(gate, '/');
     put(gate, element->role == TIME ? span_of_string("string") : element->name);
     put_byte(gate, '>');
     gate->text_start = gate->out.len;
@@ -153,9 +151,9 @@ static void trim_text(struct gate *gate)
 {
     struct span text = pending_text(gate);
 
-    while (text.len > 0 && is_space(text.data[text.len - 1]))
+    while (text.len > 0 && xml_is_space(text.data[text.len - 1]))
         text.len--;
-    while (text.len > 0 && is_space(text.data[0]))
+    while (text.len > 0 && xml_is_space(text.data[0]))
         span_skip(&text, 1);
     memmove(gate->out.data + gate->text_start, text.data, text.len);
     shorten_text(gate, text.len);
@@ -180,7 +178,7 @@ static bool settle_base64(struct gate *gate)
             padding++;
         else if (padding == 0 && (g_ascii_isalnum(c) || c == '+' || c == '/'))
             gate->out.data[gate->text_start + digits++] = c;
-        else if (!is_space(c))
+        else if (!xml_is_space(c))
             return fail(gate,
                         "a base64 value has a character outside base64's alphabet, or after its padding");
     }
@@ -294,141 +292,40 @@ static bool close_element(struct gate *gate, const struct element *element)
     return true;
 }
 
-static bool take_byte_if(struct span *in, uint8_t wanted)
+static bool pass_tag(struct gate *gate, const struct xml_token *tag)
 {
-    return in->len > 0 && in->data[0] == wanted && span_skip(in, 1);
-}
-
-/* Takes what is between `opening`, which `in` starts with, and the next `closing`. */
-static bool take_between(struct span *in, const char *opening, const char *closing, struct span *inside)
-{
-    span_skip(in, strlen(opening));
-    const uint8_t *end = memmem(in->data, in->len, closing, strlen(closing));
-
-    return end != NULL && span_take(in, (size_t)(end - in->data), inside) && span_skip(in, strlen(closing));
-}
-
-static const struct element *take_element_name(struct span *in)
-{
-    struct span name;
-    size_t len = 0;
-
-    while (len < in->len && in->data[len] != '>' && in->data[len] != '/' && !is_space(in->data[len]))
-        len++;
-    span_take(in, len, &name);
-    for (size_t i = 0; i < G_N_ELEMENTS(elements); i++) {
-        if (elements[i].name.len == len && span_equal(elements[i].name, name))
-            return &elements[i];
+    for (const struct element *element = elements; element < elements + G_N_ELEMENTS(elements); element++) {
+        if (element->name.len == tag->text.len && span_equal(element->name, tag->text))
+            return (tag->kind == XML_END_TAG || open_element(gate, element))
+                && (tag->kind == XML_START_TAG || close_element(gate, element));
     }
-    return NULL;
+    return fail(gate, "an element is not one of XML-RPC's");
 }
 
-/* XML-RPC has no attributes, but some libraries declare a namespace. */
-static void skip_attributes(struct span *in)
+static void put_character(struct gate *gate, gunichar character)
 {
-    struct span value;
-
-    while (in->len > 0 && in->data[0] != '>' && in->data[0] != '/' && in->data[0] != '<') {
-        if (in->data[0] == '"')
-            take_between(in, "\"", "\"", &value);
-        else if (in->data[0] == '\'')
-            take_between(in, "'", "'", &value);
-        else
-            span_skip(in, 1);
-    }
-}
-
-static bool read_tag(struct gate *gate)
-{
-    span_skip(&gate->in, 1);
-    bool closing = take_byte_if(&gate->in, '/');
-    const struct element *element = take_element_name(&gate->in);
-
-    skip_attributes(&gate->in);
-    bool empty = !closing && take_byte_if(&gate->in, '/');
-    if (!take_byte_if(&gate->in, '>'))
-        return fail(gate, "a tag is not finished");
-    if (element == NULL)
-        return fail(gate, "an element is not one of XML-RPC's");
-    if (closing)
-        return close_element(gate, element);
-    return open_element(gate, element) && (!empty || close_element(gate, element));
-}
-
-static bool read_markup(struct gate *gate)
-{
-    struct span *in = &gate->in;
-    struct span inside;
-
-    if (in->len < 2 || (in->data[1] != '!' && in->data[1] != '?'))
-        return read_tag(gate);
-    if (span_starts_with(*in, "<?"))
-        return take_between(in, "<?", "?>", &inside) || fail(gate, "a declaration is not finished");
-    if (span_starts_with(*in, "<!--"))
-        return take_between(in, "<!--", "-->", &inside) || fail(gate, "a comment is not finished");
-    if (!span_starts_with(*in, "<![CDATA["))
-        return fail(gate, "a DOCTYPE is not allowed");
-    if (!take_between(in, "<![CDATA[", "]]>", &inside))
-        return fail(gate, "a CDATA section is not finished");
-    put_text(gate, inside);
-    return true;
-}
-
-/* 0 if it names no character. */
-static gunichar referenced_character(struct span reference)
-{
-    static const char *const entities[] = {"<lt", ">gt", "&amp", "\"quot", "'apos"};
-    char name[REFERENCE_MAX + 1] = {0};
-    guint64 code = 0;
-
-    if (reference.len > REFERENCE_MAX)
-        return 0;
-    memcpy(name, reference.data, reference.len);
-    for (size_t i = 0; i < G_N_ELEMENTS(entities); i++) {
-        if (strcmp(name, entities[i] + 1) == 0)
-            return (gunichar)entities[i][0];
-    }
-    bool hex = name[1] == 'x';
-    if (name[0] != '#'
-        || !g_ascii_string_to_unsigned(name + 1 + hex, hex ? 16 : 10, 1, 0x10ffff, &code, NULL))
-        return 0;
-    return g_unichar_validate((gunichar)code) ? (gunichar)code : 0;
-}
-
-static bool read_reference(struct gate *gate)
-{
-    struct span reference;
     char utf8[6];
-    gunichar character = take_between(&gate->in, "&", ";", &reference) ? referenced_character(reference) : 0;
-
-    if (character == 0)
-        return fail(gate, "an ampersand starts no known character reference; write it as &amp;");
-    if (character == '\r' && gate->levels[gate->depth].element->role == BASE64)
-        return true; /* how some libraries end a wrapped line */
     int len = g_unichar_to_utf8(character, utf8);
+
+    if (character == '\r' && gate->levels[gate->depth].element->role == BASE64)
+        return; /* how some libraries end a wrapped line */
     for (int i = 0; i < len; i++)
         put_escaped(gate, (uint8_t)utf8[i]);
-    return true;
-}
-
-static bool read_text(struct gate *gate)
-{
-    struct span text;
-    size_t len = 0;
-
-    while (len < gate->in.len && gate->in.data[len] != '<' && gate->in.data[len] != '&')
-        len++;
-    span_take(&gate->in, len, &text);
-    put_text(gate, text);
-    return true;
 }
 
 static bool rewrite(struct gate *gate)
 {
     while (gate->in.len > 0) {
-        uint8_t next = gate->in.data[0];
+        struct xml_token token;
+        const char *problem = xml_take_token(&gate->in, &token);
 
-        if (!(next == '<' ? read_markup(gate) : next == '&' ? read_reference(gate) : read_text(gate)))
+        if (problem != NULL)
+            return fail(gate, problem);
+        if (token.kind == XML_TEXT)
+            put_text(gate, token.text);
+        else if (token.kind == XML_CHARACTER)
+            put_character(gate, token.character);
+        else if (token.kind != XML_ASIDE && !pass_tag(gate, &token))
             return false;
     }
     if (gate->depth > 0)
