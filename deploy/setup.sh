@@ -27,15 +27,18 @@ install_without_services() (
     fi
     mkdir -p "${no_cluster%/*}"
     echo 'create_main_cluster = false' >"$no_cluster"
-    had_nginx=$(command -v nginx || true)
+    new_servers=()
+    for server in nginx prometheus; do
+        [ -e "/etc/init.d/$server" ] || new_servers+=("$server")
+    done
 
     export DEBIAN_FRONTEND=noninteractive
     apt-get -qq update || echo "Some package lists could not be updated; trying with those at hand." >&2
     apt-get -qq -o DPkg::Lock::Timeout=300 -o Dpkg::Use-Pty=0 install --no-install-recommends "$@" >/dev/null
-    # It would otherwise listen on every address after the next boot.
-    if [ -z "$had_nginx" ] && command -v nginx >/dev/null; then
-        update-rc.d nginx disable
-    fi
+    # They would otherwise listen on every address after the next boot.
+    for server in "${new_servers[@]}"; do
+        [ ! -e "/etc/init.d/$server" ] || update-rc.d "$server" disable
+    done
 )
 
 # install_packages GROUP...: installs those that are missing, and needs no privilege when none is.

@@ -165,7 +165,7 @@ const struct command event_commands[] = {
      OPTIONS(PERIOD_OPTIONS, SUBJECT_OPTIONS,
              {"format", "text|csv|jsonl", "the layout (default: text); it overrides --json", 0})},
     {"log follow", "", "print events as they happen; with --json, one on each line", log_follow,
-     OPTIONS(SUBJECT_OPTIONS, {"format", "text|csv|jsonl", "the layout (default: text)", 0})},
+     OPTIONS(SUBJECT_OPTIONS, {"format", "text|jsonl", "the layout (default: text)", 0})},
     {"log verify", "", "check that no event was changed, removed or moved", log_verify, NULL},
     {"log report", "", "print a summary for an inspector", log_report,
      OPTIONS(PERIOD_OPTIONS, {"format", "text|html", "the layout (default: text)", 0})},

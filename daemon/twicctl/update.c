@@ -170,7 +170,7 @@ static enum exit_code list_update(struct call *call)
 
     const json_t *sources = json_object_get(claim, "sources");
     const char *message = json_array_size(sources) > 0 ? "The sources that were due have been fetched."
-        : now ? "There is no source, or another run is fetching them. See twicctl list source list."
+        : now ? "There is no source. Add one with twicctl list source add."
               : "No source is due. See twicctl list source list.";
     json_auto_t *document = json_pack("{ss ss s[]}", "reason", "ok", "message", message, "sources");
     code = update_all(call, sources, document);

@@ -38,7 +38,8 @@ def command(row: dict[str, Any]) -> str:
 
 def current_page(twicctl: str) -> str:
     table = json.loads(subprocess.check_output([twicctl, "--help", "--json"]))
-    text = f".SH OPTIONS\n{options(table['options'])}.SH COMMANDS\n" + "".join(map(command, table["commands"]))
+    commands = "".join(map(command, table["commands"]))
+    text = f".SH OPTIONS\n{options(table['options'])}.SH COMMANDS\n{commands}"
     return GENERATED.sub(lambda _: text, PAGE.read_text())
 
 
