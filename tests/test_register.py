@@ -277,10 +277,24 @@ def test_standing_follows_the_clock(make_daemon):
 def test_required_crls_must_be_loaded_and_current(make_daemon):
     site = Site(make_daemon({"cards.crl": "required"}, clock=0))
     card = site.pki.issue()
-    assert site.register(card, code=1)["reason"] == "list_stale"
+    assert "CRL" in " ".join(site.register(card)["warnings"])
+    assert site.standing(card) == "list_stale"
     site.import_list("crl", site.pki.root.crl())
     site.import_list("crl", site.pki.crl(next_update=site.pki.now + timedelta(days=1)))
-    site.register(card)
     assert site.standing(card) == "ok"
     site.daemon.set_clock(3 * DAY)
     assert site.standing(card) == "list_stale"
+
+
+@pytest.mark.parametrize("checks_itself", [False, True])
+def test_a_registered_card_enters_in_every_mode(site, checks_itself):
+    verifies = ["--verifies", "chuid,card_auth,fingerprints,face"] if checks_itself else []
+    reader = Reader(site.daemon.add_reader("turnstile", *verifies).rpc(),
+                    trust=site.pki.trust_pem() if checks_itself else None)
+    for card in (site.pki.issue("legacy"), site.pki.issue(key="p256")):
+        site.daemon.ctl("card", "register", site.folder(card, with_pin=True))
+        for mode in range(1, 7):
+            assert reader.present(card, mode)["reason"] == "ok", (card.kind, mode)
+            assert reader.present(card, mode, stored=True)["reason"] == "ok", (card.kind, mode)
+        assert reader.present(card.clone(), 4)["reason"] == "challenge_failed"
+        assert reader.present(card, 4, match=False)["reason"] == "biometric_failed"
