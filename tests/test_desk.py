@@ -345,7 +345,8 @@ def test_choosing_among_readers(desk, pki, terminal):
 def test_the_pin_adds_a_legacy_card_s_picture_and_name(desk, site, pki):
     card = pki.issue("legacy")
     desk.insert(card)
-    assert not desk.register(site)["card"]["has_picture"]
+    reply = desk.register(site)
+    assert not reply["card"]["has_picture"] and "--pin" in " ".join(reply["warnings"])
     reply = desk.register(site, "--pin", "--replace", input="123456\n")
     assert (reply["card"]["name"], reply["card"]["has_picture"]) == (card.name, True)
     assert {check["reason"] for check in reply["checks"].values()} == {"ok"}

@@ -277,10 +277,10 @@ def test_standing_follows_the_clock(make_daemon):
 def test_required_crls_must_be_loaded_and_current(make_daemon):
     site = Site(make_daemon({"cards.crl": "required"}, clock=0))
     card = site.pki.issue()
-    assert "CRL" in " ".join(site.register(card)["warnings"])
-    assert site.standing(card) == "list_stale"
+    assert site.register(card, code=1)["reason"] == "list_stale"
     site.import_list("crl", site.pki.root.crl())
     site.import_list("crl", site.pki.crl(next_update=site.pki.now + timedelta(days=1)))
+    site.register(card)
     assert site.standing(card) == "ok"
     site.daemon.set_clock(3 * DAY)
     assert site.standing(card) == "list_stale"

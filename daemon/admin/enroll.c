@@ -224,6 +224,10 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
     if (!card_has_fingerprints(card) && !report_lacks_key(report))
         call_warn(call,
                   "The card has no usable fingerprints, so modes 3 and 4 will not work for this worker.");
+    if (!report->checks[CHECK_FACE].present)
+        call_warn(call,
+                  "No picture was read, so none is stored for modes 5 and 6. A Legacy card gives it only "
+                  "with --pin.");
     if (!card->proof->has_card_auth)
         call_warn(call,
                   "No card authentication certificate was read, so the card's key is not pinned and its "
