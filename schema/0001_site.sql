@@ -138,7 +138,8 @@ CREATE TABLE lists (
     renewed boolean NOT NULL, -- `published` is the word of a source that had nothing newer
     obtained bigint NOT NULL, -- a revision, to tell without a clock whether a MARSEC rise came later
     source text,
-    actor text NOT NULL
+    actor text NOT NULL,
+    next_update timestamptz -- of a CRL
 );
 CREATE INDEX ON lists (series, revision);
 CREATE INDEX ON lists (digest);

@@ -91,12 +91,9 @@ static void append_word(GString *out, const char *label, const char *text)
 static void append_text(GString *out, const struct logged_event *logged, GTimeZone *zone)
 {
     const struct event *event = &logged->event;
-    g_autoptr(GDateTime) utc = g_date_time_new_from_unix_utc(event->time_us / G_USEC_PER_SEC);
-    g_autoptr(GDateTime) local = utc != NULL ? g_date_time_to_timezone(utc, zone) : NULL;
-    g_autofree char *time = local != NULL ? g_date_time_format(local, "%F %T %Z") : NULL;
+    g_autofree char *time = time_format_local(event->time_us / G_USEC_PER_SEC, zone);
 
-    g_string_append_printf(out, "%s  %-10s  %-14s", time != NULL ? time : "(no time)", event->kind,
-                           event->reason);
+    g_string_append_printf(out, "%s  %-10s  %-14s", time, event->kind, event->reason);
     append_word(out, "reader ", event->reader);
     append_word(out, "mode ", event->mode);
     append_word(out, "", event->id);

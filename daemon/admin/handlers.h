@@ -82,6 +82,9 @@ bool log_export(struct call *call);
 bool log_activity(struct call *call);
 bool log_verify(struct call *call);
 
+/* inspection.c */
+bool log_report(struct call *call);
+
 /* database.c */
 bool database_show(struct call *call);
 bool database_reload(struct call *call);

@@ -85,7 +85,7 @@ bool lists_history(struct call *call)
 
     if (!call_input_ok(call) || (word != NULL && !find_list_kind(call, word, &kind)))
         return false;
-    g_auto(rows_t) rows = list_history(call_db(call), word != NULL ? list_kind_word(kind) : NULL, 0, limit);
+    g_auto(rows_t) rows = list_history(call_db(call), word != NULL ? list_kind_word(kind) : NULL, limit);
     json_t *history = json_array();
 
     while (rows_next(&rows)) {
@@ -95,7 +95,7 @@ bool lists_history(struct call *call)
             history,
             json_pack("{s:s, s:s, s:o, s:o, s:I, s:I, s:I, s:o, s:s?, s:s}", "kind", import.kind, "name",
                       import.name, "imported", time_json(import.imported), "published",
-                      time_json(import.age.published), "entries", (json_int_t)import.entries, "added",
+                      time_json(import.published), "entries", (json_int_t)import.entries, "added",
                       (json_int_t)import.added, "removed", (json_int_t)import.removed, "digest",
                       hex_json(import.digest, SHA256_BYTES), "source", import.source, "actor", import.actor));
     }

@@ -5,6 +5,7 @@
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "store/audit.h"
+#include "store/summary.h"
 
 #define PAGE_MAX 10000
 #define LIVE_FLUSH_MS 500 /* a live view would rather be a moment behind than wait */
@@ -102,7 +103,8 @@ bool log_activity(struct call *call)
     struct verdict late;
 
     store_flush(call->store, LIVE_FLUSH_MS, &late);
-    g_auto(rows_t) rows = log_hourly_access(call_db(call), first);
+    g_auto(rows_t) rows =
+        summary_by_hour(call_db(call), (struct period){first, first + ACTIVITY_HOURS * HOUR});
     json_t *hours = json_array();
 
     while (rows_next(&rows)) {

@@ -65,6 +65,7 @@ static const struct route routes[] = {
     {"GET",    "/api/v1/log/export",                 ROLE_VIEWER,    LANE_ARCHIVE,  log_export,       "since until card reader kind after through limit format", 0},
     {"GET",    "/api/v1/log/activity",               ROLE_VIEWER,    LANE_ARCHIVE,  log_activity,     "", 0},
     {"GET",    "/api/v1/log/verify",                 ROLE_VIEWER,    LANE_ARCHIVE,  log_verify,       "", 0},
+    {"GET",    "/api/v1/log/report",                 ROLE_VIEWER,    LANE_ARCHIVE,  log_report,       "since until format", 0},
 
     {"GET",    "/api/v1/database",                   ROLE_LOCAL,     LANE_MEMORY,   database_show,    "", 0},
     {"POST",   "/api/v1/database/reload",            ROLE_LOCAL,     LANE_DATABASE, database_reload,  "", 0},

@@ -31,12 +31,14 @@ struct admin_service {
     bool closing, closed;
 };
 
-static void add_guard_headers(struct http_request *request)
+#define POLICY "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+#define CONSOLE_POLICY                                                                                       \
+    POLICY "script-src 'self'; style-src 'self'; img-src 'self' data: blob:; connect-src 'self'"
+#define REPLY_POLICY POLICY "style-src 'unsafe-inline'; img-src data:" /* a report carries its own style */
+
+static void add_guard_headers(struct http_request *request, const char *policy)
 {
-    http_add_header(request, "Content-Security-Policy",
-                    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data: blob:; "
-                    "connect-src 'self'; "
-                    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
+    http_add_header(request, "Content-Security-Policy", policy);
     http_add_header(request, "X-Content-Type-Options", "nosniff");
     http_add_header(request, "Referrer-Policy", "no-referrer");
     http_add_header(request, "Cache-Control", "no-store");
@@ -46,7 +48,7 @@ static void send_reply(void *pointer)
 {
     struct call *call = pointer;
 
-    add_guard_headers(call->request);
+    add_guard_headers(call->request, REPLY_POLICY);
     if (call->status == 401)
         http_add_header(call->request, "WWW-Authenticate", "Bearer realm=\"twicd\"");
     http_reply_bytes(call->request, call->status, call->raw_type, call->raw);
@@ -59,7 +61,7 @@ static bool serve_file(struct http_request *request)
 
     if (file == NULL || (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0))
         return false;
-    add_guard_headers(request);
+    add_guard_headers(request, CONSOLE_POLICY);
     http_reply(request, 200, type, span_of(file->data, file->len));
     return true;
 }

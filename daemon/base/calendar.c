@@ -64,6 +64,14 @@ char *time_format(time_t when, char out[TIME_TEXT_SIZE])
     return out;
 }
 
+char *time_format_local(time_t when, GTimeZone *zone)
+{
+    g_autoptr(GDateTime) utc = g_date_time_new_from_unix_utc(when);
+    g_autoptr(GDateTime) local = utc != NULL ? g_date_time_to_timezone(utc, zone) : NULL;
+
+    return local != NULL ? g_date_time_format(local, "%F %T %Z") : g_strdup("(no time)");
+}
+
 char *duration_format(time_t seconds, char out[DURATION_TEXT_SIZE])
 {
     static const struct {

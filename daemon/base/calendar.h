@@ -32,6 +32,9 @@ time_t date_start(civil_date date, GTimeZone *zone);
 char *date_format(civil_date date, char out[DATE_TEXT_SIZE]);
 char *time_format(time_t when, char out[TIME_TEXT_SIZE]);
 
+/* "2024-06-01 08:00:00 EDT", for people. The caller frees it. */
+char *time_format_local(time_t when, GTimeZone *zone);
+
 /* A length of time for a sentence: "3 days", "5 hours", "1 minute". Returns `out`. */
 #define DURATION_TEXT_SIZE 32
 char *duration_format(time_t seconds, char out[DURATION_TEXT_SIZE]);

@@ -100,12 +100,13 @@ void list_save(struct change *change, const struct list *list, struct span file,
     change_touch(change, PART_LISTS);
     change->offered = list;
     db_run(change->db,
-           "INSERT INTO lists VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)",
+           "INSERT INTO lists VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)",
            db_int(change->revision), db_text(list_kind_word(list->kind)), db_text(list->series),
            db_text(list->name), digest, db_int((int64_t)list_entries(list)), db_int((int64_t)added),
            db_int((int64_t)removed), db_time(change->now), db_time(list->age.published),
            db_time(list->age.first_seen), db_bool(list->age.renewed), db_int(list->age.obtained),
-           db_text(list->source), db_text(change->actor));
+           db_text(list->source), db_text(change->actor),
+           db_time(list->crl != NULL ? crl_facts(list->crl)->next_update : 0));
     if (file.len == 0)
         return;
     db_run(change->db, "INSERT INTO list_files VALUES ($1, $2, $3) ON CONFLICT DO NOTHING", digest,
@@ -117,14 +118,12 @@ void list_save(struct change *change, const struct list *list, struct span file,
         db_text(list->series), db_int(FILES_KEPT));
 }
 
-struct rows list_history(struct db *db, const char *kind, time_t until, int64_t limit)
+struct rows list_history(struct db *db, const char *kind, int64_t limit)
 {
-    return db_query(
-        db,
-        "SELECT kind, name, source, actor, digest, entries, added, removed, imported, " AGE_COLUMNS
-        " FROM lists WHERE ($1 IS NULL OR kind = $1) AND ($2 IS NULL OR imported < $2) ORDER BY revision "
-        "DESC LIMIT $3",
-        db_text(kind), db_time(until), db_int(limit));
+    return db_query(db,
+                    "SELECT kind, name, source, actor, digest, entries, added, removed, imported, published "
+                    "FROM lists WHERE $1 IS NULL OR kind = $1 ORDER BY revision DESC LIMIT $2",
+                    db_text(kind), db_int(limit));
 }
 
 struct list_import list_import_read(struct rows *row)
@@ -139,6 +138,25 @@ struct list_import list_import_read(struct rows *row)
     import.added = row_int(row);
     import.removed = row_int(row);
     import.imported = row_time(row);
-    import.age = read_age(row);
+    import.published = row_time(row);
     return import;
+}
+
+GArray *list_versions(struct db *db, const char *series)
+{
+    g_auto(rows_t) rows = db_query(db,
+                                   "SELECT imported, kind = 'crl', next_update, " AGE_COLUMNS
+                                   " FROM lists WHERE series = $1 ORDER BY revision",
+                                   db_text(series));
+    GArray *versions = g_array_new(FALSE, FALSE, sizeof(struct list_version));
+
+    while (rows_next(&rows)) {
+        struct list_version version = {.imported = row_time(&rows)};
+
+        version.is_crl = row_int(&rows);
+        version.next_update = row_time(&rows);
+        version.age = read_age(&rows);
+        g_array_append_val(versions, version);
+    }
+    return versions;
 }

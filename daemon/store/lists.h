@@ -1,6 +1,7 @@
 /* Lists and their history in the database. */
 #pragma once
 
+#include "site/list_gaps.h"
 #include "store/change.h"
 
 /* How these very bytes were last imported. False if they never were. */
@@ -14,10 +15,12 @@ struct list_import {
     const char *kind, *name, *source, *actor;
     uint8_t digest[SHA256_BYTES];
     int64_t entries, added, removed;
-    time_t imported;
-    struct list_age age;
+    time_t imported, published;
 };
 
 /* Newest first. `kind` may be NULL. Read the rows with list_import_read. */
-struct rows list_history(struct db *db, const char *kind, time_t until, int64_t limit);
+struct rows list_history(struct db *db, const char *kind, int64_t limit);
 struct list_import list_import_read(struct rows *row);
+
+/* As struct list_version, oldest first. */
+GArray *list_versions(struct db *db, const char *series);

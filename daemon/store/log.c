@@ -39,13 +39,3 @@ int64_t log_last_position(struct db *db)
 {
     return db_number(db, "SELECT max(position) FROM events");
 }
-
-struct rows log_hourly_access(struct db *db, time_t since)
-{
-    return db_query(db,
-                    "SELECT date_trunc('hour', time), count(*) FILTER (WHERE reason = 'ok'), count(*) FILTER "
-                    "(WHERE reason <> 'ok') "
-                    "FROM events WHERE time >= $1 AND kind IN ('access', 'key_lookup', 'check_cin') GROUP BY "
-                    "1 ORDER BY 1",
-                    db_time(since));
-}

@@ -27,6 +27,3 @@ struct rows log_select(struct db *db, const struct log_filter *filter);
 void logged_event_read(struct rows *row, struct logged_event *out);
 
 int64_t log_last_position(struct db *db);
-
-/* Rows of the start of an hour, the entries in it and the refusals, for the hours that had any. */
-struct rows log_hourly_access(struct db *db, time_t since);
