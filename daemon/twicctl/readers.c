@@ -45,6 +45,7 @@ static void print_token(const json_t *reply)
     output_message(reply);
     output_line("Name   %s", member_text(reply, "name"));
     output_line("Token  %s", member_text(reply, "token"));
+    output_line("Copy the token now: it cannot be shown again.");
 }
 
 static bool means_none(const char *value)

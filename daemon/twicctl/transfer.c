@@ -49,16 +49,38 @@ CURL *transfer_new(char error[CURL_ERROR_SIZE])
     return curl;
 }
 
+static const char *variable(const char *name)
+{
+    const char *value = g_getenv(name);
+
+    return value != NULL && value[0] != '\0' ? value : NULL;
+}
+
+/* A machine may set one of the two variables for everyone, and a person the other. */
+static void trust_both(CURL *curl, const char *first, const char *second)
+{
+    g_autofree char *one = NULL;
+    g_autofree char *other = NULL;
+
+    if (!g_file_get_contents(first, &one, NULL, NULL) || !g_file_get_contents(second, &other, NULL, NULL))
+        return;
+    g_autofree char *both = g_strconcat(one, "\n", other, NULL);
+    struct curl_blob blob = {both, strlen(both), CURL_BLOB_COPY};
+    curl_easy_setopt(curl, CURLOPT_CAINFO_BLOB, &blob);
+}
+
 void transfer_trust(CURL *curl, const char *file)
 {
-    const char *const choices[] = {file, g_getenv("CURL_CA_BUNDLE"), g_getenv("SSL_CERT_FILE")};
+    const char *of_curl = variable("CURL_CA_BUNDLE"), *of_openssl = variable("SSL_CERT_FILE");
 
-    for (size_t i = 0; i < G_N_ELEMENTS(choices); i++)
-        if (choices[i] != NULL && choices[i][0] != '\0') {
-            curl_easy_setopt(curl, CURLOPT_CAINFO, choices[i]);
-            curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
-            return;
-        }
+    if (file == NULL && of_curl != NULL && of_openssl != NULL)
+        trust_both(curl, of_curl, of_openssl);
+    if (file == NULL)
+        file = of_curl != NULL ? of_curl : of_openssl;
+    if (file != NULL) {
+        curl_easy_setopt(curl, CURLOPT_CAINFO, file);
+        curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
+    }
 }
 
 static size_t receive(char *data, size_t size, size_t count, void *context)
