@@ -30,7 +30,7 @@ void method_key_lookup(struct rpc *rpc)
     struct judgment judgment;
 
     if (judge_argument(rpc, QUESTION_KEY_LOOKUP, judge_key_lookup, &subject, &judgment))
-        rpc_return(rpc, bytes_value(span_of(subject.card->tpk, TPK_BYTES)));
+        rpc_return_key(rpc, subject.card->tpk);
     else
         rpc_refuse(rpc, &judgment.verdict);
 }

@@ -52,7 +52,7 @@ static bool read_time(xmlrpc_value *structure, GTimeZone *zone, time_t *out)
     int seconds;
 
     if (!value_int(member, &seconds))
-        return value_time(member, out) || (text != NULL && time_parse(text, zone, out, &why));
+        return text != NULL && time_parse(text, zone, out, &why); /* the gate makes a dateTime a string */
     *out = seconds;
     return true;
 }

@@ -203,6 +203,20 @@ void rpc_return(const struct rpc *rpc, xmlrpc_value *result)
     value_unref(result);
 }
 
+/* xmlrpc-c would put line breaks around the key, which a small reader may not expect, and leave copies of it
+ * in freed memory. */
+void rpc_return_key(const struct rpc *rpc, const uint8_t key[TPK_BYTES])
+{
+    g_autofree char *digits = g_base64_encode(key, TPK_BYTES);
+    g_autofree char *xml =
+        g_strconcat("<?xml version=\"1.0\"?>\r\n<methodResponse><params><param><value><base64>", digits,
+                    "</base64></value></param></params></methodResponse>\r\n", NULL);
+
+    http_reply(rpc->request, 200, "text/xml", span_of_string(xml));
+    explicit_bzero(digits, strlen(digits));
+    explicit_bzero(xml, strlen(xml));
+}
+
 /* Sends the fault if there is none. */
 static const struct method *find_method(const struct rpc *rpc, const char *name)
 {
@@ -300,6 +314,18 @@ static void refuse_unparsed(struct http_request *request, const xmlrpc_env *env)
                       : &(struct verdict){REASON_MALFORMED, "The body is not well-formed XML."});
 }
 
+static bool answer_if_key_lookup(struct rpc *rpc, struct span xml)
+{
+    g_auto(blob_t) card = {0};
+    g_autoptr(xmlrpc_value) argument = xml_take_key_lookup(xml, &card) ? bytes_value(blob_span(card)) : NULL;
+
+    if (argument == NULL)
+        return false;
+    rpc->argument = argument;
+    method_key_lookup(rpc);
+    return true;
+}
+
 void rpc_handle(struct reader_service *service, struct http_request *request, struct caller *caller,
                 const struct reader *reader)
 {
@@ -314,6 +340,8 @@ void rpc_handle(struct reader_service *service, struct http_request *request, st
         send_fault(request, FAULT_NOT_XML, &why);
         return;
     }
+    if (answer_if_key_lookup(&rpc, blob_span(xml)))
+        return;
     xmlrpc_env_init(&env);
     xmlrpc_parse_call(&env, (const char *)xml.data, xml.len, &name, &parameters);
     if (env.fault_occurred) {

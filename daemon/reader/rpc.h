@@ -32,6 +32,7 @@ bool rpc_record_judgment(const struct rpc *rpc, enum question question, const st
 
 /* Takes over `result`, and sends a fault if it is NULL. */
 void rpc_return(const struct rpc *rpc, xmlrpc_value *result);
+void rpc_return_key(const struct rpc *rpc, const uint8_t key[TPK_BYTES]);
 void rpc_refuse(const struct rpc *rpc, const struct verdict *why);
 
 /* A struct of `flag`, reason and message. `yes` is the message of a plain yes. */

@@ -83,16 +83,6 @@ bool value_bool(xmlrpc_value *value, bool *out)
     return went_well(&env);
 }
 
-bool value_time(xmlrpc_value *value, time_t *out)
-{
-    xmlrpc_env env = fresh();
-
-    if (!is(value, XMLRPC_TYPE_DATETIME))
-        return false;
-    xmlrpc_read_datetime_sec(&env, value, out);
-    return went_well(&env);
-}
-
 int value_count(xmlrpc_value *value)
 {
     xmlrpc_env env = fresh();
