@@ -108,7 +108,7 @@ bool card_remove(struct call *call)
     if (card == NULL)
         return false;
     card_delete(&call->change, card);
-    if (card->suspended || card->lost)
+    if (card->suspended || card->lost || card->retired)
         call_warn(call,
                   "The card's suspension went with it: a zone that admits any valid TWIC will let it in.");
     return call_commit_admin(call, card,

@@ -207,7 +207,7 @@ static bool check_place(struct call *call, const struct registration *registrati
             card_title(call, existing));
     /* One that was only imported, or verified at a gate, gains by being registered. */
     bool registered = existing->proof != NULL
-        && (existing->proof->has_card_auth || card_has_fingerprints(existing) || card_has_picture(existing));
+        && (existing->proof->has_card_key || card_has_fingerprints(existing) || card_has_picture(existing));
     return !registered
         || call_refuse(call, 409, REASON_MALFORMED,
                        "Card %s is registered already. To read it again, add --replace.",
@@ -228,7 +228,7 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
         call_warn(call,
                   "No picture was read, so none is stored for modes 5 and 6. A Legacy card gives it only "
                   "with --pin.");
-    if (!card->proof->has_card_auth)
+    if (!card->proof->has_card_key)
         call_warn(call,
                   "No card authentication certificate was read, so the card's key is not pinned and its "
                   "revocation goes unseen.");
@@ -236,6 +236,14 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
         call_warn(call, "The card gave no name. Add it with: twicctl card set CARD --name NAME");
     if (card->suspended || card->lost)
         call_warn(call, "The card stays suspended. To end that: twicctl card resume CARD");
+}
+
+/* By the card as it will be stored, which may keep a certificate from an earlier read. */
+static bool check_certificates(struct call *call, const struct site *after, const struct card *card)
+{
+    approve(&call->why);
+    note_certificates(&(struct situation){after, NULL, call->now}, card, WAIVE_NOTHING, &call->why);
+    return call->why.reason >= REASON_LIST_STALE;
 }
 
 static bool store_card(struct call *call, const struct enrollment *enrollment, bool dry_run)
@@ -249,6 +257,8 @@ static bool store_card(struct call *call, const struct enrollment *enrollment, b
         return db_ok(call->db, &call->why);
     const struct card *card = card_index_get(after->cards, id);
 
+    if (!check_certificates(call, after, card))
+        return false;
     call_reply_all(call, json_pack("{s:o, s:s?, s:n}", "id", id_json(id), "name", card->name, "card"));
     warn_of_gaps(call, card, &enrollment->report);
     if (dry_run)

@@ -90,6 +90,14 @@ static struct list_age settle_age(struct call *call, const struct import *import
     return age;
 }
 
+/* 33 CFR 101.525 asks for the newest list obtained. A person may have reason to go back, but a source has
+ * none. */
+static bool goes_back(const struct list *old, const struct list *list)
+{
+    return list->crl == NULL && old != NULL && memcmp(old->digest, list->digest, SHA256_BYTES) != 0
+        && (list->age.obtained < old->age.obtained || list->age.published + CLOCK_SKEW < old->age.first_seen);
+}
+
 static void warn_of_age(struct call *call, const struct list *old, const struct list *list)
 {
     char published[TIME_TEXT_SIZE];
@@ -101,8 +109,7 @@ static void warn_of_age(struct call *call, const struct list *old, const struct 
                   "This CRL is past the date for its successor. Its entries are enforced all the same.");
     if (list->crl == NULL && !list_check_age(list->kind, list, call->site->marsec.level, call->now, &why))
         call_warn(call, "%s", why.message);
-    if (list->crl == NULL && old != NULL && list->age.published < old->age.first_seen
-        && memcmp(old->digest, list->digest, SHA256_BYTES) != 0)
+    if (goes_back(old, list))
         call_warn(call,
                   "This list, of %s, is older than the one that it replaces. The Coast Guard's rule is to "
                   "use the newest.",
@@ -136,6 +143,9 @@ static bool put_in_force(struct call *call, const struct import *import)
     else
         canceled_list_compare(old != NULL ? old->canceled : NULL, list->canceled, &added, &removed);
     list->age = settle_age(call, import, unchanged);
+    if (import->source != NULL && goes_back(old, list))
+        return refuse(&call->why, REASON_LIST_STALE,
+                      "The source gave a list that a newer one has replaced already.");
     if (import->source != NULL) {
         g_free(list->source);
         list->source = source_public_url(import->source->url);

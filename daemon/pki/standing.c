@@ -22,6 +22,7 @@ struct question {
     /* A CRL from another key counts only while its signer stands. That signer may be on its own CRL, so the
      * question is asked only one level down. */
     bool check_crl_signers;
+    const struct terms *may_be_revoked; /* NULL, or the one certificate whose revocation is overlooked */
 };
 
 static const struct standing good = {.reason = REASON_OK};
@@ -77,7 +78,7 @@ static struct standing judge(const struct question *question, const struct terms
 static bool signer_stands(const struct question *question, const struct crl_source *source,
                           const struct certificate *anchor)
 {
-    struct question nested = {question->policy, question->moment, true, false};
+    struct question nested = {question->policy, question->moment, true, false, NULL};
     struct validation signer = source->signer;
 
     if (source->kind == SOURCE_OWN_KEY || !question->check_crl_signers)
@@ -132,8 +133,10 @@ static struct standing judge_terms(const struct question *question, const struct
 static struct standing judge_issued(const struct question *question, const struct terms *terms,
                                     const struct path *issuer)
 {
-    struct standing standing = worse(judge_terms(question, terms, terms->weaknesses),
-                                     judge_revocation(issuer->authority, &terms->subject));
+    struct standing standing = judge_terms(question, terms, terms->weaknesses);
+
+    if (terms != question->may_be_revoked)
+        standing = worse(standing, judge_revocation(issuer->authority, &terms->subject));
 
     if (standing.reason == REASON_OK && question->need_crl)
         standing = judge_coverage(question, issuer, &terms->subject);
@@ -227,7 +230,8 @@ static void explain(const struct standing *standing, const char *who, struct ver
 void standing_note(const struct trust *trust, const struct terms *terms, const struct validation *validation,
                    const char *what, struct moment moment, struct verdict *sum)
 {
-    struct question question = {&trust->policy, moment, trust->policy.require_crl, true};
+    struct question question = {&trust->policy, moment, trust->policy.require_crl, true,
+                                moment.overlook_own_revocation ? terms : NULL};
     struct standing standing = judge(&question, terms, validation);
     char who[MESSAGE_MAX];
 

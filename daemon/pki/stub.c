@@ -101,7 +101,7 @@ static path_set usable_paths(const struct authority *issuer, uint64_t constraint
 }
 
 void trust_note_standing(const struct trust *trust, const struct certificate_stub *stub, const char *what,
-                         time_t now, struct verdict *sum)
+                         struct moment moment, struct verdict *sum)
 {
     struct span in = span_of(stub->bytes, sizeof stub->bytes);
     struct key_id issuer;
@@ -122,5 +122,5 @@ void trust_note_standing(const struct trust *trust, const struct certificate_stu
         terms.subject.issuer = validation.issuer->certificate->name;
         validation.paths = usable_paths(validation.issuer, take(&in, sizeof(uint64_t)));
     }
-    standing_note(trust, &terms, &validation, what, (struct moment){.now = now}, sum);
+    standing_note(trust, &terms, &validation, what, moment, sum);
 }

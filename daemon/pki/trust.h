@@ -37,8 +37,15 @@ struct certificate_stub {
     uint8_t bytes[CERTIFICATE_STUB_BYTES];
 };
 
+/* When a certificate is judged, and what an exception sets aside. What is overlooked hides no other fault. */
+struct moment {
+    time_t now;
+    bool overlook_expiry;
+    bool overlook_own_revocation; /* not that of a CA on its path */
+};
+
 /* Adds to `sum` (verdict_note) what has become of it: weak_algorithm, untrusted, revoked, expired,
  * not_yet_valid or list_stale, for itself or its path. No signature check, allocation or lock. `what` names
  * it in the sentence, as in "The card authentication certificate". */
 void trust_note_standing(const struct trust *trust, const struct certificate_stub *stub, const char *what,
-                         time_t now, struct verdict *sum);
+                         struct moment moment, struct verdict *sum);

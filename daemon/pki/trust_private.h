@@ -69,10 +69,6 @@ bool paths_validate(const struct trust *trust, const struct certificate *certifi
 void crl_sources_find(struct trust *trust);
 
 /* standing.c */
-struct moment {
-    time_t now;
-    bool overlook_expiry;
-};
 
 void standing_note(const struct trust *trust, const struct terms *terms, const struct validation *validation,
                    const char *what, struct moment moment, struct verdict *sum);

@@ -200,6 +200,7 @@ static void report_biometric(const struct examination *exam, const struct card *
         *record = blob_copy(examined->record);
     *end = examined->end;
     report->tpk_proven |= examined->cipher == DECIPHERED;
+    report->fingerprints_deciphered |= examined->cipher == DECIPHERED && which == CHECK_FINGERPRINTS;
 }
 
 static void report_printed(const struct examination *exam)
@@ -244,8 +245,9 @@ static void examine_objects(struct examination *exam)
 static void examine(const struct card_objects *objects, const struct verify_options *options,
                     bool overlook_expiry, struct card_report *report)
 {
-    struct examination exam = {
-        .options = options, .moment = {options->now, overlook_expiry}, .report = report};
+    struct examination exam = {.options = options,
+                               .moment = {.now = options->now, .overlook_expiry = overlook_expiry},
+                               .report = report};
     struct card card = {0};
 
     *report = (struct card_report){.cin = CIN_NONE};

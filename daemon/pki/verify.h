@@ -56,7 +56,8 @@ struct card_report {
     uint8_t card_key_digest[SHA256_BYTES];  /* of its public key */
 
     bool has_tpk;
-    bool tpk_proven; /* it deciphered an authentic biometric object of this card */
+    bool tpk_proven;              /* it deciphered an authentic biometric object of this card */
+    bool fingerprints_deciphered; /* and that object was the fingerprints */
     uint8_t tpk[TPK_BYTES];
 
     /* Set only from authentic objects. */

@@ -10,7 +10,7 @@ struct caller {
     double allowance; /* calls that it may make now */
     int64_t allowance_ms;
     unsigned in_flight;
-    int64_t revision;      /* of the snapshot that admitted its last request */
+    int64_t revision;      /* of the snapshot that admitted the first of those */
     int64_t recorded_ms;   /* of its last event */
     int64_t complained_ms; /* of the last event about its rate */
     unsigned last_poll;    /* what it was last told, packed; 0 for nothing */

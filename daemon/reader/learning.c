@@ -6,7 +6,7 @@
 
 struct lesson {
     const struct card *card;
-    bool chuid, tpk, signer;
+    bool chuid, certificate, tpk, signer;
 };
 
 static struct lesson lesson_of(const struct site *site, const struct presentation *presentation)
@@ -26,7 +26,13 @@ static struct lesson lesson_of(const struct site *site, const struct presentatio
         && !certificate_is_known(site, blob_span(chuid->certificate));
     if (lesson.card != NULL && !lesson.card->retired) {
         lesson.chuid = signed_chuid && lesson.card->proof == NULL;
-        lesson.tpk = report->tpk_proven && !lesson.card->has_tpk;
+        lesson.certificate = report->checks[CHECK_CARD_AUTH].authentic
+            && (report->card_auth_has_fascn || signed_chuid)
+            && (lesson.card->proof != NULL ? !lesson.card->proof->has_card_auth : lesson.chuid);
+        /* A Legacy card keeps its face in the clear, so anyone could encipher that under a key of their own.
+         */
+        lesson.tpk = report->tpk_proven && !lesson.card->has_tpk
+            && (report->has_uuid || report->fingerprints_deciphered);
     }
     return lesson;
 }
@@ -35,7 +41,7 @@ bool has_something_to_learn(const struct site *site, const struct presentation *
 {
     struct lesson lesson = lesson_of(site, presentation);
 
-    return lesson.chuid || lesson.tpk || lesson.signer;
+    return lesson.chuid || lesson.certificate || lesson.tpk || lesson.signer;
 }
 
 static void record(struct change *change, const char *reader, const struct card *card, const char *message)
@@ -60,6 +66,11 @@ static void save(struct change *change, const char *reader, const struct present
         certificate_remember_signer(change, blob_span(report->checks[CHECK_CHUID].certificate));
         record(change, reader, NULL,
                "Kept the certificate of a content signer that had not been seen before.");
+    }
+    if (lesson.certificate) {
+        card_save_certificate(change, lesson.card, report);
+        record(change, reader, lesson.card,
+               "Kept the card's authentication certificate, to follow its revocation.");
     }
     if (lesson.tpk) {
         card_save_tpk(change, lesson.card, report->tpk);

@@ -1,5 +1,5 @@
-/* What the site keeps from a genuine card at the gate: an imported card's signed CHUID, a missing TPK, and a
- * content signer that it had not seen. */
+/* What the site keeps from a genuine card at the gate: an imported card's signed CHUID, a missing certificate
+ * or TPK, and a content signer that it had not seen. */
 #pragma once
 
 #include "reader/presentation.h"

@@ -16,12 +16,15 @@ static bool choose(struct job *job, const struct situation *at)
     mode_set modes = reader_modes_at(job->rpc.reader, at->site->marsec.level);
     const struct card *card = job->subject.card;
     struct verdict *sum = &job->judgment.verdict;
+    time_t valid_at = card != NULL && card_exception(card, at->now) != NULL ? 0 : at->now;
 
     if (!(modes & (MODES_WITH_FINGERPRINT | MODES_WITH_PICTURE)))
         verdict_note(sum, REASON_MODE_NOT_ALLOWED,
                      "None of this reader's modes needs fingerprints or a picture.");
-    job->wants_fingerprints = modes & MODES_WITH_FINGERPRINT && card != NULL && card_has_fingerprints(card);
-    job->wants_picture = modes & MODES_WITH_PICTURE && card != NULL && card_has_picture(card);
+    job->wants_fingerprints = modes & MODES_WITH_FINGERPRINT && card != NULL && card_has_fingerprints(card)
+        && card->proof->fingerprints_end >= valid_at;
+    job->wants_picture = modes & MODES_WITH_PICTURE && card != NULL && card_has_picture(card)
+        && card->proof->picture_end >= valid_at;
     if (!job->wants_fingerprints && !job->wants_picture)
         verdict_note(sum, REASON_MISSING_EVIDENCE,
                      "No reference that this reader's modes can use is stored for this card. Read it from "

@@ -170,8 +170,8 @@ static void admit(void *context, struct http_request *request)
     } else if (!take_allowance(service, caller)) {
         refuse_flood(service, request, caller);
     } else if (!refuse_target(request)) {
-        caller->in_flight++;
-        caller->revision = service->site->revision;
+        if (caller->in_flight++ == 0)
+            caller->revision = service->site->revision;
         service->in_flight++;
         http_accept(request, is_call(request) ? CALL_MAX_BYTES : 0, caller);
     }
@@ -183,7 +183,7 @@ static void handle(void *context, struct http_request *request)
     struct caller *caller = http_data(request);
     const struct site *site = service_site(service);
     /* A slow body must not outlive a change to its reader. */
-    bool unchanged = caller->in_flight == 1 && caller->revision == site->revision;
+    bool unchanged = caller->revision == site->revision;
     const struct reader *reader =
         unchanged ? gates_reader(site->gates, caller->name) : reader_identify(site, request);
 

@@ -31,6 +31,7 @@ struct exception {
 #define PROOF_MAX_SIGNERS 4
 struct proof {
     bool has_uuid, has_card_auth;
+    bool has_card_key; /* pinned by a registration; a gate only remembers the certificate */
     uint8_t uuid[UUID_BYTES];
     uint8_t card_key_digest[SHA256_BYTES];
     struct certificate_stub card_auth;

@@ -114,7 +114,7 @@ static bool is_registered_key(const struct trial *trial)
 {
     const struct proof *proof = registered_proof(trial);
 
-    return proof != NULL && proof->has_card_auth
+    return proof != NULL && proof->has_card_key
         && memcmp(proof->card_key_digest, trial->report->card_key_digest, SHA256_BYTES) == 0;
 }
 
@@ -124,11 +124,16 @@ static void note_registered_secrets(const struct trial *trial)
     const struct proof *proof = registered_proof(trial);
     const struct card_report *report = trial->report;
 
-    if (proof != NULL && proof->has_card_auth && is_authentic(trial, CHECK_CARD_AUTH)
+    if (proof != NULL && proof->has_card_key && is_authentic(trial, CHECK_CARD_AUTH)
         && !is_registered_key(trial))
         verdict_note(trial->sum, REASON_WRONG_KEY,
                      "The card's key is not the one that was registered. If the card was issued again, "
                      "register it again.");
+    if (trial->subject.has_id && report->has_uuid && !report->has_fascn
+        && (proof == NULL || !proof->has_uuid))
+        verdict_note(
+            trial->sum, REASON_MISMATCH,
+            "The objects name their card by UUID alone, and nothing ties that to the number that was sent.");
     if (proof != NULL && proof->has_uuid && report->has_uuid
         && memcmp(proof->uuid, report->uuid, UUID_BYTES) != 0)
         verdict_note(trial->sum, REASON_MISMATCH, "The card's UUID is not the one that was registered.");
@@ -288,6 +293,12 @@ static void note_grant(const struct trial *trial, const struct grant *grant)
     }
 }
 
+/* Mode 0 looks only at the CIN, which says nothing for a number that is sent beside it. */
+static bool is_unproven_beside_cin(const struct trial *trial)
+{
+    return trial->mode == MODE(0) && (trial->subject.card == NULL || trial->subject.card->cin == CIN_NONE);
+}
+
 static void note_rights(const struct trial *trial)
 {
     const struct zone *zone = trial->reader->zone;
@@ -300,6 +311,8 @@ static void note_rights(const struct trial *trial)
         verdict_note(trial->sum, REASON_MISSING_EVIDENCE, "Nothing that was sent names a card.");
         return;
     }
+    if (subject->card != NULL && is_unproven_beside_cin(trial))
+        verdict_note(trial->sum, REASON_NOT_REGISTERED, "No card with this CIN is registered at this site.");
     /* In the other modes, the evidence that they need verifies the card. */
     note_registration(subject, trial->mode == MODE(0), trial->sum);
     if (zone->admits == ADMITS_GRANTED && subject->card != NULL)
@@ -372,7 +385,7 @@ void decide(const struct situation *at, const struct reader *reader, const struc
     note_rights(&trial);
 
     out->subject = trial.subject;
-    out->expires = best_expiry(&trial);
+    out->expires = is_unproven_beside_cin(&trial) ? 0 : best_expiry(&trial);
     out->match = counted_match(&trial);
     out->judgment.used[LIST_CCL] = trial.mode != MODE(0);
     out->judgment.used[LIST_VCCL] = trial.mode == MODE(0);

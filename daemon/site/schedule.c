@@ -106,10 +106,22 @@ static bool take_shift(const char **at, struct shift *shift)
     }
     if (!g_ascii_isdigit(**at))
         return shift->days != 0;
-    if (shift->days == 0)
-        shift->days = EVERY_DAY;
+
     return take_time(at, &shift->start) && take_dash(at) && take_time(at, &shift->end)
         && shift->start < DAY_MINUTES && shift->start != shift->end;
+}
+
+/* "mon 06:00-10:00, 14:00-18:00" means Monday twice. "06:00-18:00, mon" and "mon; 06:00-18:00" look like one
+ * shift, and would admit far more as two. */
+static bool settle_days(const struct schedule *schedule, struct shift *shift, bool *dayless)
+{
+    const struct shift *last = schedule->count > 0 ? &schedule->shifts[schedule->count - 1] : NULL;
+
+    if (shift->days != 0)
+        return !*dayless;
+    *dayless |= last == NULL;
+    shift->days = last != NULL ? last->days : EVERY_DAY;
+    return last == NULL || last->end - last->start != DAY_MINUTES;
 }
 
 bool schedule_parse(const char *text, struct schedule *out, struct verdict *why)
@@ -119,6 +131,7 @@ bool schedule_parse(const char *text, struct schedule *out, struct verdict *why)
 
     g_autofree char *lower = g_strstrip(g_ascii_strdown(text, -1));
     const char *at = lower;
+    bool dayless = false;
 
     out->count = 0;
     do {
@@ -133,9 +146,10 @@ bool schedule_parse(const char *text, struct schedule *out, struct verdict *why)
                 start);
         if (out->count == SCHEDULE_MAX_SHIFTS)
             return refuse(why, REASON_MALFORMED, "A schedule has at most %d shifts.", SCHEDULE_MAX_SHIFTS);
-        /* "mon 06:00-10:00, 14:00-18:00" means Monday twice. */
-        if (out->count > 0 && g_ascii_isdigit(*start))
-            shift.days = out->shifts[out->count - 1].days;
+        if (!settle_days(out, &shift, &dayless))
+            return refuse(why, REASON_MALFORMED,
+                          "It is not clear which days go with which hours. Put the days first, as in "
+                          "\"mon-fri 06:00-18:00\".");
         out->shifts[out->count++] = shift;
     } while (*at != '\0');
     return true;

@@ -63,29 +63,19 @@ void note_last_day(const struct situation *at, civil_date last_day, struct verdi
                      date_format(last_day, date));
 }
 
-/* Untrusted takes precedence over revoked and that over expired, so a waiver never hides a worse fault. */
-static void note_certificate(const struct situation *at, const struct certificate_stub *stub,
-                             const char *what, unsigned waivers, struct verdict *sum)
-{
-    struct verdict own;
-
-    approve(&own);
-    trust_note_standing(at->site->trust, stub, what, at->now, &own);
-    if (!(own.reason == REASON_EXPIRED && waivers & WAIVE_EXPIRY)
-        && !(own.reason == REASON_REVOKED && waivers & WAIVE_CANCELLATION))
-        verdict_merge(sum, &own);
-}
-
 void note_certificates(const struct situation *at, const struct card *card, unsigned waivers,
                        struct verdict *sum)
 {
     const struct proof *proof = card->proof;
+    struct moment moment = {.now = at->now, .overlook_expiry = waivers & WAIVE_EXPIRY};
 
     for (size_t i = 0; proof != NULL && i < proof->signer_count; i++)
-        note_certificate(at, &proof->signers[i], "The content signing certificate", waivers & WAIVE_EXPIRY,
-                         sum);
+        trust_note_standing(at->site->trust, &proof->signers[i], "The content signing certificate", moment,
+                            sum);
+    moment.overlook_own_revocation = waivers & WAIVE_CANCELLATION;
     if (proof != NULL && proof->has_card_auth)
-        note_certificate(at, &proof->card_auth, "The card authentication certificate", waivers, sum);
+        trust_note_standing(at->site->trust, &proof->card_auth, "The card authentication certificate", moment,
+                            sum);
 }
 
 static void note_suspension(const struct card *card, unsigned waivers, struct verdict *sum)
@@ -131,6 +121,10 @@ void note_standing(const struct situation *at, const struct subject *subject, un
     const struct card *by_id = card != NULL ? card : card_index_get(at->site->cards, subject->identifier.id);
     if (by_id != NULL)
         note_suspension(by_id, waivers, sum);
+    if (card == NULL && by_id != NULL && by_id->proof != NULL)
+        verdict_note(sum, REASON_NOT_REGISTERED,
+                     "Another issue of this card is registered here, and only that one counts. See the "
+                     "security officer.");
     if (card == NULL)
         return;
     note_certificates(at, card, waivers, sum);

@@ -43,8 +43,9 @@ static void save_object(struct change *change, card_id id, const char *kind, str
     if (object.len == 0)
         return;
     g_auto(blob_t) sealed = seal_one(change, kind, id, object);
-    db_run(change->db, "INSERT INTO card_objects VALUES ($1, $2, $3)", id_value(id), db_text(kind),
-           db_bytes(sealed.data, sealed.len));
+    db_run(change->db,
+           "INSERT INTO card_objects VALUES ($1, $2, $3) ON CONFLICT (card, kind) DO UPDATE SET sealed = $3",
+           id_value(id), db_text(kind), db_bytes(sealed.data, sealed.len));
 }
 
 static void save_tpk(struct change *change, card_id id, const uint8_t tpk[TPK_BYTES])
@@ -81,7 +82,6 @@ static void save_chuid(struct change *change, card_id id, struct span chuid, con
     struct certificate_stub stubs[PROOF_MAX_SIGNERS] = {0};
     size_t count = save_signers(change, report, with_references, stubs);
 
-    db_run(change->db, "DELETE FROM card_objects WHERE card = $1", id_value(id));
     save_object(change, id, "chuid", chuid);
     db_run(change->db, "UPDATE cards SET expires = $2, uuid = $3, signer_stubs = $4 WHERE id = $1",
            id_value(id), db_date(report->expires),
@@ -94,20 +94,26 @@ static struct db_value reference_end(struct span reference, time_t end)
     return db_if(reference.len > 0, db_time(end > 0 ? MIN(end, NO_END) : NO_END));
 }
 
+static void save_card_auth(struct change *change, card_id id, const struct card_report *report, bool pin_key)
+{
+    const struct check_result *card_auth = &report->checks[CHECK_CARD_AUTH];
+
+    save_object(change, id, SEALED_CARD_AUTH, blob_span(card_auth->certificate));
+    db_run(change->db, "UPDATE cards SET card_auth_stub = $2, card_key_hash = $3 WHERE id = $1", id_value(id),
+           db_bytes(&card_auth->stub, sizeof card_auth->stub),
+           db_if(pin_key, db_bytes(report->card_key_digest, SHA256_BYTES)));
+}
+
+/* A read that missed the certificate keeps the one on record, or its revocation would be forgotten. */
 static void save_references(struct change *change, card_id id, const struct registration *registration)
 {
     const struct card_report *report = registration->report;
-    const struct check_result *card_auth = &report->checks[CHECK_CARD_AUTH];
-    bool has_key = card_auth->present && card_auth->authentic;
 
-    save_object(change, id, "card_auth", blob_span(card_auth->certificate));
+    if (report->checks[CHECK_CARD_AUTH].authentic)
+        save_card_auth(change, id, report, true);
     save_object(change, id, SEALED_FINGERPRINTS, blob_span(report->fingerprints));
     save_object(change, id, SEALED_PICTURE, registration->picture);
-    db_run(change->db,
-           "UPDATE cards SET card_auth_stub = $2, card_key_hash = $3, fingerprints_end = $4, picture_end = "
-           "$5 WHERE id = $1",
-           id_value(id), db_if(has_key, db_bytes(&card_auth->stub, sizeof card_auth->stub)),
-           db_if(has_key, db_bytes(report->card_key_digest, SHA256_BYTES)),
+    db_run(change->db, "UPDATE cards SET fingerprints_end = $2, picture_end = $3 WHERE id = $1", id_value(id),
            reference_end(blob_span(report->fingerprints), report->fingerprints_end),
            reference_end(registration->picture, report->face_end));
 }
@@ -186,8 +192,11 @@ void card_register(struct change *change, const struct registration *registratio
            db_if(registration->cin != CIN_NONE, db_int(registration->cin)));
     if (existing != NULL && !same_card)
         db_run(change->db,
-               "UPDATE cards SET tpk = NULL, cin = $2, lost = false, exception = NULL WHERE id = $1",
+               "UPDATE cards SET tpk = NULL, cin = $2, lost = false, exception = NULL, card_auth_stub = "
+               "NULL, card_key_hash = NULL WHERE id = $1",
                id_value(id), db_if(registration->cin != CIN_NONE, db_int(registration->cin)));
+    db_run(change->db, "DELETE FROM card_objects WHERE card = $1 AND NOT (kind = $2 AND $3)", id_value(id),
+           db_text(SEALED_CARD_AUTH), db_bool(same_card));
     save_chuid(change, id, blob_span(registration->objects->of[OBJECT_CHUID]), report, true);
     save_references(change, id, registration);
     if (report->has_tpk)
@@ -201,6 +210,12 @@ void card_save_chuid(struct change *change, const struct card *card, struct span
                      const struct card_report *report)
 {
     save_chuid(change, card->id, chuid, report, false);
+    touch_worker(change, card->worker);
+}
+
+void card_save_certificate(struct change *change, const struct card *card, const struct card_report *report)
+{
+    save_card_auth(change, card->id, report, false);
     touch_worker(change, card->worker);
 }
 

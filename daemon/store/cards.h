@@ -5,6 +5,7 @@
 
 /* What a secret is sealed as: the column, or the kind in card_objects. */
 #define SEALED_TPK "tpk"
+#define SEALED_CARD_AUTH "card_auth"
 #define SEALED_FINGERPRINTS "fingerprints"
 #define SEALED_PICTURE "picture"
 
@@ -24,6 +25,10 @@ void card_register(struct change *change, const struct registration *registratio
 /* Makes an imported card verified, from a report with an authentic CHUID. */
 void card_save_chuid(struct change *change, const struct card *card, struct span chuid,
                      const struct card_report *report);
+
+/* Remembers an authentic card authentication certificate, so that its revocation counts with no card present.
+ */
+void card_save_certificate(struct change *change, const struct card *card, const struct card_report *report);
 
 void card_save_tpk(struct change *change, const struct card *card, const uint8_t tpk[TPK_BYTES]);
 void card_save_cin(struct change *change, const struct card *card, card_cin cin);

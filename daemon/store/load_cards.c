@@ -49,7 +49,7 @@ static struct proof *read_proof(struct rows *row)
     memcpy(proof->signers, signers.data, count * sizeof *proof->signers);
     proof->has_uuid = row_copy(row, proof->uuid, UUID_BYTES);
     proof->has_card_auth = row_copy(row, &proof->card_auth, sizeof proof->card_auth);
-    row_copy(row, proof->card_key_digest, SHA256_BYTES);
+    proof->has_card_key = row_copy(row, proof->card_key_digest, SHA256_BYTES);
     proof->fingerprints_end = row_time(row);
     proof->picture_end = row_time(row);
     return proof;

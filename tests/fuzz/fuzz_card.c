@@ -67,7 +67,7 @@ static void check_stubs(const struct card_report *report, const struct trust *tr
         if (check->certificate.len == 0)
             continue;
         approve(&standing);
-        trust_note_standing(trust, &check->stub, "The certificate", NOW, &standing);
+        trust_note_standing(trust, &check->stub, "The certificate", (struct moment){.now = NOW}, &standing);
         g_assert_true(check->authentic && standing.reason >= check->verdict.reason);
     }
 }

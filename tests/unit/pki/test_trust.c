@@ -96,7 +96,7 @@ static const char *standing_at(struct trust *trust, const struct registered *car
     struct verdict by_stub;
 
     approve(&by_stub);
-    trust_note_standing(trust, &card->stub, "It", now, &by_stub);
+    trust_note_standing(trust, &card->stub, "It", (struct moment){.now = now}, &by_stub);
     verify(trust, card->leaf, now, &report);
     trust_unref(trust);
     assert_string_equal(reason_word(by_stub.reason), reason_word(report.verdict.reason));
@@ -244,7 +244,7 @@ static void a_blank_stub_is_a_no(void **state G_GNUC_UNUSED)
     struct verdict why;
 
     approve(&why);
-    trust_note_standing(trust, &(struct certificate_stub){0}, "It", NOW, &why);
+    trust_note_standing(trust, &(struct certificate_stub){0}, "It", (struct moment){.now = NOW}, &why);
     assert_int_equal(why.reason, REASON_UNTRUSTED);
     trust_unref(trust);
 }
