@@ -12,20 +12,10 @@
 #define EXPIRED_ANCHOR_NOTICE (7 * DAY) /* bundles keep their old roots, and that is no news */
 #define BACKLOG_NOTICE_MS 60000
 
-const char *const alert_kinds[] = {"list_stale",
-                                   "list_expiring",
-                                   "list_unchanged",
-                                   "update_failed",
-                                   ALERT_WORKER_CANCELED,
-                                   "lockout",
-                                   ALERT_TAMPER,
-                                   "reader_silent",
-                                   "anchor_expiring",
-                                   "tls_expiring",
-                                   "database",
-                                   ALERT_DATABASE_WENT_BACK,
-                                   "journal",
-                                   NULL};
+const char *const alert_kinds[] = {
+    "list_stale",   "list_expiring", "list_unchanged",         "update_failed", ALERT_WORKER_CANCELED,
+    "lockout",      ALERT_TAMPER,    ALERT_ACCOUNT_LOCKED,     "reader_silent", "anchor_expiring",
+    "tls_expiring", "database",      ALERT_DATABASE_WENT_BACK, "journal",       NULL};
 
 struct search {
     const struct admin_options *options;

@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "admin/accounts/logins.h"
 #include "admin/routes.h"
 #include "admin/service.h"
 #include "store/change.h"
@@ -10,6 +11,8 @@
 struct principal {
     enum role role;
     char name[LABEL_MAX + 1];
+    bool has_login; /* to the console, by cookie */
+    struct login login;
 };
 
 struct call {
@@ -36,6 +39,7 @@ struct call {
     json_t *reply;   /* an object; a refusal adds reason and message to it */
     GBytes *raw;     /* replaces `reply` */
     const char *raw_type;
+    const char *set_cookie;
     GPtrArray *scratch;
 };
 

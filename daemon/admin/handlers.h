@@ -85,6 +85,25 @@ bool log_verify(struct call *call);
 /* inspection.c */
 bool log_report(struct call *call);
 
+/* accounts/manage.c */
+bool user_list(struct call *call);
+bool user_add(struct call *call);
+bool user_reset(struct call *call);
+bool user_remove(struct call *call);
+bool token_list(struct call *call);
+bool token_add(struct call *call);
+bool token_remove(struct call *call);
+
+/* accounts/attempts.c */
+bool login_start(struct call *call);
+bool password_change(struct call *call);
+bool setup_begin(struct call *call);
+bool setup_finish(struct call *call);
+
+/* accounts/door.c */
+bool login_show(struct call *call);
+bool login_end(struct call *call);
+
 /* database.c */
 bool database_show(struct call *call);
 bool database_reload(struct call *call);

@@ -67,6 +67,21 @@ static const struct route routes[] = {
     {"GET",    "/api/v1/log/verify",                 ROLE_VIEWER,    LANE_ARCHIVE,  log_verify,       "", 0},
     {"GET",    "/api/v1/log/report",                 ROLE_VIEWER,    LANE_ARCHIVE,  log_report,       "since until format", 0},
 
+    {"GET",    "/api/v1/users",                     ROLE_ADMIN,     LANE_MEMORY,   user_list,        "", 0},
+    {"POST",   "/api/v1/users",                     ROLE_ADMIN,     LANE_DATABASE, user_add,         "name role", 0},
+    {"DELETE", "/api/v1/users/{name}",              ROLE_ADMIN,     LANE_DATABASE, user_remove,      "", 0},
+    {"POST",   "/api/v1/users/{name}/reset",        ROLE_ADMIN,     LANE_DATABASE, user_reset,       "", 0},
+    {"GET",    "/api/v1/tokens",                    ROLE_ADMIN,     LANE_MEMORY,   token_list,       "", 0},
+    {"POST",   "/api/v1/tokens",                    ROLE_ADMIN,     LANE_DATABASE, token_add,        "name role", 0},
+    {"DELETE", "/api/v1/tokens/{name}",             ROLE_ADMIN,     LANE_DATABASE, token_remove,     "", 0},
+
+    {"GET",    "/api/v1/login",                     ROLE_NONE,      LANE_PUBLIC,   login_show,       "", 0},
+    {"POST",   "/api/v1/login",                     ROLE_NONE,      LANE_LOGIN,    login_start,      "name password code", 0},
+    {"DELETE", "/api/v1/login",                     ROLE_VIEWER,    LANE_MEMORY,   login_end,        "", 0},
+    {"POST",   "/api/v1/password",                  ROLE_VIEWER,    LANE_LOGIN,    password_change,  "password new_password code", 0},
+    {"POST",   "/api/v1/setup/begin",               ROLE_NONE,      LANE_LOGIN,    setup_begin,      "token", 0},
+    {"POST",   "/api/v1/setup",                     ROLE_NONE,      LANE_LOGIN,    setup_finish,     "token password code", 0},
+
     {"GET",    "/api/v1/database",                   ROLE_LOCAL,     LANE_MEMORY,   database_show,    "", 0},
     {"POST",   "/api/v1/database/reload",            ROLE_LOCAL,     LANE_DATABASE, database_reload,  "", 0},
     {"POST",   "/api/v1/database/backed-up",         ROLE_LOCAL,     LANE_MEMORY,   database_backed_up, "file", 0},
@@ -116,4 +131,13 @@ const char *role_word(enum role role)
     static const char *const words[] = {"none", "viewer", "registrar", "admin", "local"};
 
     return words[role];
+}
+
+enum role role_of_word(const char *word)
+{
+    for (enum role role = ROLE_VIEWER; role <= ROLE_ADMIN; role++) {
+        if (strcmp(role_word(role), word) == 0)
+            return role;
+    }
+    return ROLE_NONE;
 }

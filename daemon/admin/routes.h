@@ -18,6 +18,8 @@ enum lane {
     LANE_DATABASE, /* short statements */
     LANE_IMPORT,   /* large bodies */
     LANE_ARCHIVE,  /* long reads of the log */
+    LANE_LOGIN,    /* hashes passwords, and is throttled by address */
+    LANE_PUBLIC,   /* what else needs no login, so that strangers hold no place in another lane */
     LANE_COUNT,
 };
 
@@ -41,3 +43,5 @@ const struct route *route_find(const char *method, const char *path, char *argum
                                bool *path_exists);
 
 const char *role_word(enum role role);
+/* ROLE_NONE unless it is a role that an account can have. */
+enum role role_of_word(const char *word);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "admin/accounts/door.h"
+#include "admin/accounts/throttle.h"
 #include "admin/identify.h"
 #include "admin/monitor.h"
 #include "console/console.h"
@@ -20,6 +22,8 @@ static const struct {
     [LANE_DATABASE] = {"admin-database", 4, 128, 2},
     [LANE_IMPORT] = {"admin-import", 2, 8, 10},
     [LANE_ARCHIVE] = {"admin-archive", 2, 32, 10},
+    [LANE_LOGIN] = {"admin-login", 1, 2 * THROTTLE_BURST, 4},
+    [LANE_PUBLIC] = {"admin-public", 1, 64, 2},
 };
 
 struct admin_service {
@@ -28,6 +32,8 @@ struct admin_service {
     struct workers *workers[LANE_COUNT];
     unsigned calls[LANE_COUNT];
     struct monitor *monitor;
+    struct logins *logins;
+    struct throttle *throttle;
     bool closing, closed;
 };
 
@@ -49,6 +55,8 @@ static void send_reply(void *pointer)
     struct call *call = pointer;
 
     add_guard_headers(call->request, REPLY_POLICY);
+    if (call->set_cookie != NULL)
+        http_add_header(call->request, "Set-Cookie", call->set_cookie);
     if (call->status == 401)
         http_add_header(call->request, "WWW-Authenticate", "Bearer realm=\"twicd\"");
     http_reply_bytes(call->request, call->status, call->raw_type, call->raw);
@@ -87,14 +95,15 @@ static bool route_call(struct admin_service *service, struct call *call)
 
     call->route =
         route_find(http_method(call->request), http_path(call->request), call->arguments, &path_exists);
-    identify(call);
-    if (!may_call(call))
+    if (!identify(call) || !may_call(call))
         return false;
     if (call->route == NULL)
         return call_refuse(call, path_exists ? 405 : 404, REASON_MALFORMED, "The API has no %.10s %.100s.",
                            http_method(call->request), http_path(call->request));
     if (service->closing)
         return call_refuse(call, 503, REASON_UNAVAILABLE, "This node is shutting down.");
+    if (call->route->lane == LANE_LOGIN && !door_admit(call))
+        return false;
     return service->calls[call->route->lane] < lanes[call->route->lane].most_calls
         || call_refuse(call, 429, REASON_UNAVAILABLE,
                        "Too many requests of this kind are waiting. Try again in a moment.");
@@ -188,6 +197,8 @@ struct admin_service *admin_service_new(uv_loop_t *loop, const struct admin_opti
     for (int lane = 0; lane < LANE_COUNT; lane++)
         service->workers[lane] =
             workers_new(loop, lanes[lane].name, lanes[lane].threads, lanes[lane].niceness);
+    service->logins = logins_new();
+    service->throttle = throttle_new();
     service->monitor = monitor_start(&service->options);
     return service;
 }
@@ -195,6 +206,16 @@ struct admin_service *admin_service_new(uv_loop_t *loop, const struct admin_opti
 const struct http_service *admin_service_http(const struct admin_service *service)
 {
     return &service->http;
+}
+
+struct logins *admin_service_logins(const struct admin_service *service)
+{
+    return service->logins;
+}
+
+struct throttle *admin_service_throttle(const struct admin_service *service)
+{
+    return service->throttle;
 }
 
 void admin_service_close(struct admin_service *service)
@@ -206,5 +227,7 @@ void admin_service_close(struct admin_service *service)
 void admin_service_free(struct admin_service *service)
 {
     monitor_stop(service->monitor);
+    logins_free(service->logins);
+    throttle_free(service->throttle);
     g_free(service);
 }

@@ -19,6 +19,9 @@ struct admin_service;
 
 struct admin_service *admin_service_new(uv_loop_t *loop, const struct admin_options *options);
 const struct http_service *admin_service_http(const struct admin_service *service);
+/* These two may be used from any thread. */
+struct logins *admin_service_logins(const struct admin_service *service);
+struct throttle *admin_service_throttle(const struct admin_service *service);
 /* Closes the service's handles once no call is under way. Free it after the loop has ended. */
 void admin_service_close(struct admin_service *service);
 void admin_service_free(struct admin_service *service);

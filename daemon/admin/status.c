@@ -31,10 +31,10 @@ static json_t *counts_json(const struct site *site)
     for (guint i = 0; i < site->certificates->all->len; i++)
         anchors +=
             ((const struct known_certificate *)site->certificates->all->pdata[i])->role == CERTIFICATE_ANCHOR;
-    return json_pack("{s:I, s:I, s:i, s:i, s:I, s:i}", "cards", (json_int_t)card_index_count(site->cards),
-                     "verified", verified, "readers", (int)site->gates->readers->len, "zones",
-                     (int)site->gates->zones->len, "anchors", anchors, "sources",
-                     (int)site->sources->all->len);
+    return json_pack("{s:I, s:I, s:i, s:i, s:I, s:i, s:i}", "cards",
+                     (json_int_t)card_index_count(site->cards), "verified", verified, "readers",
+                     (int)site->gates->readers->len, "zones", (int)site->gates->zones->len, "anchors",
+                     anchors, "sources", (int)site->sources->all->len, "users", (int)site->users->all->len);
 }
 
 bool status_show(struct call *call)

@@ -8,7 +8,7 @@ import { MODES, clock, modesText, reasonText, secondsSince } from './format.js';
 import { labeled, scanBox } from './forms.js';
 import { icon } from './icons.js';
 import { logTail, repeat } from './live.js';
-import { can, siteNow } from './session.js';
+import { siteNow } from './session.js';
 import { readerState } from './site-readers.js';
 import { button, empty, errorNotice, pageHeader, panel } from './widgets.js';
 
@@ -18,6 +18,7 @@ const SILENCE_MAX_MS = 3000;
 const ANSWER_SHOWN_SECONDS = 12;
 const SCAN_QUIET_MS = 200;
 const RECENT_SHOWN = 6;
+const INSPECT = 'Check the face, the expiration date and the security features on the card.';
 
 /**
  * @typedef {object} Watch
@@ -62,26 +63,25 @@ function answerSign(event) {
             when,
         );
     }
-    if (event.kind === 'check_cin' || event.mode === 0) {
-        return sign(
-            'yes',
-            'good',
-            'YES',
-            who,
-            h('p', 'why', 'Not canceled'),
-            h('p', '', 'Now check the face, the expiration date and the security features on the card.'),
-            when,
-        );
-    }
-    // Only an entry is a yes. After a key lookup, the reader has still to check the card and the person.
-    return event.kind === 'access'
-        ? sign('yes', 'good', 'YES', who, when)
-        : sign(
-              'idle',
-              'waiting',
-              'Card read',
+    if (event.kind === 'access')
+        return sign('yes', 'good', 'YES', who, event.mode === 0 && h('p', '', INSPECT), when);
+
+    // Only an entry is a yes. The other questions leave the zone's rules, and the person, unchecked.
+    return event.kind === 'check_cin'
+        ? sign(
+              'checked',
+              'search',
+              'NOT CANCELED',
               who,
-              h('p', '', 'The card is in good standing. The reader decides.'),
+              h('p', '', INSPECT, ' The number alone gives no right to enter.'),
+              when,
+          )
+        : sign(
+              'checked',
+              'waiting',
+              'CARD READ',
+              who,
+              h('p', '', 'It is in good standing. The reader decides.'),
               when,
           );
 }
@@ -166,7 +166,7 @@ function watchReader(root, reader, signal) {
     const screen = h('section', { class: 'gate-screen', 'aria-label': 'Answer' });
     const spoken = h('div', { class: 'unseen', role: 'alert' });
     const recent = h('div');
-    const form = can('registrar') && cinForm(reader.name, watch);
+    const form = cinForm(reader.name, watch);
 
     fill(
         root,
@@ -177,14 +177,9 @@ function watchReader(root, reader, signal) {
         ]),
         screen,
         spoken,
-        h(
-            'div',
-            form ? 'columns' : '',
-            panel('Recent', recent),
-            form && panel('Visual check (mode 0)', form),
-        ),
+        h('div', 'columns', panel('Recent', recent), panel('Visual check (mode 0)', form)),
     );
-    if (form) form.cin.focus({ preventScroll: true });
+    form.cin.focus({ preventScroll: true });
 
     const draw = () => {
         refresh(screen, display(watch));
@@ -201,7 +196,7 @@ function watchReader(root, reader, signal) {
             const events = await latest();
             Object.assign(watch, { heard: sent, trouble: '' });
             noteAnswer(watch, events[0]);
-            refresh(recent, decisionTable(events, empty('No cards at this reader yet')));
+            refresh(recent, decisionTable(events, empty('No recent cards at this reader')));
         } catch (error) {
             watch.trouble = messageOf(error);
         }

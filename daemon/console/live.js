@@ -1,6 +1,7 @@
 // Views that keep themselves up to date, by polling.
 
 import { ApiError, call } from './api.js';
+import { daysAgo } from './format.js';
 import { session } from './session.js';
 
 const POLL_TIMEOUT_MS = 8000;
@@ -31,17 +32,30 @@ export async function updateStatus() {
 }
 
 /**
- * Makes a function that brings the newest `count` matching events up to date, and returns them, newest first.
+ * Makes a function that gives the latest `count` matching events since yesterday, newest first.
  * @param {Query} filter @param {number} count
  * @param {(route: string, query: Query) => Promise<{events: LogEvent[]}>} [ask]
  */
 export function logTail(filter, count, ask = poll) {
     /** @type {LogEvent[]} */
     let events = [];
+    let seen = 0;
     return async () => {
-        const after = events.length > 0 ? events[0].position : null;
-        const page = await ask('/log', { ...filter, after, order: 'desc', limit: count });
-        events = [...page.events, ...events].slice(0, count);
+        // Each stretch of the log is searched once, so that a quiet reader costs no long scan.
+        const [last] = (await ask('/log', { order: 'desc', limit: 1 })).events;
+        if (!last || last.position === seen) return events;
+
+        const fresh = seen === 0 || last.position < seen; // the log is shorter after a restore
+        const start = fresh ? { since: daysAgo(1) } : { after: seen };
+        const page = await ask('/log', {
+            ...filter,
+            ...start,
+            before: last.position + 1,
+            order: 'desc',
+            limit: count,
+        });
+        events = [...page.events, ...(fresh ? [] : events)].slice(0, count);
+        seen = last.position;
         return events;
     };
 }

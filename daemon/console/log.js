@@ -28,17 +28,6 @@ const FORMATS = [
     ['jsonl', 'JSON Lines', 'For programs'],
 ];
 
-/**
- * The form asks for a last day, and the daemon for the moment after it.
- * @param {Values} values @returns {Query}
- */
-function filterOf({ last, ...rest }) {
-    if (!last) return rest;
-    const next = new Date(last);
-    next.setUTCDate(next.getUTCDate() + 1);
-    return { ...rest, until: next.toISOString().slice(0, 10) };
-}
-
 /** @param {Query} filter @param {string} format */
 async function saveExport(filter, format) {
     const pages = [];
@@ -81,7 +70,7 @@ async function verify() {
 }
 
 /** @param {Values} values */
-function report({ since, last }) {
+function report({ since, until }) {
     return ask({
         title: 'Inspection report',
         fields: [
@@ -99,17 +88,13 @@ function report({ since, last }) {
                     value: since || daysAgo(REPORT_DAYS),
                     required: true,
                 }),
-                field('Last day', 'last', { type: 'date', value: last || daysAgo(0), required: true }),
+                field('Last day', 'until', { type: 'date', value: until || daysAgo(0), required: true }),
             ),
         ],
         verb: 'Open report',
         submit: async (period) => {
-            if (period.since > period.last) throw new Error('The first day is after the last.');
-            open(
-                `${API}/log/report${queryText({ ...filterOf(period), format: 'html' })}`,
-                '_blank',
-                'noopener',
-            );
+            if (period.since > period.until) throw new Error('The first day is after the last.');
+            open(`${API}/log/report${queryText({ ...period, format: 'html' })}`, '_blank', 'noopener');
         },
     });
 }
@@ -143,7 +128,7 @@ function filterForm(query, readers) {
         ),
         field('Card', 'card', { value: query.get('card'), placeholder: 'Any card number' }),
         field('First day', 'since', { type: 'date', value: query.get('since') }),
-        field('Last day', 'last', { type: 'date', value: query.get('last') }),
+        field('Last day', 'until', { type: 'date', value: query.get('until') }),
         h('button', '', 'Filter'),
     );
 }
@@ -157,7 +142,7 @@ export async function logPage(root, { query, signal }) {
             form,
             () => {
                 if (!signal.aborted) history.replaceState(null, '', href(['log'], valuesOf(form)));
-                return showEvents(results, filterOf(valuesOf(form)));
+                return showEvents(results, valuesOf(form));
             },
             (error) => fill(results, errorNotice(error)),
         );
@@ -170,7 +155,7 @@ export async function logPage(root, { query, signal }) {
         root,
         pageHeader('Log', `Sensitive Security Information. Times are in ${timeZone().replace(/_/g, ' ')}.`, [
             button('Verify', verify, { icon: 'shield' }),
-            button('Export', () => exportLog(filterOf(valuesOf(form))), { icon: 'download' }),
+            button('Export', () => exportLog(valuesOf(form)), { icon: 'download' }),
             button('Inspection report', () => report(valuesOf(form)), { icon: 'print' }),
         ]),
         form,

@@ -2,6 +2,7 @@ import { post } from './api.js';
 import { change } from './dialogs.js';
 import { byId, fill, h, svg } from './dom.js';
 import { field, makeForm } from './forms.js';
+import { session } from './session.js';
 import { button, errorNotice } from './widgets.js';
 
 const PASSWORD_MIN = 12;
@@ -166,12 +167,14 @@ export function changePassword() {
                 codeField('Code from your authenticator app'),
             ],
             verb: 'Change password',
-            submit: async (values) =>
-                post('/password', {
-                    password: values.password,
+            submit: async (values) => {
+                const { password, code } = values;
+                return (session.login = await post('/password', {
+                    password,
+                    code,
                     new_password: newPassword(values),
-                    code: values.code,
-                }),
+                }));
+            },
         },
         () => null,
     );

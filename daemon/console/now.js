@@ -219,7 +219,7 @@ export function nowPage(root, { signal }) {
     repeat(DECISIONS_PAUSE_MS, signal, async () =>
         refresh(
             decisions,
-            decisionTable(await latest(), empty('No decisions yet', 'They appear here as readers ask.')),
+            decisionTable(await latest(), empty('No recent decisions', 'They appear here as readers ask.')),
         ),
     );
     repeat(CHART_PAUSE_MS, signal, async () =>

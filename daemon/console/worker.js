@@ -190,7 +190,7 @@ function profile(card, reload) {
                 notice(
                     'warn',
                     `${exception.actor} made an exception (${exception.reason} card) until `,
-                    exception.until.includes('T') ? timeText(exception.until) : dateText(exception.until),
+                    timeText(exception.until),
                     '.',
                 ),
             cardFacts(card),

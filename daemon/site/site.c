@@ -30,8 +30,9 @@ struct heard *heard_new(void)
 
 static void each_part(const struct site *site, void (*visit)(const void *part))
 {
-    const void *parts[] = {site->gates,   site->cards,   site->cards_by_cin, site->certificates, site->lists,
-                           site->strikes, site->sources, site->alerts,       site->heard};
+    const void *parts[] = {site->gates, site->cards,   site->cards_by_cin, site->certificates,
+                           site->lists, site->strikes, site->sources,      site->alerts,
+                           site->heard, site->users,   site->tokens};
 
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         visit(parts[i]);

@@ -31,6 +31,7 @@ enum site_part {
     PART_SOURCES = 1 << 6,
     PART_ALERTS = 1 << 7,
     PART_HEARD = 1 << 8, /* takes no revision: loaded again every few seconds */
+    PART_ACCOUNTS = 1 << 9,
     PARTS_ALL = INT32_MAX,
 };
 
@@ -87,6 +88,7 @@ struct site {
     const struct items *sources; /* struct source */
     const struct items *alerts;  /* struct stored_alert, newest first */
     const struct heard *heard;
+    const struct items *users, *tokens; /* struct account */
 
     /* Shortcuts into `lists`, by kind. */
     const struct list *canceled[LIST_CRL];

@@ -4,6 +4,7 @@
 #include "store/change.h"
 
 #define ALERT_WORKER_CANCELED "worker_canceled"
+#define ALERT_ACCOUNT_LOCKED "account_locked"
 #define ALERT_TAMPER "tamper"
 #define ALERT_DATABASE_WENT_BACK "database_went_back"
 

@@ -78,6 +78,7 @@ void load_marsec(struct load *load);
 void load_strikes(struct load *load);
 void load_sources(struct load *load);
 void load_alerts(struct load *load);
+void load_accounts(struct load *load);
 
 /* Counts an event's match toward a lockout. */
 void strikes_apply(struct change *change, const struct event *event);

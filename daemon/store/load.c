@@ -17,6 +17,7 @@ static const struct {
     {PART_STRIKES, load_strikes},
     {PART_ALERTS, load_alerts},
     {PART_HEARD, load_heard},
+    {PART_ACCOUNTS, load_accounts},
 };
 
 struct head {

@@ -1,0 +1,157 @@
+/* What an administrator does with people and tokens. */
+#include <string.h>
+
+#include "admin/handlers.h"
+#include "admin/views.h"
+#include "site/token.h"
+#include "store/accounts.h"
+
+#define SETUP_HOURS 24
+
+bool user_list(struct call *call)
+{
+    json_t *list = json_array();
+
+    for (guint i = 0; i < call->site->users->all->len; i++) {
+        const struct account *user = call->site->users->all->pdata[i];
+
+        json_array_append_new(list,
+                              json_pack("{s:s, s:s, s:b, s:b, s:o}", "name", user->name, "role", user->role,
+                                        "enrolled", !user->has_secret, "locked",
+                                        call->now < user->locked_until, "last_login",
+                                        time_json(user->last_login)));
+    }
+    return call_reply(call, "users", list);
+}
+
+bool token_list(struct call *call)
+{
+    json_t *list = json_array();
+
+    for (guint i = 0; i < call->site->tokens->all->len; i++) {
+        const struct account *token = call->site->tokens->all->pdata[i];
+
+        json_array_append_new(list,
+                              json_pack("{s:s, s:s, s:o}", "name", token->name, "role", token->role,
+                                        "created", time_json(token->created)));
+    }
+    return call_reply(call, "tokens", list);
+}
+
+static bool read_new(struct call *call, const char **name, const char **role)
+{
+    *name = call_required(call, "name");
+    *role = call_keep(call, g_ascii_strdown(call_required(call, "role"), -1));
+
+    size_t len = strlen(*name);
+    if (len > LABEL_MAX || !g_ascii_isalnum(**name)
+        || strspn(*name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS ".-_@") != len)
+        call_reject(
+            call,
+            "A name starts with a letter or digit, and has at most %d letters, digits and the signs . - _ @",
+            LABEL_MAX);
+    if (role_of_word(*role) == ROLE_NONE)
+        call_reject(call, "The role is viewer, registrar or admin.");
+    return call_input_ok(call);
+}
+
+static bool is_free(struct call *call, const struct items *accounts, const char *noun, const char *name)
+{
+    const struct account *holder = account_named(accounts->all, name);
+
+    return holder == NULL
+        || call_refuse(call, 409, REASON_MALFORMED, "There is a %s named %s already. Choose another name.",
+                       noun, holder->name);
+}
+
+static const struct account *find(struct call *call, const struct items *accounts, const char *noun)
+{
+    const struct account *account = account_named(accounts->all, call->arguments[0]);
+
+    if (account == NULL)
+        refuse(&call->why, REASON_NOT_REGISTERED, "There is no %s \"%.70s\". See them with: twicctl %s list",
+               noun, call->arguments[0], noun);
+    return account;
+}
+
+/* The code is in the fragment, which a browser never sends, so that no proxy's log has it. */
+static json_t *setup_link(struct call *call, const char *code)
+{
+    if (call->options->console_url == NULL) {
+        call_warn(call, "This node serves no console. Set admin.listen, or use the code on another node.");
+        return json_null();
+    }
+    g_autoptr(GString) link = g_string_new(call->options->console_url);
+    const char *host = call_format(call, "//%s:", g_get_host_name());
+
+    g_string_replace(link, "//0.0.0.0:", host, 1);
+    g_string_replace(link, "//[::]:", host, 1);
+    return json_sprintf("%s%s#setup=%s", link->str, g_str_has_suffix(link->str, "/") ? "" : "/", code);
+}
+
+static bool invite(struct call *call, const char *verb, const char *name, const char *role)
+{
+    char code[TOKEN_TEXT_SIZE];
+    uint8_t hash[SHA256_BYTES];
+
+    if (!token_new(code, hash, &call->why))
+        return false;
+    user_save_setup(&call->change, name, role, hash, call->now + SETUP_HOURS * HOUR);
+    return call_commit_admin(call, NULL, "%s user %s, with the role %s.", verb, name, role)
+        && call_say(call,
+                    "%s user %s, with the role %s. Give the link to that person alone: it works once, within "
+                    "%d hours.",
+                    verb, name, role, SETUP_HOURS)
+        && call_reply_all(
+               call,
+               json_pack("{s:s, s:s, s:o}", "name", name, "token", code, "url", setup_link(call, code)));
+}
+
+bool user_add(struct call *call)
+{
+    const char *name, *role;
+
+    return read_new(call, &name, &role) && call_begin(call) && is_free(call, call->site->users, "user", name)
+        && invite(call, "Added", name, role);
+}
+
+bool user_reset(struct call *call)
+{
+    const struct account *user = call_begin(call) ? find(call, call->site->users, "user") : NULL;
+
+    return user != NULL && invite(call, "Reset", user->name, user->role);
+}
+
+bool user_remove(struct call *call)
+{
+    const struct account *user = call_begin(call) ? find(call, call->site->users, "user") : NULL;
+
+    if (user == NULL)
+        return false;
+    user_delete(&call->change, user);
+    return call_commit_admin(call, NULL, "Removed user %s.", user->name);
+}
+
+bool token_add(struct call *call)
+{
+    const char *name, *role;
+    char token[TOKEN_TEXT_SIZE];
+    uint8_t hash[SHA256_BYTES];
+
+    if (!read_new(call, &name, &role) || !call_begin(call)
+        || !is_free(call, call->site->tokens, "token", name) || !token_new(token, hash, &call->why))
+        return false;
+    token_insert(&call->change, name, role, hash);
+    return call_commit_admin(call, NULL, "Added token %s, with the role %s.", name, role)
+        && call_reply_all(call, json_pack("{s:s, s:s}", "name", name, "token", token));
+}
+
+bool token_remove(struct call *call)
+{
+    const struct account *token = call_begin(call) ? find(call, call->site->tokens, "token") : NULL;
+
+    if (token == NULL)
+        return false;
+    token_delete(&call->change, token);
+    return call_commit_admin(call, NULL, "Removed token %s.", token->name);
+}

@@ -1,0 +1,1610 @@
+openapi: 3.1.0
+info:
+  title: twicd admin API
+  version: "1"
+  description: |
+    What twicctl and the console call, on the admin socket and listeners.
+
+    `x-role` is the least role that may call an operation: none, viewer, registrar, admin, or local
+    (only through the Unix socket, which may call everything).
+
+    Unknown members of a body are refused. Times come back in UTC. Times and dates that are sent may be
+    spelled as a person types them, and are in the site's time zone unless they say otherwise.
+servers:
+  - url: https://127.0.0.1:8444
+security:
+  - token: []
+  - login: []
+
+paths:
+  /metrics:
+    get:
+      operationId: metrics_show
+      summary: Metrics for Prometheus
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content: {text/plain: {}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/status:
+    get:
+      operationId: status_show
+      summary: The state of the site and this node
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Status'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/alerts/clear:
+    post:
+      operationId: alerts_clear
+      summary: Clear one alert, or all that can be cleared
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, properties: {id: {type: integer}}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {cleared: {type: integer}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/readers:
+    get:
+      operationId: reader_list
+      summary: List readers
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  readers: {type: array, items: {$ref: '#/components/schemas/Reader'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: reader_add
+      summary: Add a reader
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: string}
+                zone: {type: string}
+                modes: {type: array, items: {type: integer}}
+                verifies: {type: array, items: {type: string}}
+                address: {type: [string, 'null']}
+                certificate: {type: string, contentEncoding: base64}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Reader'}
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {token: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/readers/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    get:
+      operationId: reader_show
+      summary: Show a reader
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Reader'}
+        default: {$ref: '#/components/responses/Refusal'}
+    patch:
+      operationId: reader_set
+      summary: Change a reader; null clears its address or certificate
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                zone: {type: string}
+                modes: {type: array, items: {type: integer}}
+                verifies: {type: array, items: {type: string}}
+                address: {type: [string, 'null']}
+                certificate: {type: [string, 'null'], contentEncoding: base64}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Reader'}
+                  - {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+    delete:
+      operationId: reader_remove
+      summary: Remove a reader
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {name: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/readers/{name}/disable:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    post:
+      operationId: reader_disable
+      summary: Disable a reader
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Reader'}
+                  - {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/readers/{name}/enable:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    post:
+      operationId: reader_enable
+      summary: Enable a reader
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Reader'}
+                  - {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/readers/{name}/rotate:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    post:
+      operationId: reader_rotate
+      summary: Replace a reader's token
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Reader'}
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {token: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards:
+    get:
+      operationId: card_list
+      summary: Search cards, in order of id
+      x-role: viewer
+      parameters:
+        - {name: search, in: query, schema: {type: string}, description: 'Words from a name or employer, or any card number'}
+        - {name: expiring, in: query, schema: {type: integer}, description: Only cards that expire within this many days}
+        - {name: limit, in: query, schema: {type: integer}}
+        - {name: after, in: query, schema: {type: string}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  cards: {type: array, items: {$ref: '#/components/schemas/Card'}}
+                  total: {type: integer}
+                  next: {type: [string, 'null']}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: card_enroll
+      summary: Verify and register a card
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [objects]
+              properties:
+                objects: {type: object, description: 'Base64 by object name (chuid, card_auth, tpk, ...)'}
+                challenge_id: {type: string}
+                name: {type: string}
+                employer: {type: string}
+                scan: {type: string, contentEncoding: base64}
+                replace: {type: boolean}
+                replaces: {type: string, description: The card that this one renews}
+                dry_run: {type: boolean, description: 'Check and report, but change nothing'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/CardChange'}
+                  - type: object
+                    properties:
+                      id: {type: string}
+                      name: {type: [string, 'null']}
+                      checks: {$ref: '#/components/schemas/Checks'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/import:
+    post:
+      operationId: roster_import
+      summary: Import a CSV roster, all rows or none
+      x-role: registrar
+      parameters:
+        - {name: dry_run, in: query, schema: {type: boolean}, description: 'Check and report, but change nothing'}
+      requestBody: {required: true, content: {application/octet-stream: {}}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      rows: {type: integer}
+                      added: {type: integer}
+                      updated: {type: integer}
+                      unchanged: {type: integer}
+                      dry_run: {type: boolean}
+                      notes: {type: array, items: {type: string}}
+                      preview: {type: array, items: {$ref: '#/components/schemas/RosterRow'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    get:
+      operationId: card_show
+      summary: Show a card
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Card'}
+        default: {$ref: '#/components/responses/Refusal'}
+    patch:
+      operationId: card_set
+      summary: Change a worker's name or employer, or add a scan
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name: {type: string}
+                employer: {type: string}
+                scan: {type: string, contentEncoding: base64}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+    delete:
+      operationId: card_remove
+      summary: Remove a card, with its key and biometrics
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {id: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/picture:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    get:
+      operationId: card_picture
+      summary: The worker's picture
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content: {image/jpeg: {}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/suspend:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    post:
+      operationId: card_suspend
+      summary: Suspend a worker
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, properties: {note: {type: string}}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/resume:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    post:
+      operationId: card_resume
+      summary: End a suspension, or else the mark of a lost card
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/unlock:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    post:
+      operationId: card_unlock
+      summary: End a lockout
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/exception:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    post:
+      operationId: exception_add
+      summary: Record a lost, damaged, stolen or expired card
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [reason, days]
+              properties:
+                reason: {type: string, enum: [lost, damaged, stolen, expired]}
+                days: {type: integer}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/CardChange'}
+                  - {type: object, properties: {canceled_on: {type: [string, 'null'], format: date}}}
+        default: {$ref: '#/components/responses/Refusal'}
+    delete:
+      operationId: exception_end
+      summary: End an exception
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/grants:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    post:
+      operationId: grant_add
+      summary: Grant a zone
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [zone]
+              properties:
+                zone: {type: string}
+                from: {type: string}
+                until: {type: string, description: A date alone means through that day}
+                schedule: {type: string, description: 'Such as mon-fri 06:00-18:00'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/grants/{zone}:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+      - {name: zone, in: path, required: true, schema: {type: string}}
+    delete:
+      operationId: grant_remove
+      summary: Withdraw a grant
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/grants:
+    get:
+      operationId: grant_list
+      summary: List grants
+      x-role: viewer
+      parameters:
+        - {name: card, in: query, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+        - {name: zone, in: query, schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  grants: {type: array, items: {$ref: '#/components/schemas/WorkerGrant'}}
+                  total: {type: integer}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/challenges:
+    post:
+      operationId: challenge_open
+      summary: A challenge for a card at the desk, good once for 30 seconds
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [certificate]
+              properties:
+                certificate: {type: string, contentEncoding: base64}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  id: {type: string}
+                  challenge: {type: string, contentEncoding: base64}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/check-cin:
+    post:
+      operationId: cin_check
+      summary: Check a typed or scanned CIN, and log the answer
+      x-role: viewer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [cin]
+              properties:
+                cin: {type: string}
+                reader: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Verdict'}
+                  - type: object
+                    properties:
+                      valid: {type: boolean}
+                      id: {type: [string, 'null']}
+                      name: {type: [string, 'null']}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/zones:
+    get:
+      operationId: zone_list
+      summary: List zones
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  zones: {type: array, items: {$ref: '#/components/schemas/Zone'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: zone_add
+      summary: Add a zone
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: string}
+                admits: {type: string, enum: [granted, registered, any]}
+                preset: {type: string, description: risk-group-a}
+                modes: {$ref: '#/components/schemas/ZoneModes'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {allOf: [{$ref: '#/components/schemas/Zone'}, {$ref: '#/components/schemas/Message'}]}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/zones/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    patch:
+      operationId: zone_set
+      summary: Change a zone
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                admits: {type: string, enum: [granted, registered, any]}
+                preset: {type: string, description: risk-group-a}
+                modes: {$ref: '#/components/schemas/ZoneModes'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {allOf: [{$ref: '#/components/schemas/Zone'}, {$ref: '#/components/schemas/Message'}]}
+        default: {$ref: '#/components/responses/Refusal'}
+    delete:
+      operationId: zone_remove
+      summary: Remove a zone
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {name: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/marsec:
+    get:
+      operationId: marsec_show
+      summary: The MARSEC level
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Marsec'}
+        default: {$ref: '#/components/responses/Refusal'}
+    put:
+      operationId: marsec_set
+      summary: Set the MARSEC level
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [level]
+              properties:
+                level: {type: integer}
+                dry_run: {type: boolean, description: 'Check and report, but change nothing'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      level: {type: integer}
+                      previous: {type: integer}
+                      stopped: {type: array, items: {$ref: '#/components/schemas/Stopped'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/trust:
+    get:
+      operationId: trust_list
+      summary: List trusted certificates
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  certificates: {type: array, items: {$ref: '#/components/schemas/Certificate'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: trust_add
+      summary: Trust certificates; self-signed ones become anchors
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [files]
+              properties:
+                files: {type: array, items: {$ref: '#/components/schemas/File'}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      added: {type: array, items: {$ref: '#/components/schemas/Certificate'}}
+                      already: {type: integer}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/trust/{fingerprint}:
+    parameters:
+      - {name: fingerprint, in: path, required: true, schema: {type: string}, description: 'SHA-256 in hex, or a unique prefix of 8 or more digits'}
+    delete:
+      operationId: trust_remove
+      summary: Remove a certificate
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      affected: {type: integer}
+                      workers: {type: array, items: {$ref: '#/components/schemas/Affected'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/lists:
+    get:
+      operationId: lists_show
+      summary: The lists in force
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  lists: {type: array, items: {$ref: '#/components/schemas/List'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/lists/history:
+    get:
+      operationId: lists_history
+      summary: List updates, newest first
+      x-role: viewer
+      parameters:
+        - {name: kind, in: query, schema: {type: string, enum: [ccl, vccl, crl]}}
+        - {name: limit, in: query, schema: {type: integer}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  history: {type: array, items: {$ref: '#/components/schemas/ListUpdate'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/lists/{kind}:
+    parameters:
+      - {name: kind, in: path, required: true, schema: {type: string, enum: [ccl, vccl, crl]}}
+    post:
+      operationId: list_import
+      summary: Import a CCL, VCCL or CRL
+      x-role: admin
+      parameters:
+        - {name: published, in: query, schema: {type: string}, description: When the list's age starts}
+        - {name: force, in: query, schema: {type: boolean}, description: Accept a list that shrank by over 20%}
+        - {name: name, in: query, schema: {type: string}}
+        - {name: source, in: query, schema: {type: integer}}
+        - {name: etag, in: query, schema: {type: string}}
+        - {name: last_modified, in: query, schema: {type: string}}
+      requestBody: {required: true, content: {application/octet-stream: {}}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      kind: {type: string}
+                      entries: {type: integer}
+                      added: {type: integer}
+                      removed: {type: integer}
+                      affected: {type: integer}
+                      workers: {type: array, items: {$ref: '#/components/schemas/Affected'}}
+                      unchanged: {type: boolean}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/sources:
+    get:
+      operationId: source_list
+      summary: List sources
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  sources: {type: array, items: {$ref: '#/components/schemas/Source'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: source_add
+      summary: Add a source
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [kind, url]
+              properties:
+                kind: {type: string, enum: [ccl, vccl, crl]}
+                url: {type: string}
+                md5_url: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Source'}
+                  - {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/sources/claim:
+    post:
+      operationId: source_claim
+      summary: Hold the sources that are due for 10 minutes, to fetch them
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, properties: {now: {type: boolean}}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  sources: {type: array, items: {$ref: '#/components/schemas/Source'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/sources/{id}:
+    parameters:
+      - {name: id, in: path, required: true, schema: {type: integer}}
+    delete:
+      operationId: source_remove
+      summary: Remove a source
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/sources/{id}/result:
+    parameters:
+      - {name: id, in: path, required: true, schema: {type: integer}}
+    post:
+      operationId: source_result
+      summary: Report a fetch that brought no new file
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                not_modified: {type: boolean}
+                error: {type: string}
+                retry_after: {type: integer}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {unchanged: {type: boolean}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/log:
+    get:
+      operationId: log_page
+      summary: A page of events; go on from next with after, or descending with before
+      x-role: viewer
+      parameters:
+        - {name: since, in: query, schema: {type: string}}
+        - {name: until, in: query, schema: {type: string}, description: A date alone means through that day}
+        - {name: card, in: query, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+        - {name: reader, in: query, schema: {type: string}}
+        - {name: kind, in: query, schema: {type: string}}
+        - {name: after, in: query, schema: {type: integer}}
+        - {name: before, in: query, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer}}
+        - {name: order, in: query, schema: {type: string, enum: [asc, desc]}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  events: {type: array, items: {$ref: '#/components/schemas/Event'}}
+                  next: {type: integer}
+                  more: {type: boolean}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/log/export:
+    get:
+      operationId: log_export
+      summary: A page of the export; go on with after=next and through while more is true
+      x-role: viewer
+      parameters:
+        - {name: since, in: query, schema: {type: string}}
+        - {name: until, in: query, schema: {type: string}, description: A date alone means through that day}
+        - {name: card, in: query, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+        - {name: reader, in: query, schema: {type: string}}
+        - {name: kind, in: query, schema: {type: string}}
+        - {name: after, in: query, schema: {type: integer}}
+        - {name: through, in: query, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer}}
+        - {name: format, in: query, schema: {type: string, enum: [text, csv, jsonl]}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  text: {type: string}
+                  next: {type: integer}
+                  through: {type: integer}
+                  more: {type: boolean}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/log/activity:
+    get:
+      operationId: log_activity
+      summary: Entries and refusals in each of the last 24 hours
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  hours: {type: array, items: {$ref: '#/components/schemas/Hour'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/log/verify:
+    get:
+      operationId: log_verify
+      summary: Verify the log's chain
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      valid: {type: boolean}
+                      events: {type: integer}
+                      first: {type: integer}
+                      last: {type: integer}
+                      faults: {type: array, items: {$ref: '#/components/schemas/LogFault'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/log/report:
+    get:
+      operationId: log_report
+      summary: The inspection report
+      x-role: viewer
+      parameters:
+        - {name: since, in: query, schema: {type: string}}
+        - {name: until, in: query, schema: {type: string}, description: A date alone means through that day}
+        - {name: format, in: query, schema: {type: string, enum: [text, html]}}
+      responses:
+        '200':
+          description: Done
+          content: {text/plain: {}, text/html: {}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/users:
+    get:
+      operationId: user_list
+      summary: List people
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  users: {type: array, items: {$ref: '#/components/schemas/User'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: user_add
+      summary: Add a person; token is the one-time setup code
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, role]
+              properties:
+                name: {type: string}
+                role: {type: string, enum: [viewer, registrar, admin]}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Invitation'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/users/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    delete:
+      operationId: user_remove
+      summary: Remove a person
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/users/{name}/reset:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    post:
+      operationId: user_reset
+      summary: End a person's password, second factor and logins
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Invitation'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/tokens:
+    get:
+      operationId: token_list
+      summary: List tokens
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: token_add
+      summary: Add a token
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, role]
+              properties:
+                name: {type: string}
+                role: {type: string, enum: [viewer, registrar, admin]}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {name: {type: string}, token: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/tokens/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    delete:
+      operationId: token_remove
+      summary: Remove a token
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/login:
+    get:
+      operationId: login_show
+      summary: Who is logged in; all null for nobody
+      x-role: none
+      security: []
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Login'}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: login_start
+      summary: Log in, and get the cookie
+      x-role: none
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, password, code]
+              properties:
+                name: {type: string}
+                password: {type: string}
+                code: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Login'}
+                  - {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+    delete:
+      operationId: login_end
+      summary: Log out
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/password:
+    post:
+      operationId: password_change
+      summary: Change one's password, and get a new cookie
+      x-role: viewer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [password, new_password, code]
+              properties:
+                password: {type: string}
+                new_password: {type: string}
+                code: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Login'}
+                  - {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/setup/begin:
+    post:
+      operationId: setup_begin
+      summary: Get a new TOTP secret for a setup code, with the rows of its QR code
+      x-role: none
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, required: [token], properties: {token: {type: string}}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      name: {type: string}
+                      secret: {type: string}
+                      qr: {type: array, items: {type: string}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/setup:
+    post:
+      operationId: setup_finish
+      summary: Choose a password, prove the second factor, and get the cookie
+      x-role: none
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [token, password, code]
+              properties:
+                token: {type: string}
+                password: {type: string}
+                code: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Login'}
+                  - {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/database:
+    get:
+      operationId: database_show
+      summary: What backup and restore need to know
+      x-role: local
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  conninfo: {type: string}
+                  user: {type: string}
+                  master_key_file: {type: string}
+                  empty: {type: boolean}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/database/reload:
+    post:
+      operationId: database_reload
+      summary: Load everything again after a restore
+      x-role: local
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/database/backed-up:
+    post:
+      operationId: database_backed_up
+      summary: Log that a backup was made
+      x-role: local
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, required: [file], properties: {file: {type: string}}}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: From `twicctl token add`.}
+    login:
+      type: apiKey
+      in: cookie
+      name: twicd_login
+      description: >
+        The console's login. Every method but GET also needs the login's `csrf` in the header X-CSRF-Token.
+        A request with the header X-Background does not count as activity.
+  responses:
+    Refusal:
+      description: >
+        400 bad input, 401 no login, 403 too low a role, 404 not found, 409 conflict, 413 too large,
+        422 refused, 429 too many requests, 503 unavailable.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Refusal'}
+  schemas:
+    Message:
+      type: object
+      properties:
+        message: {type: string}
+        warnings: {type: array, items: {type: string}}
+    Verdict: {type: object, properties: {reason: {type: string}, message: {type: string}}}
+    Refusal:
+      allOf:
+        - {$ref: '#/components/schemas/Verdict'}
+        - type: object
+          properties:
+            checks: {$ref: '#/components/schemas/Checks'}
+            errors: {type: array, items: {$ref: '#/components/schemas/RowFault'}}
+            error_count: {type: integer}
+    RowFault: {type: object, properties: {line: {type: integer}, message: {type: string}}}
+    Checks:
+      type: object
+      properties:
+        chuid: {$ref: '#/components/schemas/Verdict'}
+        card_auth: {$ref: '#/components/schemas/Verdict'}
+        challenge: {$ref: '#/components/schemas/Verdict'}
+        fingerprints: {$ref: '#/components/schemas/Verdict'}
+        face: {$ref: '#/components/schemas/Verdict'}
+        security_object: {$ref: '#/components/schemas/Verdict'}
+    Marsec:
+      type: object
+      properties:
+        level: {type: integer}
+        since: {type: [string, 'null'], format: date-time}
+        actor: {type: [string, 'null']}
+    Alert:
+      type: object
+      properties:
+        id: {type: [integer, 'null']}
+        kind: {type: string}
+        severity: {type: string, enum: [warning, critical]}
+        message: {type: string}
+        time: {type: [string, 'null'], format: date-time}
+    Status:
+      type: object
+      properties:
+        ok: {type: boolean}
+        version: {type: string}
+        node: {type: string}
+        time: {type: string, format: date-time}
+        time_zone: {type: string}
+        marsec: {$ref: '#/components/schemas/Marsec'}
+        lists: {type: array, items: {$ref: '#/components/schemas/List'}}
+        database: {$ref: '#/components/schemas/DatabaseState'}
+        journal: {$ref: '#/components/schemas/JournalState'}
+        counts: {$ref: '#/components/schemas/Counts'}
+        alerts: {type: array, items: {$ref: '#/components/schemas/Alert'}}
+    DatabaseState: {type: object, properties: {connected: {type: boolean}, offline_seconds: {type: integer}}}
+    JournalState: {type: object, properties: {ok: {type: boolean}, backlog: {type: integer}}}
+    Counts:
+      type: object
+      properties:
+        cards: {type: integer}
+        verified: {type: integer}
+        readers: {type: integer}
+        zones: {type: integer}
+        anchors: {type: integer}
+        sources: {type: integer}
+        users: {type: integer}
+    Reader:
+      type: object
+      properties:
+        name: {type: string}
+        zone: {type: string}
+        modes: {type: array, items: {type: integer}}
+        modes_now: {type: array, items: {type: integer}}
+        verifies: {type: array, items: {type: string}}
+        address: {type: [string, 'null']}
+        certificate: {type: [string, 'null']}
+        enabled: {type: boolean}
+        last_seen: {type: [string, 'null'], format: date-time}
+    Card:
+      allOf:
+        - {$ref: '#/components/schemas/Verdict'}
+        - type: object
+          properties:
+            id: {type: string}
+            fascn: {type: string}
+            uuid: {type: [string, 'null']}
+            cin: {type: [string, 'null']}
+            name: {type: [string, 'null']}
+            employer: {type: [string, 'null']}
+            expires: {type: string, format: date}
+            verified: {type: boolean}
+            valid: {type: boolean}
+            has_key: {type: boolean}
+            has_fingerprints: {type: boolean}
+            has_picture: {type: boolean}
+            suspended: {type: boolean}
+            lost: {type: boolean}
+            retired: {type: boolean}
+            locked_until: {type: [string, 'null'], format: date-time}
+            canceled_on: {type: [string, 'null'], format: date}
+            exception: {oneOf: [{$ref: '#/components/schemas/Exception'}, {type: 'null'}]}
+            grants: {type: array, items: {$ref: '#/components/schemas/Grant'}}
+    CardChange:
+      allOf:
+        - {$ref: '#/components/schemas/Message'}
+        - type: object
+          properties:
+            card: {oneOf: [{$ref: '#/components/schemas/Card'}, {type: 'null'}]}
+    Exception:
+      type: object
+      properties:
+        reason: {type: string, enum: [lost, damaged, stolen, expired]}
+        until: {type: string, format: date-time}
+        actor: {type: [string, 'null']}
+    Grant:
+      type: object
+      properties:
+        zone: {type: string}
+        from: {type: [string, 'null'], format: date}
+        until: {type: [string, 'null'], format: date}
+        schedule: {type: [string, 'null']}
+    WorkerGrant:
+      allOf:
+        - {$ref: '#/components/schemas/Grant'}
+        - {type: object, properties: {id: {type: string}, name: {type: [string, 'null']}}}
+    RosterRow:
+      type: object
+      properties:
+        line: {type: integer}
+        id: {type: string}
+        name: {type: [string, 'null']}
+        employer: {type: [string, 'null']}
+        expires: {type: string, format: date}
+        has_key: {type: boolean}
+        zones: {type: [string, 'null']}
+    Zone:
+      type: object
+      properties:
+        name: {type: string}
+        admits: {type: string, enum: [granted, registered, any]}
+        modes: {$ref: '#/components/schemas/ZoneModes'}
+        readers: {type: integer}
+    ZoneModes:
+      type: object
+      properties:
+        '1': {type: array, items: {type: integer}}
+        '2': {type: array, items: {type: integer}}
+        '3': {type: array, items: {type: integer}}
+    Stopped: {type: object, properties: {reader: {type: string}, zone: {type: string}}}
+    Certificate:
+      type: object
+      properties:
+        fingerprint: {type: string}
+        subject: {type: string}
+        issuer: {type: string}
+        role: {type: string, enum: [anchor, intermediate, signer]}
+        not_before: {type: string, format: date-time}
+        not_after: {type: string, format: date-time}
+    File:
+      type: object
+      properties:
+        name: {type: string}
+        data: {type: string, contentEncoding: base64}
+    Affected:
+      type: object
+      properties:
+        id: {type: string}
+        name: {type: [string, 'null']}
+        employer: {type: [string, 'null']}
+        reason: {type: string}
+    List:
+      type: object
+      properties:
+        kind: {type: string, enum: [ccl, vccl, crl]}
+        name: {type: string}
+        loaded: {type: boolean}
+        needed: {type: boolean}
+        entries: {type: [integer, 'null']}
+        published: {type: [string, 'null'], format: date-time}
+        imported: {type: [string, 'null'], format: date-time}
+        source: {type: [string, 'null']}
+        digest: {type: [string, 'null']}
+        age_seconds: {type: [integer, 'null']}
+        limit_seconds: {type: [integer, 'null']}
+        stale_at: {type: [string, 'null'], format: date-time}
+        stale: {type: boolean}
+        message: {type: [string, 'null']}
+    ListUpdate:
+      type: object
+      properties:
+        kind: {type: string}
+        name: {type: string}
+        imported: {type: string, format: date-time}
+        published: {type: string, format: date-time}
+        entries: {type: integer}
+        added: {type: integer}
+        removed: {type: integer}
+        digest: {type: string}
+        source: {type: [string, 'null']}
+        actor: {type: string}
+    Source:
+      type: object
+      properties:
+        id: {type: integer}
+        kind: {type: string, enum: [ccl, vccl, crl]}
+        url: {type: string}
+        md5_url: {type: [string, 'null']}
+        etag: {type: [string, 'null']}
+        last_modified: {type: [string, 'null']}
+        last_success: {type: [string, 'null'], format: date-time}
+        last_attempt: {type: [string, 'null'], format: date-time}
+        last_error: {type: [string, 'null']}
+        due: {type: boolean}
+        next_due: {type: [string, 'null'], format: date-time}
+    Event:
+      type: object
+      properties:
+        position: {type: integer}
+        time: {type: string, format: date-time}
+        kind: {type: string}
+        reason: {type: string}
+        event: {type: string}
+        node: {type: string}
+        sequence: {type: integer}
+        reader: {type: string}
+        zone: {type: string}
+        mode: {type: integer}
+        id: {type: string}
+        fascn: {type: string}
+        cin: {type: string}
+        name: {type: string}
+        marsec: {type: integer}
+        list: {type: string}
+        actor: {type: string}
+        message: {type: string}
+        detail: {type: object}
+        match: {type: string}
+    Hour:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        granted: {type: integer}
+        refused: {type: integer}
+    LogFault: {type: object, properties: {position: {type: integer}, message: {type: string}}}
+    User:
+      type: object
+      properties:
+        name: {type: string}
+        role: {type: string}
+        enrolled: {type: boolean}
+        locked: {type: boolean}
+        last_login: {type: [string, 'null'], format: date-time}
+    Token:
+      type: object
+      properties:
+        name: {type: string}
+        role: {type: string}
+        created: {type: string, format: date-time}
+    Invitation:
+      allOf:
+        - {$ref: '#/components/schemas/Message'}
+        - type: object
+          properties:
+            name: {type: string}
+            token: {type: string}
+            url: {type: [string, 'null']}
+    Login:
+      type: object
+      properties:
+        name: {type: [string, 'null']}
+        role: {type: [string, 'null']}
+        csrf: {type: [string, 'null']}
