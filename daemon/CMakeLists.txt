@@ -34,7 +34,8 @@ foreach(folder
         pki
         site
         store http
-        reader console admin
+        console
+        reader admin
         twicd twicctl)
     add_subdirectory(${folder})
 endforeach()
