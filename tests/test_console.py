@@ -180,6 +180,16 @@ def test_an_admin_manages_accounts(daemon, browser):
     browser.submit("Remove")
     browser.misses("guard", "table")
 
+    browser.press("Password")
+    browser.fill("Current password", officer.password)
+    browser.type(*2 * [Keys.TAB, "gull rope harbor"], Keys.TAB, officer.code())
+    browser.submit("Change password")
+    browser.errors()  # a poll may have been under way with the old cookie
+    assert officer.api("GET", "/status").status == 401
+    browser.press("Remove token monitor")
+    browser.submit("Remove")
+    browser.sees("No tokens")
+
 
 def test_now_shows_decisions_and_changes_the_level(daemon, browser, gate, pki):
     card = register(daemon, pki.issue())
@@ -193,6 +203,7 @@ def test_now_shows_decisions_and_changes_the_level(daemon, browser, gate, pki):
     browser.press("Change level")
     browser.press("MARSEC 2")
     browser.sees("1 reader will stop: old-turnstile")
+    assert not re.search(r"T\d\d:\d\d:\d\dZ", browser.text("dialog"))
     browser.look("marsec")
     assert daemon.api("GET", "/marsec").json["level"] == 1
     browser.submit("Set level")
@@ -243,6 +254,9 @@ def test_a_registrar_finds_and_changes_a_worker(daemon, browser, gate, pki):
     browser.press("Withdraw berth-4")
     browser.submit("Withdraw")
     browser.sees("No grants")
+    browser.press("Card found")
+    browser.submit("Accept")
+    assert gate.present(card, 1)["granted"]
 
 
 def test_a_registrar_registers_a_card_a_roster_and_a_scan(daemon, browser, gate, pki):

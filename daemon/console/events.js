@@ -1,7 +1,7 @@
 // How events of the log are shown, on any page.
 
 import { h, href } from './dom.js';
-import { clock, dayOf, plainWords, reasonText } from './format.js';
+import { clock, dayOf, plainWords, reasonText, sentence } from './format.js';
 import { badge, table, twoLines } from './widgets.js';
 
 /** The kinds in which a card is judged. */
@@ -72,7 +72,7 @@ export function decisionTable(events, whenEmpty) {
 /** @param {LogEvent} event */
 function happening(event) {
     const routine = event.reason === 'ok' && event.kind in YES;
-    return twoLines(kindText(event.kind), !routine && event.message);
+    return twoLines(kindText(event.kind), !routine && sentence(event.message));
 }
 
 /** @param {LogEvent[]} events @param {Child} whenEmpty @param {boolean} [ofOneCard] */

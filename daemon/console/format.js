@@ -92,10 +92,13 @@ export function timeZone() {
 
 /** @param {Intl.DateTimeFormatOptions} options @returns {(time: string | number) => string} */
 function formatter(options) {
-    /** @type {Intl.DateTimeFormat | undefined} */
-    let format;
+    /** @type {Map<string, Intl.DateTimeFormat>} */
+    const byZone = new Map();
     return (time) => {
-        format = format || new Intl.DateTimeFormat('en-US', { timeZone: timeZone(), ...options });
+        const zone = session.status ? session.status.time_zone : '';
+        const format =
+            byZone.get(zone) || new Intl.DateTimeFormat('en-US', { timeZone: timeZone(), ...options });
+        byZone.set(zone, format);
         return format.format(new Date(time));
     };
 }
@@ -118,4 +121,14 @@ const numericDay = formatter({ year: 'numeric', month: '2-digit', day: '2-digit'
  */
 export function daysAgo(days) {
     return numericDay(siteNow() - days * 86400 * 1000).replace(/(\d+)\/(\d+)\/(\d+)/, '$3-$1-$2');
+}
+
+/**
+ * One of the daemon's sentences, with its times turned into the site's.
+ * @param {string} [text]
+ */
+export function sentence(text = '') {
+    return text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) =>
+        Date.parse(time) ? timeText(time) : time,
+    );
 }

@@ -4,7 +4,7 @@ import { call, get, messageOf, post } from './api.js';
 import { portrait } from './cards.js';
 import { fill, h, href, refresh } from './dom.js';
 import { DECISIONS, cardNumber, decisionTable } from './events.js';
-import { MODES, clock, modesText, reasonText, secondsSince } from './format.js';
+import { MODES, clock, modesText, reasonText, secondsSince, sentence } from './format.js';
 import { labeled, scanBox } from './forms.js';
 import { icon } from './icons.js';
 import { logTail, repeat } from './live.js';
@@ -23,7 +23,7 @@ const INSPECT = 'Check the face, the expiration date and the security features o
 /**
  * @typedef {object} Watch
  * @property {LogEvent | undefined} event the latest answer
- * @property {Card | null} card its registered card, once known
+ * @property {Card | null | undefined} card its registered card, undefined until looked up
  * @property {number} heard when the last good poll was sent
  * @property {string} trouble why the last poll failed
  * @property {number} ignoreThrough the position of the last answer before a typed check
@@ -59,7 +59,7 @@ function answerSign(event) {
             'NO',
             who,
             h('p', 'why', reasonText(event.reason)),
-            h('p', '', event.message),
+            h('p', '', sentence(event.message)),
             when,
         );
     }
@@ -103,7 +103,7 @@ function display({ event, card, heard, trouble, ignoreThrough }) {
     if (!event || event.position <= ignoreThrough || secondsSince(event.time) > ANSWER_SHOWN_SECONDS) {
         return sign('idle', 'waiting', 'Waiting for a card', h('p', 'when', clock(siteNow())));
     }
-    return [portrait(card), answerSign(event)];
+    return [card === undefined ? h('div', 'portrait') : portrait(card), answerSign(event)];
 }
 
 /** @param {LogEvent} event @returns {Promise<Card | null>} */
@@ -117,7 +117,7 @@ async function registeredCard({ id, fascn }) {
 function noteAnswer(watch, event) {
     if (!event || event === watch.event) return;
     watch.event = event;
-    watch.card = null;
+    watch.card = undefined;
     registeredCard(event).then((card) => {
         if (watch.event === event) watch.card = card;
     });
@@ -173,7 +173,11 @@ function watchReader(root, reader, signal) {
         pageHeader(reader.name, `Zone ${reader.zone}`, [
             h('a', { class: 'button', href: href(['gate']) }, 'Other readers'),
             document.fullscreenEnabled &&
-                button('Full screen', () => screen.requestFullscreen(), { icon: 'expand' }),
+                button(
+                    'Full screen',
+                    () => root.requestFullscreen().then(() => form.cin.focus({ preventScroll: true })),
+                    { icon: 'expand' },
+                ),
         ]),
         screen,
         spoken,

@@ -17,8 +17,8 @@ function showEntrance(title, ...content) {
     const card = h('div', 'panel stack', brand(), h('h1', '', title), content);
     document.title = `${title} · twicd`;
     fill(byId('app'), h('main', 'entrance', card));
-    const first = card.querySelector('input');
-    if (first) first.focus();
+    const first = card.querySelector('input:not([readonly])');
+    if (first instanceof HTMLElement) first.focus();
 }
 
 /** @param {string} label @param {string} [hint] */

@@ -4,7 +4,7 @@ import { post } from './api.js';
 import { activityChart } from './chart.js';
 import { fill, h, href, refresh } from './dom.js';
 import { DECISIONS, decisionTable } from './events.js';
-import { ago, number, plural, timeText } from './format.js';
+import { ago, number, plural, sentence, timeText } from './format.js';
 import { icon } from './icons.js';
 import { logTail, poll, repeat, updateStatus } from './live.js';
 import { LEVELS, changeMarsec } from './marsec.js';
@@ -17,7 +17,7 @@ const DECISIONS_SHOWN = 8;
 const READERS_SHOWN = 8;
 const DECISIONS_PAUSE_MS = 1500;
 const READERS_PAUSE_MS = 5000;
-const CHART_PAUSE_MS = 20000;
+const CHART_PAUSE_MS = 30000;
 const CHECKLIST_HIDDEN = 'checklist-hidden';
 
 /** @param {Status} status */
@@ -72,7 +72,11 @@ function alertList({ alerts }) {
             'li',
             alert.severity === 'critical' ? 'bad' : 'warn',
             icon(alert.severity === 'critical' ? 'bad' : 'warn'),
-            h('div', '', twoLines(alert.message, alert.id !== null && alert.time && timeText(alert.time))),
+            h(
+                'div',
+                '',
+                twoLines(sentence(alert.message), alert.id !== null && alert.time && timeText(alert.time)),
+            ),
             clearable.includes(alert) &&
                 rowButton('Clear', `alert ${alert.id}`, () => clearAlerts({ id: alert.id })),
         ),
@@ -202,7 +206,7 @@ export function nowPage(root, { signal }) {
     const drawStatus = () => {
         const status = siteStatus();
         refresh(headlines, standing(status), marsecLevel(status));
-        refresh(attention, checklist(status), alertList(status));
+        refresh(attention, alertList(status), checklist(status));
         refresh(
             lists,
             status.lists.map((list) => h('li', '', listAge(list))),
@@ -210,10 +214,9 @@ export function nowPage(root, { signal }) {
     };
     drawStatus();
     session.events.addEventListener('status', drawStatus, { signal });
-    repeat(READERS_PAUSE_MS, signal, async () => {
-        refresh(readers, readerList((await poll('/readers')).readers));
-        await updateStatus();
-    });
+    repeat(READERS_PAUSE_MS, signal, async () =>
+        refresh(readers, readerList((await poll('/readers')).readers)),
+    );
 
     const latest = logTail({ kind: DECISIONS }, DECISIONS_SHOWN);
     repeat(DECISIONS_PAUSE_MS, signal, async () =>
@@ -225,4 +228,5 @@ export function nowPage(root, { signal }) {
     repeat(CHART_PAUSE_MS, signal, async () =>
         refresh(chart, activityChart((await poll('/log/activity')).hours)),
     );
+    return updateStatus();
 }

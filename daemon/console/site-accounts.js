@@ -44,7 +44,7 @@ function userState({ enrolled, locked }) {
 /** @param {User} user @param {() => Promise<void>} reload */
 function userActions({ name }, reload) {
     // Resetting or removing one's own account would end this login before the new link could be read.
-    if (session.login && name === session.login.name) return h('span', 'muted', 'You');
+    if (session.login && name === session.login.name) return null;
     const reset = () =>
         ask({
             title: `Reset ${name}?`,

@@ -27,7 +27,11 @@ export function listAge(list) {
             'list-age',
             h('strong', '', list.name),
             badge(list.needed ? 'bad' : 'plain', 'Not loaded'),
-            h('p', 'muted small', list.message),
+            h(
+                'p',
+                'muted small',
+                list.needed ? 'Checks that need it are refused.' : 'Only a check by CIN needs it.',
+            ),
         );
     }
     const left = list.stale_at ? Math.max(0, -secondsSince(list.stale_at)) : Infinity;

@@ -2,11 +2,12 @@ import { get, patch, path, post, remove } from './api.js';
 import { ask, change, confirmChange, showSecret } from './dialogs.js';
 import { h, href } from './dom.js';
 import { chosenFiles, fileBase64 } from './files.js';
-import { MODES, ago, modesText } from './format.js';
+import { MODES, ago, modesText, secondsSince } from './format.js';
 import { choices, field, labeled, select } from './forms.js';
 import { can } from './session.js';
 import { announce, badge, button, empty, panel, rowButton, table, twoLines } from './widgets.js';
 
+const QUIET_SECONDS = 15 * 60;
 const OWN_CHECKS = [
     ['chuid', 'CHUID'],
     ['card_auth', 'Card challenge'],
@@ -18,7 +19,10 @@ const OWN_CHECKS = [
 export function readerState(reader) {
     if (!reader.enabled) return badge('plain', 'Disabled');
     if (reader.modes_now.length === 0) return badge('bad', 'No mode allowed');
-    return reader.last_seen ? badge('good', 'In service') : badge('plain', 'Not heard yet');
+    if (!reader.last_seen) return badge('plain', 'Not heard yet');
+    return secondsSince(reader.last_seen) < QUIET_SECONDS
+        ? badge('good', 'In service')
+        : badge('plain', 'Quiet');
 }
 
 /**

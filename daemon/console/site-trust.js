@@ -54,7 +54,11 @@ export async function trustSection(reload) {
             [
                 [
                     'Subject and SHA-256 fingerprint',
-                    (each) => twoLines(each.subject, h('code', '', each.fingerprint)),
+                    (each) =>
+                        twoLines(
+                            each.subject,
+                            h('code', '', each.fingerprint.replace(/(.{8})(?=.)/g, '$1 ')),
+                        ),
                 ],
                 ['Role', (each) => plainWords(each.role), 'nowrap'],
                 [

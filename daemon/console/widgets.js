@@ -1,5 +1,6 @@
 import { messageOf } from './api.js';
 import { byId, h } from './dom.js';
+import { sentence } from './format.js';
 import { icon } from './icons.js';
 
 const TOAST_MS = 6000;
@@ -37,7 +38,8 @@ export function badge(tone, text) {
 
 /** @param {Tone} tone @param {Child[]} content */
 export function notice(tone, ...content) {
-    return h('div', `notice ${tone}`, tone !== 'plain' && icon(tone), h('div', '', content));
+    const words = content.map((part) => (typeof part === 'string' ? sentence(part) : part));
+    return h('div', `notice ${tone}`, tone !== 'plain' && icon(tone), h('div', '', words));
 }
 
 /** @param {unknown} error */
@@ -115,6 +117,7 @@ export function toast(tone, text) {
         h('button', { class: 'quiet', 'aria-label': 'Dismiss', onclick: () => box.remove() }, icon('bad')),
     );
     const toasts = byId('toasts');
+    toasts.querySelectorAll('.good').forEach((earlier) => tone === 'good' && earlier.remove());
     toasts.append(box);
     if (toasts.children.length > TOASTS_MAX) toasts.children[0].remove();
     if (tone === 'good') setTimeout(() => box.remove(), TOAST_MS);

@@ -100,6 +100,16 @@ const except = (card, reload) =>
     );
 
 /** @type {Action} */
+const found = (card, reload) =>
+    confirmChange(
+        'Accept',
+        'this card again',
+        'Whoever holds it can then use it. Make sure that the worker has it in hand.',
+        () => post(path`/cards/${card.id}/resume`),
+        reload,
+    );
+
+/** @type {Action} */
 const endException = (card, reload) =>
     confirmChange(
         'End',
@@ -162,7 +172,8 @@ function actions(card, reload) {
         'div',
         'actions',
         card.locked_until && offer('Unlock', atOnce('unlock'), 'primary'),
-        card.suspended || card.lost ? offer('Resume', atOnce('resume')) : offer('Suspend', suspend),
+        card.suspended ? offer('Resume', atOnce('resume')) : offer('Suspend', suspend),
+        card.lost && !card.suspended && offer('Card found', found),
         card.exception ? offer('End exception', endException) : offer('Lost or damaged card', except),
         offer('Edit', edit),
         offer('Remove', removeCard),

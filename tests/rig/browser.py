@@ -10,7 +10,6 @@ from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.expected_conditions import staleness_of
-from selenium.webdriver.support.select import Select
 
 from .accounts import Person
 from .programs import environment, wait_until
@@ -108,11 +107,9 @@ class Browser:
 
     def fill(self, label: str, value: object) -> None:
         control = self.find("label, input, select", label)
-        if control.tag_name == "select":
-            Select(control).select_by_visible_text(str(value))
-        else:
+        if control.tag_name != "select":
             control.clear()
-            control.send_keys(str(value))
+        control.send_keys(str(value))
 
     def submit(self, verb: str) -> None:
         """Confirms the dialog, which must then close."""
