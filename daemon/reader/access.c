@@ -1,34 +1,25 @@
 /* twic.access: signatures are checked on a thread, and the decision is made on the loop by the newest
  * snapshot. */
 #include "card/wiegand.h"
-#include "reader/learning.h"
+#include "reader/learner.h"
 #include "reader/rpc.h"
 #include "site/verification.h"
-
-#define LEARNING_WAIT_MS 500 /* so that the next answer knows it, unless the database is slow */
-#define LEARNING_BACKLOG_MAX 64
 
 struct job {
     struct rpc rpc;
     struct presentation presentation;
     int64_t arrived_ms;
     xmlrpc_value *result;
-    bool answered;
-    uv_timer_t deadline;
 };
 
-static void job_free(struct job *job)
+static void send_result(void *pointer)
 {
+    struct job *job = pointer;
+
+    rpc_return(&job->rpc, job->result);
     presentation_free(&job->presentation);
     rpc_release(&job->rpc);
     g_free(job);
-}
-
-static void send_result(struct job *job)
-{
-    if (!job->answered)
-        rpc_return(&job->rpc, job->result);
-    job->answered = true;
 }
 
 static void record_decision(const struct job *job, const struct situation *at, struct decision *decision,
@@ -79,48 +70,6 @@ static void refuse_undecided(struct job *job, const struct verdict *why)
 
     make_result(job, &at, &decision);
     send_result(job);
-    job_free(job);
-}
-
-static void run_learning(void *pointer)
-{
-    struct job *job = pointer;
-
-    learn(job->rpc.service->options.store, job->rpc.reader->name, &job->presentation);
-}
-
-static void deadline_closed(uv_handle_t *deadline)
-{
-    job_free(deadline->data);
-}
-
-static void learned(void *pointer)
-{
-    struct job *job = pointer;
-
-    send_result(job);
-    uv_close((uv_handle_t *)&job->deadline, deadline_closed);
-}
-
-static void learning_is_slow(uv_timer_t *deadline)
-{
-    send_result(deadline->data);
-}
-
-static bool start_learning(struct job *job, const struct decision *decision)
-{
-    struct reader_service *service = job->rpc.service;
-
-    if (reason_is_inauthentic(decision->judgment.verdict.reason)
-        || !has_something_to_learn(job->rpc.site, &job->presentation)
-        || !store_is_connected(service->options.store)
-        || workers_backlog(service->learning) >= LEARNING_BACKLOG_MAX)
-        return false;
-    uv_timer_init(service->loop, &job->deadline);
-    job->deadline.data = job;
-    uv_timer_start(&job->deadline, learning_is_slow, LEARNING_WAIT_MS, 0);
-    workers_submit(service->learning, run_learning, learned, job);
-    return true;
 }
 
 static void take_challenge(struct job *job)
@@ -180,10 +129,11 @@ static void conclude(void *pointer)
 
     decide(&at, job->rpc.reader, &job->presentation.evidence, &decision);
     make_result(job, &at, &decision);
-    if (!start_learning(job, &decision)) {
+    if (reason_is_inauthentic(decision.judgment.verdict.reason))
         send_result(job);
-        job_free(job);
-    }
+    else
+        learner_offer(job->rpc.service->learner, job->rpc.site, job->rpc.reader->name, &job->presentation,
+                      send_result, job);
 }
 
 void method_access(struct rpc *rpc)

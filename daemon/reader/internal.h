@@ -28,7 +28,8 @@ struct reader_service {
     uv_timer_t tick;
     const struct site *site;
     GHashTable *callers;
-    struct workers *checks, *queries, *learning;
+    struct workers *checks, *queries;
+    struct learner *learner;
     struct download downloads[LIST_CRL];
     unsigned in_flight;
     int64_t stranger_logged_ms;

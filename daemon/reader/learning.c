@@ -1,6 +1,5 @@
 #include "reader/learning.h"
 
-#include "base/log.h"
 #include "store/cards.h"
 #include "store/certificates.h"
 
@@ -29,8 +28,7 @@ static struct lesson lesson_of(const struct site *site, const struct presentatio
         lesson.certificate = report->checks[CHECK_CARD_AUTH].authentic
             && (report->card_auth_has_fascn || signed_chuid)
             && (lesson.card->proof != NULL ? !lesson.card->proof->has_card_auth : lesson.chuid);
-        /* A Legacy card keeps its face in the clear, so anyone could encipher that under a key of their own.
-         */
+        /* A Legacy card's face is in the clear, so anyone could encipher it under a key of their own. */
         lesson.tpk = report->tpk_proven && !lesson.card->has_tpk
             && (report->has_uuid || report->fingerprints_deciphered);
     }
@@ -54,7 +52,7 @@ static void record(struct change *change, const char *reader, const struct card 
     change_record(change, &event);
 }
 
-static void save(struct change *change, const char *reader, const struct presentation *presentation)
+void learn(struct change *change, const char *reader, const struct presentation *presentation)
 {
     const struct card_report *report = &presentation->evidence.report;
     struct lesson lesson = lesson_of(change->before, presentation);
@@ -77,19 +75,4 @@ static void save(struct change *change, const char *reader, const struct present
         record(change, reader, lesson.card,
                "Kept the card's privacy key, which deciphers its signed biometrics.");
     }
-}
-
-void learn(struct store *store, const char *reader, const struct presentation *presentation)
-{
-    struct db *db = store_borrow(store);
-    struct change change;
-    struct verdict why;
-
-    if (change_begin(&change, store, db, NULL) && has_something_to_learn(change.before, presentation)) {
-        save(&change, reader, presentation);
-        if (!change_commit(&change, &why))
-            log_warning("cannot keep what reader %s saw. %s", reader, why.message);
-    }
-    change_free(&change);
-    store_give_back(store, db);
 }

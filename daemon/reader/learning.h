@@ -3,9 +3,8 @@
 #pragma once
 
 #include "reader/presentation.h"
-#include "store/store.h"
+#include "store/change.h"
 
 bool has_something_to_learn(const struct site *site, const struct presentation *presentation);
 
-/* Waits for PostgreSQL. A failure loses nothing, as the card will come again. */
-void learn(struct store *store, const char *reader, const struct presentation *presentation);
+void learn(struct change *change, const char *reader, const struct presentation *presentation);

@@ -145,3 +145,11 @@ void presentation_free(struct presentation *presentation)
     card_objects_free(&presentation->objects);
     g_free(presentation->challenge_id);
 }
+
+void presentation_drop_biometrics(struct presentation *presentation)
+{
+    for (enum card_object object = OBJECT_CHUID + 1; object < OBJECT_COUNT; object++)
+        blob_free(&presentation->objects.of[object]);
+    blob_free(&presentation->evidence.report.fingerprints);
+    blob_free(&presentation->evidence.report.face);
+}

@@ -13,3 +13,5 @@ struct presentation {
 /* Always pair it with presentation_free. */
 bool presentation_read(xmlrpc_value *structure, struct presentation *out, struct verdict *why);
 void presentation_free(struct presentation *presentation);
+/* Frees all the objects but the CHUID, and the biometrics in the report. */
+void presentation_drop_biometrics(struct presentation *presentation);

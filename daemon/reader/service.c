@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "reader/internal.h"
+#include "reader/learner.h"
 #include "reader/xml_gate.h"
 
 #define TICK_MS 500
@@ -201,7 +202,7 @@ static void close_if_idle(struct reader_service *service)
         return;
     g_clear_pointer(&service->checks, workers_close);
     g_clear_pointer(&service->queries, workers_close);
-    g_clear_pointer(&service->learning, workers_close);
+    learner_close(service->learner);
     uv_close((uv_handle_t *)&service->tick, NULL);
 }
 
@@ -251,7 +252,7 @@ struct reader_service *reader_service_new(uv_loop_t *loop, const struct reader_o
     service->callers = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
     service->checks = workers_new(loop, "checks", CLAMP(g_get_num_processors(), 2, CHECK_THREADS_MAX), 0);
     service->queries = workers_new(loop, "queries", 3, 0);
-    service->learning = workers_new(loop, "learning", 1, 0);
+    service->learner = learner_new(loop, options->store);
     uv_timer_init(loop, &service->tick);
     service->tick.data = service;
     uv_timer_start(&service->tick, tick, TICK_MS, TICK_MS);

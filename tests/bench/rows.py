@@ -1,7 +1,6 @@
 """The benchmarks. Each takes turns with its baseline, so that both see the same machine."""
 
 import statistics
-import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -71,15 +70,13 @@ def decisions(site: Terminal, plan: Plan) -> Iterator[Row]:
     signed = list(chuids(site.pki, min(site.scaled(SIGNED_CHUIDS), SIGNED_CHUIDS)))
     requests = site.for_wrk(site.request("twic.access", {"mode": 1, "chuid": chuid}) for chuid in signed)
     parts = site.daemon.file("chuids", b"".join(map(_signed_parts, signed)))
-    # An imported card's first signed CHUID is stored before the answer. That happens once in a card's life.
-    reader = site.reader.rpc()
-    first = timed(lambda: [reader.twic.access({"mode": 1, "chuid": chuid}) for chuid in signed])
-    print(f"Showed each card once, at {len(signed) / first:,.0f} a second", file=sys.stderr)
     pairs = []
     for _ in range(plan.rounds):
         ours = wrk(site.daemon.url(), requests, plan.seconds)
         site.check_answers("access")
         pairs.append((ours, float(run(BUILD / "cms_verify", site.trust, parts, plan.seconds).out)))
+    # The cards are imported ones, so the first round also stores each one's CHUID.
+    yield Row("mode 1 decisions, first round, against CMS_verify", "/s", pairs[:1], 1.0, at_least=True)
     yield Row("mode 1 decisions, against CMS_verify", "/s", pairs, 1.0, at_least=True)
 
 
