@@ -226,7 +226,10 @@ CREATE TABLE log_ends (
     last_position bigint NOT NULL,
     last_link bytea NOT NULL,
     month date NOT NULL,
-    seal bytea NOT NULL
+    seal bytea NOT NULL,
+    -- By the database's clock, and not sealed: they only ever put retention off.
+    written timestamptz NOT NULL DEFAULT now(),
+    leaped timestamptz -- the last write that came long after the one before, as when the clock jumps ahead
 );
 
 CREATE FUNCTION refuse_rewrite() RETURNS trigger LANGUAGE plpgsql AS $$

@@ -4,6 +4,7 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
+#include "store/internal.h"
 #include "store/log.h"
 
 #define SCAN_PATIENCE_MS 60000
@@ -80,7 +81,8 @@ static void step(struct walk *walk, const struct logged_event *logged)
 }
 
 /* Every event, or those through `month`. Gives the last one that it reached. */
-static struct chain_end walk_events(const struct chain *chain, civil_date month, struct audit *audit)
+static struct chain_end walk_events(struct store *store, const struct chain *chain, civil_date month,
+                                    struct audit *audit)
 {
     g_autoptr(GString) record = g_string_new(NULL);
     struct walk walk = {chain, audit, chain->dropped, record};
@@ -92,6 +94,8 @@ static struct chain_end walk_events(const struct chain *chain, civil_date month,
            " FROM events WHERE $1 IS NULL OR month <= $1 ORDER BY position",
            db_date(month));
     while (db_scan_next(chain->db, &rows)) {
+        if (store->pulse.stopping)
+            db_fail(chain->db, "This node is shutting down.");
         logged_event_read(&rows, &logged);
         step(&walk, &logged);
     }
@@ -119,7 +123,7 @@ bool audit_log(struct store *store, struct db *db, struct audit *out, struct ver
     struct chain chain;
 
     begin_walk(store, db, &chain, out);
-    struct chain_end end = walk_events(&chain, 0, out);
+    struct chain_end end = walk_events(store, &chain, 0, out);
     if (chain.sealed && end.position < chain.last.position)
         add_gap(out, end.position + 1, chain.last.position, " from the end of the log");
     else if (chain.sealed && memcmp(end.link, chain.last.link, SHA256_BYTES) != 0)
@@ -129,38 +133,45 @@ bool audit_log(struct store *store, struct db *db, struct audit *out, struct ver
     return db_ok(db, why);
 }
 
-/* By the earlier of two clocks, so that one that jumps ahead destroys nothing. */
+/* By the earlier of two clocks, so that one that jumps ahead destroys nothing. On one machine they are the
+ * same clock, so a leap also puts it off, for longer than a wrong date can go unnoticed. */
 static civil_date oldest_month_to_drop(struct db *db, unsigned keep_months, time_t now)
 {
-    g_auto(rows_t) row = db_query(db,
-                                  "SELECT min(month) FROM (SELECT to_date(relname, '\"events_\"YYYY_MM') AS "
-                                  "month FROM pg_class JOIN pg_inherits ON "
-                                  "inhrelid = pg_class.oid WHERE inhparent = 'events'::regclass OFFSET 0) AS "
-                                  "months WHERE month + make_interval(months => "
-                                  "$1::int + 1) <= least(now(), $2) AND month < (SELECT month FROM log_ends)",
-                                  db_int(keep_months), db_time(now));
+    g_auto(rows_t) row =
+        db_query(db,
+                 "SELECT min(months.month) FROM log_ends, "
+                 "(SELECT to_date(relname, '\"events_\"YYYY_MM') AS month FROM pg_class JOIN pg_inherits "
+                 "ON inhrelid = pg_class.oid WHERE inhparent = 'events'::regclass OFFSET 0) AS months "
+                 "WHERE months.month + make_interval(months => $1::int + 1) <= least(now(), $2) "
+                 "AND months.month < log_ends.month AND now() <= written + " CLOCK_LEAP " "
+                 "AND (leaped IS NULL OR now() NOT BETWEEN leaped AND leaped + interval '30 days')",
+                 db_int(keep_months), db_time(now));
 
     return rows_next(&row) ? row_date(&row) : 0;
 }
 
 static void drop_month(struct store *store, struct db *db, civil_date month, const struct chain_end *end,
-                       int64_t events)
+                       int64_t events, time_t now)
 {
     const char *node = journal_node(store_journal(store));
     char date[DATE_TEXT_SIZE];
-    g_autofree char *message = g_strdup_printf(
-        "Dropped the month %.7s, with %" PRId64 " events through position %" PRId64 ", after %u months.",
-        date_format(month, date), events, end->position, store_options(store)->keep_months);
+    g_autofree char *message = g_strdup_printf("Dropped the month %.7s, with %" PRId64
+                                               " event%s through position %" PRId64 ", after %u months.",
+                                               date_format(month, date), events, events == 1 ? "" : "s",
+                                               end->position, store_options(store)->keep_months);
     struct chain chain;
 
     /* Behind a long export or backup it gives up, rather than hold new events back. */
     db_script(db, "BEGIN; SET LOCAL lock_timeout = '2s'");
     chain_open(&chain, db, store_keys(store), node);
-    db_run(db, "SELECT drop_event_month($1)", db_date(month));
-    chain.dropped = *end;
-    chain_append_event(&chain, node, &(struct event){.kind = "retention", .message = message});
+    /* Another node may have been quicker. */
+    if (oldest_month_to_drop(db, store_options(store)->keep_months, now) == month) {
+        db_run(db, "SELECT drop_event_month($1)", db_date(month));
+        db_run(db, "DELETE FROM reports WHERE received < $1", db_date(month));
+        chain.dropped = *end;
+        chain_append_event(&chain, node, &(struct event){.kind = "retention", .message = message});
+    }
     chain_close(&chain);
-    db_run(db, "DELETE FROM reports WHERE received < $1", db_date(month));
     db_run(db, "COMMIT");
 }
 
@@ -171,14 +182,14 @@ bool audit_drop_old_months(struct store *store, struct db *db, time_t now, struc
 
     for (civil_date month; (month = oldest_month_to_drop(db, store_options(store)->keep_months, now)) != 0;) {
         begin_walk(store, db, &chain, audit);
-        struct chain_end end = walk_events(&chain, month, audit);
+        struct chain_end end = walk_events(store, &chain, month, audit);
         chain_free(&chain);
         db_run(db, "COMMIT");
         if (db_ok(db, why) && audit->fault_count > 0)
             return refuse(why, REASON_BAD_SIGNATURE,
                           "The oldest month of the log does not verify, so it is kept. %s",
                           audit->faults[0].message);
-        drop_month(store, db, month, &end, audit->events);
+        drop_month(store, db, month, &end, audit->events, now);
     }
     return db_ok(db, why);
 }

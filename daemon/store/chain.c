@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define FIRST_MONTH 19700101
+#define POSITION_MAX (INT64_MAX / 2) /* beyond it, a position is made up, and counting on could overflow */
 
 bool chain_link(const struct chain *chain, const uint8_t previous[SHA256_BYTES],
                 const struct chain_place *place, struct span record, uint8_t link[SHA256_BYTES])
@@ -40,7 +41,8 @@ static void write_ends(struct chain *chain)
     db_run(chain->db,
            "INSERT INTO log_ends VALUES (true, $1, $2, $3, $4, $5, $6) ON CONFLICT (one) DO UPDATE SET "
            "dropped_position = $1, "
-           "dropped_link = $2, last_position = $3, last_link = $4, month = $5, seal = $6",
+           "dropped_link = $2, last_position = $3, last_link = $4, month = $5, seal = $6, written = now(), "
+           "leaped = CASE WHEN now() > log_ends.written + " CLOCK_LEAP " THEN now() ELSE log_ends.leaped END",
            db_int(chain->dropped.position), db_bytes(chain->dropped.link, SHA256_BYTES),
            db_int(chain->last.position), db_bytes(chain->last.link, SHA256_BYTES), db_date(chain->month),
            db_bytes(seal, sizeof seal));
@@ -112,7 +114,10 @@ void chain_open(struct chain *chain, struct db *db, const struct keys *keys, con
     choose_month(chain);
     if (chain->sealed)
         return;
-    chain->last.position = MAX(chain->last.position, db_number(db, "SELECT max(position) FROM events"));
+    int64_t newest =
+        db_number(db, "SELECT max(position) FROM events WHERE position < $1", db_int(POSITION_MAX));
+    if (chain->last.position < newest || chain->last.position >= POSITION_MAX)
+        chain->last.position = newest;
     chain_append_event(
         chain, node,
         &(struct event){.kind = KIND_LOG_FAULT,

@@ -8,6 +8,9 @@
 /* Logged where the ends were found altered, before they are sealed again. It fails verification for good. */
 #define KIND_LOG_FAULT "log_fault"
 
+/* SQL. A longer pause between two writes may be the database's clock jumping ahead. */
+#define CLOCK_LEAP "interval '7 days'"
+
 struct chain_end {
     int64_t position;
     uint8_t link[SHA256_BYTES];

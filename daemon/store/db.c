@@ -93,10 +93,11 @@ static bool is_hopeless(const struct db *db, int64_t since_ms)
 
     if (db->pulse->stopping && silence > STOPPING_SILENCE_MS)
         return true;
+    if (db->era != db->pulse->era && silence > DB_SILENCE_MS)
+        return true;
     if (silence <= MAX(db->patience_ms, DB_SILENCE_MS))
         return false;
-    return now - db->pulse->heard_ms > DB_SILENCE_MS || db->era != db->pulse->era
-        || silence > STATEMENT_MAX_MS;
+    return now - db->pulse->heard_ms > DB_SILENCE_MS || silence > STATEMENT_MAX_MS;
 }
 
 /* libpq's own blocking calls have no deadline for a server that keeps its sockets open and says nothing. */
@@ -225,6 +226,32 @@ static void ignore_notice(void *context, const char *message)
     (void)message;
 }
 
+/* In another encoding, one name that it lacks would keep every later event out of the log. */
+static bool check_encoding(struct db *db)
+{
+    const char *encoding = PQparameterStatus(db->connection, "server_encoding");
+
+    if (encoding == NULL || strcmp(encoding, "UTF8") == 0 || strcmp(encoding, "SQL_ASCII") == 0)
+        return true;
+    db_fail(db, "The database's encoding is %s, which cannot hold every name. Create it with ENCODING UTF8.",
+            encoding);
+    db_disconnect(db);
+    return false;
+}
+
+static bool start_session(struct db *db)
+{
+    db->connection_count++;
+    PQsetnonblocking(db->connection, 1);
+    PQsetNoticeProcessor(db->connection, ignore_notice, NULL);
+    /* The timeouts keep a node that froze or lost power from holding the site's locks. */
+    db_script(db,
+              "SET search_path = public; SET timezone = 'UTC'; SET jit = off; SET cursor_tuple_fraction = 1;"
+              "SET idle_in_transaction_session_timeout = '60s'; SET tcp_keepalives_idle = 10;"
+              "SET tcp_keepalives_interval = 5; SET tcp_user_timeout = 30000");
+    return !db->failed;
+}
+
 static bool connect_anew(struct db *db)
 {
     /* The connection string comes last, so that it can override the rest. */
@@ -257,14 +284,7 @@ static bool connect_anew(struct db *db)
         db_disconnect(db);
         return db_fail(db, "Cannot log in to the database: %.*s.", (int)strcspn(cause, "\n"), cause);
     }
-    db->connection_count++;
-    PQsetnonblocking(db->connection, 1);
-    PQsetNoticeProcessor(db->connection, ignore_notice, NULL);
-    /* The timeout keeps a frozen node from holding the site's lock. */
-    db_script(db,
-              "SET search_path = public; SET timezone = 'UTC'; SET jit = off; SET cursor_tuple_fraction = 1;"
-              "SET idle_in_transaction_session_timeout = '60s'");
-    return !db->failed;
+    return check_encoding(db) && start_session(db);
 }
 
 static bool is_usable(struct db *db)

@@ -62,6 +62,15 @@ void event_set_judgment(struct event *event, const struct site *site, const stru
     }
 }
 
+/* PostgreSQL refuses what is not UTF-8, and one refused event would hold back all that follow it. */
+static void append_field(GString *out, size_t field, const char *text)
+{
+    g_autofree char *mended = g_utf8_validate(text, -1, NULL) ? NULL : g_utf8_make_valid(text, -1);
+
+    text = mended != NULL ? mended : text;
+    g_string_append_len(g_string_append_c(out, (char)field), text, (gssize)strlen(text) + 1);
+}
+
 /* The time, then for each field that is set its number, its text and a NUL. */
 void event_encode(const struct event *event, GString *out)
 {
@@ -74,7 +83,7 @@ void event_encode(const struct event *event, GString *out)
             i == FIELD(reason) && event->reason == NULL ? reason_word(REASON_OK) : event->field[i];
 
         if (text != NULL)
-            g_string_append_len(g_string_append_c(out, (char)i), text, (gssize)strlen(text) + 1);
+            append_field(out, i, text);
     }
 }
 

@@ -7,7 +7,7 @@
 #define NODE_TEXT_SIZE 17
 #define EVENT_ID_SIZE (NODE_TEXT_SIZE + sizeof "-18446744073709551615")
 
-/* All valid UTF-8, and NULL where it does not apply. A field's place is part of the journal's format and of
+/* A field is UTF-8, or NULL where it does not apply. Its place is part of the journal's format and of
  * the chain's hash, so new ones go at the end. */
 struct event {
     int64_t time_us; /* 0 for now */

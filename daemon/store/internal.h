@@ -21,7 +21,9 @@ struct shipper {
     struct batch batch;
     unsigned shipped_to, shipped_in_history; /* db_connection_count and store.history */
     int64_t trimmed_ms;
+    uint64_t stored; /* of this node's sequence, as the database confirmed since the last rewind */
     bool failing;
+    atomic_uint failures;
     _Atomic uint64_t shipped; /* of this node's sequence */
     _Atomic int64_t progress_ms;
 };
@@ -50,8 +52,8 @@ void store_publish(struct store *store, const struct site *site);
 
 void watcher_start(struct store *store);
 void watcher_stop(struct store *store);
-/* Publishes the database's present revision, with `more` parts loaded again in any case. */
-bool watcher_refresh(struct store *store, struct db *db, unsigned more);
+/* Publishes the database's present revision. */
+bool watcher_refresh(struct store *store, struct db *db);
 
 void shipper_start(struct store *store);
 void shipper_stop(struct store *store);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/log.h"
@@ -72,6 +73,14 @@ static void rotate(struct journal *journal)
     set_error(journal, &journal->sync_error, fdatasync(fd) == 0 ? 0 : errno);
 }
 
+/* Someone who makes room on the disk may delete it, and what is written then can never be read. */
+static bool is_deleted(int fd)
+{
+    struct stat status;
+
+    return fstat(fd, &status) == 0 && status.st_nlink == 0;
+}
+
 static void tick(void *context)
 {
     struct journal *journal = context;
@@ -85,6 +94,8 @@ static void tick(void *context)
     if (last != journal->synced && fdatasync(journal->fd) != 0)
         set_error(journal, &journal->sync_error, errno);
     journal->synced = last;
+    if (is_deleted(journal->fd))
+        set_error(journal, &journal->sync_error, ENOENT);
     /* On a full disk, closing the segment lets the shipper delete it. */
     if (end >= SEGMENT_BYTES || journal->sync_error != 0 || (journal->write_error != 0 && end > 0))
         rotate(journal);

@@ -34,15 +34,17 @@ static bool move_to_next_segment(const struct journal *journal, struct journal_c
     return false;
 }
 
-/* -1 on an error, which is tried again. A segment that is gone is empty. */
+/* Minus the errno on an error. A segment that is gone is empty. */
 static ssize_t read_at(const struct journal *journal, const struct journal_cursor *cursor, struct blob buffer)
 {
     g_autofree char *path = segment_path(journal_folder(journal), &cursor->segment);
     int fd = open(path, O_RDONLY | O_CLOEXEC);
 
     if (fd < 0)
-        return errno == ENOENT ? 0 : -1;
+        return errno == ENOENT ? 0 : -errno;
     ssize_t len = pread(fd, buffer.data, buffer.len, cursor->offset);
+    if (len < 0)
+        len = -errno;
     close(fd);
     return len;
 }
@@ -73,6 +75,7 @@ bool journal_read(const struct journal *journal, struct journal_cursor from, str
 
     batch->next = from;
     batch->damaged = 0;
+    batch->error = len < 0 ? (int)-len : 0;
     g_array_set_size(batch->frames, 0);
     if (len <= 0)
         return len == 0 && closed && move_to_next_segment(journal, &batch->next);

@@ -14,6 +14,7 @@ struct batch {
     struct blob buffer;
     GArray *frames; /* struct frame, all of the node next.segment.node */
     size_t damaged; /* bytes that were no frame, such as a torn tail */
+    int error;      /* an errno, if the segment could not be read */
 };
 
 void batch_init(struct batch *batch);

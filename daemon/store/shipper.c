@@ -9,6 +9,7 @@
 #define PAUSE_MS 100
 #define RETRY_MS 250
 #define TRIM_EVERY_MS 1000
+#define PING_AFTER_MS 1000
 
 static const struct frame *frame_at(const struct batch *batch, guint i)
 {
@@ -31,6 +32,24 @@ static bool has_matches(const struct batch *batch)
     return false;
 }
 
+static bool is_own(const struct store *store, const struct batch *batch)
+{
+    return strcmp(batch->next.segment.node, journal_node(store->journal)) == 0;
+}
+
+/* A restore can turn the database back under an open connection. To go on would leave a gap for good. */
+static uint64_t shipped_so_far(struct store *store, struct db *db, const struct batch *batch)
+{
+    uint64_t shipped = (uint64_t)db_number(db, "SELECT shipped FROM journals WHERE node = $1",
+                                           db_text(batch->next.segment.node));
+
+    if (db_ok(db, NULL) && is_own(store, batch) && shipped < store->shipper.stored) {
+        store->history++;
+        db_fail(db, "The database lacks events that it had. They will be sent again.");
+    }
+    return shipped;
+}
+
 /* `change` is NULL for a batch without matches. */
 static void append_new(struct store *store, struct db *db, const struct batch *batch, struct change *change)
 {
@@ -40,7 +59,7 @@ static void append_new(struct store *store, struct db *db, const struct batch *b
     guint first = 0;
 
     chain_open(&chain, db, &store->keys, journal_node(store->journal));
-    uint64_t shipped = (uint64_t)db_number(db, "SELECT shipped FROM journals WHERE node = $1", db_text(node));
+    uint64_t shipped = shipped_so_far(store, db, batch);
 
     while (first < batch->frames->len && frame_at(batch, first)->sequence <= shipped)
         first++;
@@ -89,7 +108,7 @@ static void rewind_if_unsure(struct store *store, struct shipper *shipper)
     shipper->shipped_to = db_connection_count(shipper->db);
     shipper->shipped_in_history = history;
     shipper->cursor = (struct journal_cursor){0};
-    shipper->shipped = 0;
+    shipper->shipped = shipper->stored = 0;
 }
 
 static void advance(struct store *store, struct shipper *shipper)
@@ -100,8 +119,8 @@ static void advance(struct store *store, struct shipper *shipper)
         log_warning(
             "passed over %zu damaged bytes in the journal of node %s, as a crash or a full disk leaves them",
             batch->damaged, batch->next.segment.node);
-    if (batch->frames->len > 0 && strcmp(batch->next.segment.node, journal_node(store->journal)) == 0)
-        shipper->shipped = frame_at(batch, batch->frames->len - 1)->sequence;
+    if (batch->frames->len > 0 && is_own(store, batch))
+        shipper->shipped = shipper->stored = frame_at(batch, batch->frames->len - 1)->sequence;
     shipper->cursor = batch->next;
 }
 
@@ -114,6 +133,11 @@ static bool ship_next(struct store *store, struct shipper *shipper)
 
     uint64_t written = journal_last(store->journal), open_segment = journal_open_segment(store->journal);
     bool more = journal_read(store->journal, shipper->cursor, &shipper->batch);
+    if (shipper->batch.error != 0) {
+        g_autofree char *path = segment_path(journal_folder(store->journal), &shipper->cursor.segment);
+
+        return db_fail(shipper->db, "Cannot read %s: %s.", path, g_strerror(shipper->batch.error));
+    }
     if (more && !ship(store, shipper->db, &shipper->batch))
         return false;
     if (more)
@@ -128,11 +152,17 @@ static void tick(void *context)
     struct store *store = context;
     struct shipper *shipper = &store->shipper;
     struct verdict why;
-    bool more = ship_next(store, shipper), ok = db_ok(shipper->db, &why);
+    bool more = ship_next(store, shipper);
+
+    /* While the watcher is busy with a large load, nothing else shows that the server is alive. */
+    if (monotonic_ms() - store->pulse.heard_ms >= PING_AFTER_MS)
+        db_run(shipper->db, "SELECT");
+    bool ok = db_ok(shipper->db, &why);
 
     if (!ok && !shipper->failing && !db_is_unreachable(shipper->db))
         log_error("events stay in the journal for now. %s", why.message);
     shipper->failing = !ok;
+    shipper->failures += !ok;
     if (ok)
         shipper->progress_ms = monotonic_ms();
     else

@@ -11,6 +11,7 @@
 #define CONNECT_FOR_MS 10000 /* PostgreSQL may be starting too */
 #define CONNECT_PAUSE_US 250000
 #define FLUSH_PAUSE_US 1000
+#define FLUSH_TRIES 4
 #define CLOSING_FLUSH_MS 5000
 
 /* The first node to get here gives the site its key. */
@@ -41,7 +42,7 @@ static bool claim_site(struct store *store, struct db *db, bool load_key, struct
 static bool load(struct store *store, struct db *db, bool load_key, struct verdict *why)
 {
     return db_ok(db, why) && schema_migrate(db, why) && claim_site(store, db, load_key, why)
-        && (watcher_refresh(store, db, 0) || db_ok(db, why));
+        && (watcher_refresh(store, db) || db_ok(db, why));
 }
 
 static bool connect_and_load(struct store *store, struct verdict *why)
@@ -212,13 +213,15 @@ bool store_flush(struct store *store, int64_t limit_ms, struct verdict *why)
 {
     uint64_t target = journal_last(store->journal);
     int64_t since = monotonic_ms();
+    unsigned failures = store->shipper.failures;
 
     ticker_wake(&store->shipper.ticker);
     for (; store->shipper.shipped < target; g_usleep(FLUSH_PAUSE_US)) {
         int64_t now = monotonic_ms(), progress = store->shipper.progress_ms;
         int64_t allowed = store_is_connected(store) ? 6 * DB_SILENCE_MS : DB_SILENCE_MS / 5;
 
-        if (now - since > limit_ms || now - MAX(since, progress) > allowed)
+        if (now - since > limit_ms || now - MAX(since, progress) > allowed
+            || store->shipper.failures - failures >= FLUSH_TRIES)
             return refuse(
                 why, REASON_UNAVAILABLE,
                 "The newest events have not reached the database. They are safe in this node's journal. "

@@ -9,9 +9,9 @@
 #define HEARD_EVERY_MS 2000
 #define LOAD_PATIENCE_MS 60000
 
-bool watcher_refresh(struct store *store, struct db *db, unsigned more)
+/* Lets go of `publishing`, which the caller took. */
+static bool refresh(struct store *store, struct db *db, unsigned more)
 {
-    pthread_mutex_lock(&store->publishing);
     int64_t started_ms = monotonic_ms();
 
     db_run(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
@@ -23,6 +23,12 @@ bool watcher_refresh(struct store *store, struct db *db, unsigned more)
     pthread_mutex_unlock(&store->publishing);
     db_run(db, "COMMIT");
     return db_ok(db, NULL);
+}
+
+bool watcher_refresh(struct store *store, struct db *db)
+{
+    pthread_mutex_lock(&store->publishing);
+    return refresh(store, db, 0);
 }
 
 static bool is_behind(struct store *store, struct db *db)
@@ -63,9 +69,12 @@ static void follow(struct store *store, struct watcher *watcher)
     watcher->listening_on = db_connection_count(db);
 
     bool behind = is_behind(store, db);
-    if (db_ok(db, NULL) && (behind || monotonic_ms() - watcher->heard_ms >= HEARD_EVERY_MS)) {
+    bool due = behind || monotonic_ms() - watcher->heard_ms >= HEARD_EVERY_MS;
+
+    /* It never waits for a commit: its polls are what tells that a slow one is no hang. */
+    if (db_ok(db, NULL) && due && pthread_mutex_trylock(&store->publishing) == 0) {
         db_be_patient(db, behind ? LOAD_PATIENCE_MS : 0);
-        watcher_refresh(store, db, PART_HEARD);
+        refresh(store, db, PART_HEARD);
         watcher->heard_ms = monotonic_ms();
     }
     if (db_ok(db, NULL) && store->went_back)

@@ -15,7 +15,7 @@ from typing import Any
 
 import psycopg2
 
-from .programs import PATIENCE, run, spawn, wait_until
+from .programs import PATIENCE, ROOT, Result, run, spawn, wait_until
 
 SUPERUSER = "postgres"
 OWNER = "twicd"  # as in production, the daemon's role is no superuser
@@ -59,6 +59,7 @@ class Cluster:
         self.settings = {"listen_addresses": "", "unix_socket_directories": self.folder,
                          "fsync": "on" if durable else "off", **settings}
         self.process: subprocess.Popen[bytes] | None = None
+        self.env: dict[str, str] = {}  # for the next start
         self._as_owner: dict[str, Any] = {**_account(), "cwd": self.folder}
         self._numbers = itertools.count(1)
         try:
@@ -70,8 +71,8 @@ class Cluster:
     def _create(self, primary: "Cluster | None") -> None:
         os.chown(self.folder, self._as_owner.get("user", -1), self._as_owner.get("group", -1))
         if primary:
-            run(program("pg_basebackup"), "-D", self.data, "-d", primary.conninfo(), "--write-recovery-conf",
-                "--checkpoint=fast", "--no-sync", **self._as_owner)
+            self.recipe("prepare", primary.conninfo())
+            self.recipe("copy", primary.conninfo(user="twicd_standby"), self.data)
         else:
             run(program("initdb"), "-D", self.data, "-U", SUPERUSER, "--auth=trust", "--encoding=UTF8",
                 "--locale=C.UTF-8", "--no-sync", **self._as_owner)
@@ -102,7 +103,7 @@ class Cluster:
     def start(self) -> None:
         options = [f"--{name}={value}" for name, value in self.settings.items()]
         self.process = spawn([program("postgres"), "-D", self.data, *options], self.folder / "log",
-                             **self._as_owner)
+                             self.env, **self._as_owner)
         wait_until(self._answers, "PostgreSQL to start")
 
     def _answers(self) -> bool:
@@ -161,7 +162,12 @@ class Cluster:
         wait_until(lambda: self.sql(query, position), "the standby to catch up")
 
     def promote(self) -> None:
-        self.sql("SELECT pg_promote()")
+        self.recipe("promote", self.conninfo())
+
+    def recipe(self, *arguments: object, code: int = 0) -> Result:
+        """deploy/standby, through a pipe, as PostgreSQL's account may be unable to reach the checkout."""
+        return run("sh", "-s", *arguments, input=(ROOT / "deploy" / "standby").read_bytes(), code=code,
+                   env={"PATH": f"{program('psql').parent}:{os.defpath}"}, **self._as_owner)
 
     def close(self) -> None:
         try:
@@ -191,6 +197,18 @@ class Database:
 
     def sql(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
         return self.cluster.sql(statement, *values, database=self.name)
+
+    @contextlib.contextmanager
+    def holding(self, statement: str) -> Iterator[None]:
+        """Keeps the locks that `statement` takes, then rolls it back."""
+        with contextlib.closing(psycopg2.connect(self.cluster.conninfo(self.name))) as connection:
+            connection.cursor().execute(statement)
+            yield
+
+    def waiting(self) -> list[str]:
+        """The statements that wait for a lock."""
+        return [query for (query,) in self.sql("SELECT query FROM pg_stat_activity "
+                                               "WHERE datname = %s AND wait_event_type = 'Lock'", self.name)]
 
     def dump(self) -> str:
         return run(program("pg_dump"), "-d", self.cluster.conninfo(self.name)).out

@@ -1,0 +1,146 @@
+"""A torn or damaged journal, and a disk with no room for it."""
+
+import errno
+import os
+import resource
+import signal
+from pathlib import Path
+
+import pytest
+
+from rig import fault, run, wait_until
+from rig.traffic import Site, alerts, check_log, status
+
+FRAME_MAGIC = b"\xffTJ1"
+UNSHARE = ["unshare", "--mount"] + (["--map-root-user"] if os.geteuid() != 0 else [])
+
+
+def newest_segment(daemon):
+    return max((daemon.state_dir / "journal").iterdir())
+
+
+def die_with_unshipped(daemon, site, count):
+    """Gives the answers that only the journal has."""
+    site.present()
+    daemon.events()
+    with daemon.database.holding("SELECT FROM log_ends FOR UPDATE"):
+        answers = [site.present() for _ in range(count)]
+        daemon.kill()
+    return answers
+
+
+@pytest.mark.parametrize("tear, whole", [
+    pytest.param(lambda data: data[:-7], 4, id="cut in a record"),
+    pytest.param(lambda data: data[:data.rindex(FRAME_MAGIC) + 9], 4, id="cut in a header"),
+    pytest.param(lambda data: data[:-7] + bytes(4096), 4, id="zeros for the last block"),
+    pytest.param(lambda data: data + FRAME_MAGIC + b"\xff" * 3_000_000, 5, id="rubbish after the end")])
+def test_a_torn_tail_costs_only_the_torn_event(daemon, tear, whole):
+    site = Site(daemon)
+    answers = die_with_unshipped(daemon, site, 5)
+    segment = newest_segment(daemon)
+    segment.write_bytes(tear(segment.read_bytes()))
+    daemon.start()
+    events = check_log(daemon, [*answers[:whole], site.present()])
+    assert sum(event["kind"] == "access" for event in events) == 1 + whole + 1
+    assert "damaged bytes in the journal" in daemon.log
+
+
+def test_events_after_a_damaged_one_are_recovered(daemon):
+    answers = [answer["event"] for answer in die_with_unshipped(daemon, Site(daemon), 3)]
+    segment = newest_segment(daemon)
+    frames = segment.read_bytes().split(FRAME_MAGIC)
+    frames[-2] = frames[-2].replace(b"gate", b"gale")
+    segment.write_bytes(FRAME_MAGIC.join(frames))
+    daemon.start()
+    assert [event["event"] for event in daemon.events(kind="access")][1:] == [answers[0], answers[2]]
+
+
+def test_a_segment_that_cannot_be_read_is_named_and_not_skipped(daemon):
+    site = Site(daemon)
+    answers = die_with_unshipped(daemon, site, 2)
+    segment = newest_segment(daemon)
+    aside = segment.rename(daemon.folder / "aside")
+    segment.mkdir()  # permissions would not stop root
+    daemon.start()
+    answers.append(site.present())
+    assert f"Cannot read {segment}" in daemon.log
+    daemon.signal(signal.SIGSTOP)
+    segment.rmdir()
+    aside.rename(segment)
+    daemon.signal(signal.SIGCONT)
+    check_log(daemon, answers)
+
+
+def test_recording_goes_on_when_someone_deletes_the_open_segment(daemon):
+    site = Site(daemon)
+    site.present()
+    daemon.events()
+    newest_segment(daemon).unlink()
+    wait_until(lambda: any((daemon.state_dir / "journal").iterdir()), "a new segment")
+    check_log(daemon, [wait_until(lambda: (answer := site.present())["granted"] and answer, "a yes")])
+
+
+def test_a_second_daemon_on_the_same_folder_is_refused(daemon, make_daemon):
+    second = make_daemon({"state_dir": daemon.state_dir}, start=False)
+    assert "Give each node a state_dir of its own" in second.start_fails()
+
+
+def check_unavailable(daemon, site):
+    refused = site.present()
+    assert (refused["granted"], refused["reason"], refused["event"]) == (False, "unavailable", "")
+    assert "cannot be recorded" in refused["message"] and refused["wiegand75"] == ""
+    assert fault(site.rpc().KeyLookup, site.card.fascn.encode()).faultCode == 142
+    assert site.rpc().twic.status(site.card.id)["reason"] == "unavailable"
+    assert daemon.request("GET", "/healthz").status == 503
+    assert "journal" in alerts(daemon) and not status(daemon)["journal"]["ok"]
+
+
+def check_returns_by_itself(daemon, site, answers):
+    wait_until(lambda: daemon.request("GET", "/healthz").status == 200, "health, with no reader calling")
+    answers.append(site.present())
+    assert answers[-1]["granted"] and "journal" not in alerts(daemon)
+    events = check_log(daemon, answers)
+    assert sum(event["kind"] == "access" for event in events) == len(answers)
+    assert any("could not be written" in event.get("message", "") for event in events)
+
+
+def fill(path):
+    with pytest.raises(OSError) as full, path.open("ab", buffering=0) as ballast:
+        for _ in range(1000):
+            ballast.write(bytes(4096))
+    assert full.value.errno == errno.ENOSPC
+
+
+def test_a_full_disk(make_daemon, database):
+    daemon = make_daemon(start=False)
+    folder = daemon.state_dir / "journal"
+    folder.mkdir()
+    daemon.prefix = [*UNSHARE, "sh", "-c", 'mount -t tmpfs -o size=256k none "$0" && exec "$@"', folder]
+    if run(*daemon.prefix, "true", code=None).code != 0:
+        pytest.skip("A private mount namespace cannot be had here.")
+    daemon.start()
+    site = Site(daemon)
+    answers = [site.present()]
+    ballast = Path(f"/proc/{daemon.pid}/root{folder}/ballast")
+
+    # With shipping held back, the daemon cannot make room by deleting what the database has.
+    with database.holding("SELECT FROM log_ends FOR UPDATE"):
+        fill(ballast)
+        while (answer := site.present())["granted"]:
+            answers.append(answer)
+            assert len(answers) < 100
+        # Shorter events may still fit.
+        wait_until(lambda: not site.rpc().twic.status(site.card.id)["valid"], "the last block to fill")
+        check_unavailable(daemon, site)
+        ballast.unlink()
+    check_returns_by_itself(daemon, site, answers)
+
+
+def test_a_limit_on_file_size(daemon):
+    site = Site(daemon)
+    answers = [site.present()]
+    usual = resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (30, usual[1]))  # the start of a frame fits
+    check_unavailable(daemon, site)
+    resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, usual)
+    check_returns_by_itself(daemon, site, answers)
