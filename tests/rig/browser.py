@@ -4,17 +4,14 @@ import os
 import shutil
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
-from selenium.webdriver.support.expected_conditions import staleness_of
 
 from .accounts import Person
 from .programs import environment, wait_until
-
-T = TypeVar("T")
 
 PATIENCE = 40
 DESKTOP, TABLET = (1360, 900), (820, 1100)
@@ -36,7 +33,7 @@ class Browser:
     """With $TWICD_SCREENSHOTS set to a folder, look() saves pictures there."""
 
     def __init__(self, downloads: Path) -> None:
-        options = webdriver.ChromeOptions()
+        options: Any = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium") or "chromium"
         options.accept_insecure_certs = True  # the daemon's own self-signed one
         options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
@@ -53,7 +50,7 @@ class Browser:
         metrics = {"width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": False}
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
-    def until(self, condition: Callable[[], T], what: str) -> T:
+    def until(self, condition: Callable[[], Any], what: str) -> Any:
         """Tries again if the page was drawn anew meanwhile."""
         def attempt() -> Any:
             try:
@@ -62,7 +59,7 @@ class Browser:
                 return None
 
         try:
-            return wait_until(attempt, what, PATIENCE)  # type: ignore[no-any-return]
+            return wait_until(attempt, what, PATIENCE)
         except TimeoutError as error:
             raise AssertionError(f"{error} The page says:\n{self.text()}\n{self.errors()}") from None
 
@@ -113,9 +110,10 @@ class Browser:
 
     def submit(self, verb: str) -> None:
         """Confirms the dialog, which must then close."""
-        dialog = self.find("h2")
+        self.find("dialog h2")
+        self.driver.execute_script("document.querySelector('dialog').id = 'submitted'")
         self.press(verb)
-        self.until(lambda: staleness_of(dialog)(self.driver), "the dialog to close")
+        self.until(lambda: not self.driver.find_elements("id", "submitted"), "the dialog to close")
 
     def type(self, *keys: str) -> None:
         self.driver.switch_to.active_element.send_keys(*keys)
