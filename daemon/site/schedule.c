@@ -5,6 +5,7 @@
 #define WEEK_DAYS 7
 #define EVERY_DAY 0x7f
 #define DAY_MINUTES (24 * 60)
+#define AFTERNOON_MINUTES (13 * 60) /* from here on, a time can be read only one way */
 
 static const char *const day_names[WEEK_DAYS] = {"monday", "tuesday",  "wednesday", "thursday",
                                                  "friday", "saturday", "sunday"};
@@ -26,7 +27,7 @@ static bool take(const char **at, const char *word)
 
 static bool take_dash(const char **at)
 {
-    return take(at, "-") || take(at, "\u2013") || take(at, "to ");
+    return take(at, "-") || take(at, "\u2013") || take(at, "\u2014") || take(at, "to ");
 }
 
 static bool take_day(const char **at, int *day)
@@ -73,27 +74,49 @@ static bool take_digits(const char **at, size_t least, int *value)
     return len >= least;
 }
 
+struct clock_time {
+    uint16_t minutes;
+    bool has_half;  /* am or pm */
+    bool one_digit; /* in its hour */
+};
+
 /* 06:00, 0600, 6:00 or 6am. A bare hour is refused: "9-5" would read as a shift of 20 hours. */
-static bool take_time(const char **at, uint16_t *out)
+static bool take_time(const char **at, struct clock_time *out)
 {
     int hour, minute = 0;
 
+    out->one_digit = strspn(*at, "0123456789") == 1;
     if (!take_digits(at, 1, &hour))
         return false;
     bool has_minutes = take(at, ":") || g_ascii_isdigit(**at);
     if ((has_minutes && !take_digits(at, 2, &minute)) || minute > 59)
         return false;
     take(at, "");
-    bool pm = take(at, "pm");
-    if (pm || take(at, "am")) {
-        if (hour < 1 || hour > 12)
-            return false;
-        hour = hour % 12 + (pm ? 12 : 0);
-    } else if (!has_minutes) {
+    bool pm = take(at, "pm") || take(at, "p.m.");
+    out->has_half = pm || take(at, "am") || take(at, "a.m.");
+    if (out->has_half ? hour < 1 || hour > 12 : !has_minutes)
         return false;
-    }
-    *out = (uint16_t)(hour * 60 + minute);
-    return *out <= DAY_MINUTES;
+    out->minutes = (uint16_t)((out->has_half ? hour % 12 + (pm ? 12 : 0) : hour) * 60 + minute);
+    return out->minutes <= DAY_MINUTES;
+}
+
+/* "1:00-5:00pm" and "9:00-5:00" most likely mean the afternoon, and would read as the small hours. */
+static bool is_ambiguous(struct clock_time start, struct clock_time end)
+{
+    if (start.has_half != end.has_half)
+        return (start.has_half ? end : start).minutes < AFTERNOON_MINUTES;
+    return !end.has_half && end.one_digit && end.minutes < start.minutes && start.minutes < AFTERNOON_MINUTES;
+}
+
+static bool take_hours(const char **at, struct shift *shift)
+{
+    struct clock_time start, end;
+
+    if (!take_time(at, &start) || !take_dash(at) || !take_time(at, &end) || is_ambiguous(start, end))
+        return false;
+    shift->start = start.minutes;
+    shift->end = end.minutes;
+    return shift->start < DAY_MINUTES && shift->start != shift->end;
 }
 
 static bool take_shift(const char **at, struct shift *shift)
@@ -106,9 +129,7 @@ static bool take_shift(const char **at, struct shift *shift)
     }
     if (!g_ascii_isdigit(**at))
         return shift->days != 0;
-
-    return take_time(at, &shift->start) && take_dash(at) && take_time(at, &shift->end)
-        && shift->start < DAY_MINUTES && shift->start != shift->end;
+    return take_hours(at, shift);
 }
 
 /* "mon 06:00-10:00, 14:00-18:00" means Monday twice. "06:00-18:00, mon" and "mon; 06:00-18:00" look like one
@@ -129,7 +150,10 @@ bool schedule_parse(const char *text, struct schedule *out, struct verdict *why)
     if (strlen(text) > SCHEDULE_MAX_BYTES)
         return refuse(why, REASON_MALFORMED, "A schedule has at most %d characters.", SCHEDULE_MAX_BYTES);
 
-    g_autofree char *lower = g_strstrip(g_ascii_strdown(text, -1));
+    /* Word processors put no-break spaces into times. */
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    g_autofree char *plain = g_utf8_normalize(valid, -1, G_NORMALIZE_ALL_COMPOSE);
+    g_autofree char *lower = g_strstrip(g_ascii_strdown(plain, -1));
     const char *at = lower;
     bool dayless = false;
 
@@ -142,7 +166,8 @@ bool schedule_parse(const char *text, struct schedule *out, struct verdict *why)
             return refuse(
                 why, REASON_MALFORMED,
                 "Cannot read the schedule at \"%.40s\". Write days and a start and a different end, "
-                "as in \"mon-fri 06:00-18:00; sat 22:00-06:00\".",
+                "both on the 24-hour clock or both with am or pm, as in \"mon-fri 06:00-18:00; sat "
+                "10pm-6am\".",
                 start);
         if (out->count == SCHEDULE_MAX_SHIFTS)
             return refuse(why, REASON_MALFORMED, "A schedule has at most %d shifts.", SCHEDULE_MAX_SHIFTS);

@@ -4,7 +4,7 @@
 #include "base/calendar.h"
 
 #define SCHEDULE_MAX_SHIFTS 14
-#define SCHEDULE_MAX_BYTES 400
+#define SCHEDULE_MAX_BYTES 500 /* has room for the stored spelling of any schedule */
 
 /* A shift whose end is not after its start runs past midnight, and belongs to the day on which it starts. */
 struct shift {
