@@ -9,6 +9,13 @@
 
 static const struct network mapping = {.bytes = {[10] = 0xff, [11] = 0xff}, .bits = NETWORK_MAX_BITS};
 
+static bool covers_all_ipv4(const struct network *range)
+{
+    struct network all = network_widen(mapping, range->bits);
+
+    return range->bits <= MAPPING_BITS && memcmp(all.bytes, range->bytes, sizeof all.bytes) == 0;
+}
+
 bool network_parse(const char *text, struct network *out, struct verdict *why)
 {
     g_auto(GStrv) halves = g_strsplit(text, "/", 2);
@@ -23,11 +30,10 @@ bool network_parse(const char *text, struct network *out, struct verdict *why)
         return refuse(why, REASON_MALFORMED,
                       "\"%.60s\" is not an IP address or range. Write it as 192.0.2.7 or 192.0.2.0/24.",
                       text);
-    if (bits == 0)
+    *out = network_widen(host, (unsigned)bits + offset);
+    if (covers_all_ipv4(out))
         return refuse(why, REASON_MALFORMED,
                       "The range %s would make every host a reader. Give a narrower one.", text);
-
-    *out = network_widen(host, (unsigned)bits + offset);
     if (memcmp(out->bytes, host.bytes, sizeof host.bytes) != 0) {
         char range[NETWORK_TEXT_SIZE];
 
