@@ -89,6 +89,13 @@ static void identify(struct trial *trial)
         add_cin(trial, subject->card->cin);
 }
 
+/* Anyone can make up an unsigned CHUID, or a claim that does not count. */
+static bool card_is_proven(const struct trial *trial)
+{
+    return chuid_is_signed(trial) || is_authentic(trial, CHECK_CARD_AUTH)
+        || trial->claims & (CLAIM(CLAIM_CHUID) | CLAIM(CLAIM_CARD_AUTH));
+}
+
 /* 33 CFR 101.550: a number and a match against the stored reference stand in for the card. */
 static const struct exception *applicable_exception(const struct trial *trial)
 {
@@ -101,7 +108,7 @@ static const struct exception *applicable_exception(const struct trial *trial)
     if ((trial->mode & MODES_WITH_FINGERPRINT && card_has_fingerprints(card))
         || (trial->mode & MODES_WITH_PICTURE && card_has_picture(card)))
         return exception;
-    if (!card_is_here)
+    if (!card_is_proven(trial))
         verdict_note(
             trial->sum, REASON_MISSING_EVIDENCE,
             "This worker has an exception, which needs a match against the stored fingerprints or picture.");
