@@ -2,6 +2,7 @@
 #include <jansson.h>
 #include <string.h>
 
+#include "card/wiegand.h"
 #include "reader/rpc.h"
 #include "store/alerts.h"
 #include "store/gates.h"
@@ -13,8 +14,9 @@
 struct entry {
     char *id, *kind, *result;
     time_t time;
-    bool has_card;
+    bool has_card, card_unreadable;
     struct identifier card;
+    card_cin cin;
 };
 
 struct job {
@@ -38,7 +40,10 @@ static char *member_text(xmlrpc_value *structure, const char *name, size_t limit
     g_autoptr(xmlrpc_value) member = value_member(structure, name);
     g_autofree char *text = value_text(member);
     int number;
+    bool truth;
 
+    if (value_bool(member, &truth))
+        return g_strdup(truth ? "true" : "false");
     if (value_int(member, &number))
         return g_strdup_printf("%d", number);
     return text != NULL && text[0] != '\0' ? text_clean(span_of_string(text), limit) : NULL;
@@ -59,16 +64,29 @@ static bool read_time(xmlrpc_value *structure, GTimeZone *zone, time_t *out)
 
 /* A card number that cannot be read is no reason to turn the whole log away: that read may be what is
  * reported. */
+static void read_card(xmlrpc_value *structure, struct entry *entry)
+{
+    g_autoptr(xmlrpc_value) card = value_member(structure, "card");
+    g_autofree char *text = value_text(card);
+    struct verdict unread;
+
+    entry->cin = CIN_NONE;
+    if (card == NULL || g_strcmp0(text, "") == 0)
+        return;
+    entry->has_card = value_card(card, &entry->card, &unread)
+        || (text != NULL && wiegand_parse(text, &entry->card, &unread));
+    entry->card_unreadable = !entry->has_card && !value_cin(card, &entry->cin, &unread);
+    if (text != NULL)
+        explicit_bzero(text, strlen(text)); /* a scan holds the TPK */
+}
+
 static bool read_entry(xmlrpc_value *structure, const struct site *site, int place, struct entry *entry,
                        struct verdict *why)
 {
-    g_autoptr(xmlrpc_value) card = value_member(structure, "card");
-    struct verdict unread;
-
     entry->id = member_text(structure, "id", REPORT_ID_MAX + 8);
     entry->kind = member_text(structure, "kind", REPORT_TEXT_MAX);
     entry->result = member_text(structure, "result", REPORT_TEXT_MAX);
-    entry->has_card = card != NULL && value_card(card, &entry->card, &unread);
+    read_card(structure, entry);
     if (entry->id == NULL || strlen(entry->id) > REPORT_ID_MAX || entry->kind == NULL)
         return refuse(why, REASON_MALFORMED,
                       "Entry %d needs an id of up to %d bytes and a kind. Nothing was logged.", place,
@@ -100,9 +118,9 @@ static bool read_entries(struct job *job, xmlrpc_value *array)
 static void record_entry(struct change *change, const struct reader *reader, const struct entry *entry)
 {
     char time[TIME_TEXT_SIZE];
-    json_auto_t *detail =
-        json_pack("{s:s, s:s, s:s, s:s*}", "id", entry->id, "time", time_format(entry->time, time), "kind",
-                  entry->kind, "result", entry->result);
+    json_auto_t *detail = json_pack("{s:s, s:s, s:s, s:s*, s:s*}", "id", entry->id, "time",
+                                    time_format(entry->time, time), "kind", entry->kind, "result",
+                                    entry->result, "card", entry->card_unreadable ? "unreadable" : NULL);
     g_autofree char *json = json_dumps(detail, JSON_COMPACT);
     g_autofree char *message =
         g_strdup_printf("Reader %s reports %s at %s%s%s.", reader->name, entry->kind, time,
@@ -112,13 +130,11 @@ static void record_entry(struct change *change, const struct reader *reader, con
                           .zone = reader->zone->name,
                           .message = message,
                           .detail = json};
+    struct subject subject = entry->has_card ? subject_of_identifier(change->before, &entry->card)
+                                             : subject_of_cin(change->before, entry->cin);
     struct subject_text text;
 
-    if (entry->has_card) {
-        struct subject subject = subject_of_identifier(change->before, &entry->card);
-
-        event_set_subject(&event, &subject, &text);
-    }
+    event_set_subject(&event, &subject, &text);
     change_record(change, &event);
     if (strcasestr(entry->kind, "tamper") != NULL)
         alert_raise(change, ALERT_TAMPER, message);
