@@ -9,6 +9,7 @@ from typing import Any
 import pytest
 
 from rig import ROOT, Cluster, Daemon, Database
+from rig.facility import Facility
 
 
 @pytest.fixture(scope="session")
@@ -66,3 +67,15 @@ def make_daemon(database: Database, make_cluster: object) -> Iterator[Callable[.
 @pytest.fixture
 def daemon(make_daemon: Callable[..., Daemon]) -> Daemon:
     return make_daemon()
+
+
+@pytest.fixture(scope="module")
+def module_facility(cluster: Cluster) -> Iterator[Facility]:
+    with Facility(cluster.create_database()) as shared:
+        yield shared
+
+
+@pytest.fixture
+def facility(module_facility: Facility) -> Facility:
+    """Shared by a module's tests. Each finds it at the same time, at MARSEC 1 and with fresh lists."""
+    return module_facility.open()
