@@ -128,7 +128,7 @@ def test_a_number_is_enough_for_mode_1_only_once_its_chuid_was_verified(facility
             assert gate.sent(mode=1, card=spelling) == reason
         assert gate.sent(mode=1, unsigned_chuid=card.unsigned_chuid) == reason
         assert gate.sent(mode=1, cin=card.cin) == reason
-    assert gate.sent(mode=1, card=known.fascn._replace(person=1).encode()) == "missing_evidence"
+    assert gate.sent(mode=1, card=known.fascn._replace(person=1).encode()) == "not_registered"
 
 
 @pytest.mark.parametrize("kind", KINDS)

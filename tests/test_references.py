@@ -57,7 +57,7 @@ def test_a_stored_reference_counts_only_for_the_card_that_it_came_from(facility)
     gate, card = facility.gate("any"), facility.register()
     same_id = facility.pki.issue(fascn=card.fascn._replace(issue=2))
     assert gate.sent(mode=3, chuid=card.chuid, fingerprint_match=True) == "ok"
-    assert gate.sent(mode=3, chuid=same_id.chuid, fingerprint_match=True) == "missing_evidence"
+    assert gate.sent(mode=3, chuid=same_id.chuid, fingerprint_match=True) == "not_registered"
     assert gate.refusal("twic.references", same_id.fascn.encode()) == "not_registered"
 
     renewed = facility.pki.issue()
@@ -76,6 +76,7 @@ def test_a_stored_reference_ends_with_its_own_validity(facility):
     facility.wait(seconds=1)
     assert gate.sent(mode=3, card=card.id, fingerprint_match=True) == "expired"
     assert gate.sent(mode=5, card=card.id, picture_match=True) == "ok"
+    assert "fingerprints" not in gate.rpc.twic.references(card.id)
 
 
 def learned(facility, card):

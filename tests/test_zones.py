@@ -48,12 +48,12 @@ def test_a_zone_admits_the_granted_the_registered_or_any(facility):
 
 
 def test_a_suspension_holds_in_every_zone(facility):
-    gate, card = facility.gate("any"), facility.register()
+    gate, card = facility.gate("any"), facility.imported()
     same_id = facility.pki.issue(fascn=card.fascn._replace(issue=2))
     facility.change(card, "suspend")
-    assert gate.shown(card) == gate.shown(same_id) == "suspended"
+    assert gate.shown(same_id) == gate.shown(card, 2) == "suspended"
     facility.change(card, "resume")
-    assert gate.shown(card) == gate.shown(same_id) == "ok"
+    assert gate.shown(same_id) == gate.shown(card, 2) == "ok"
 
 
 def test_the_officers_commands(facility):

@@ -60,6 +60,8 @@ static void what_is_unclear_is_refused(void **state G_GNUC_UNUSED)
             fail_msg("accepted \"%s\"", cases[i]);
         assert_contains(why.message, "Cannot read the schedule");
     }
+    assert_refused(schedule_parse("06:00-18:00, mon", &schedule, &why), &why, "Put the days first");
+    assert_refused(schedule_parse("mon; 06:00-18:00", &schedule, &why), &why, "Put the days first");
     assert_refused(schedule_parse("mon; thx 06:00-07:00", &schedule, &why), &why, "at \"thx 06:00-07:00\"");
 }
 
