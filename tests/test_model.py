@@ -84,8 +84,8 @@ class Play:
     def grant(self, worker, zone):
         first = self.today() + self.chance.randint(-3, 1) * DAY
         shifts = [self.new_shift() for _ in range(self.chance.choice([0, 1, 1, 2]))]
-        grant = worker.grants[zone] = Grant(first, first + self.chance.choice([1, 3, 6, 90, 90]) * DAY,
-                                           shifts)
+        last = first + self.chance.choice([1, 3, 6, 90, 90]) * DAY
+        grant = worker.grants[zone] = Grant(first, last, shifts)
         terms = {"from": str(grant.first), "until": str(grant.last)}
         if shifts:
             terms["schedule"] = "; ".join(f"{','.join(WEEKDAYS[day] for day in days)} {clock(start)}-"

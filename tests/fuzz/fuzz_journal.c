@@ -10,8 +10,11 @@ static void try_record(struct span record)
         return;
     event_encode(&event, encoded);
     g_assert(event_decode(span_of(encoded->str, encoded->len), &again));
-    for (size_t i = 0; i < EVENT_FIELDS; i++)
-        g_assert(g_strcmp0(event.field[i], again.field[i]) == 0);
+    for (size_t i = 0; i < EVENT_FIELDS; i++) {
+        g_autofree char *mended = event.field[i] != NULL ? g_utf8_make_valid(event.field[i], -1) : NULL;
+
+        g_assert(g_strcmp0(mended, again.field[i]) == 0);
+    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -53,6 +53,16 @@ static void every_field_comes_back_in_its_place(void **state G_GNUC_UNUSED)
     assert_string_equal(back.match, "match");
 }
 
+static void text_that_is_not_utf8_is_mended(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(GString) record = g_string_new(NULL);
+    struct event back;
+
+    event_encode(&(struct event){.kind = "access", .name = "PE\321A"}, record);
+    assert_true(event_decode(span_of(record->str, record->len), &back));
+    assert_string_equal(back.name, "PE\ufffdA");
+}
+
 static void a_record_that_is_cut_or_unknown_is_refused(void **state G_GNUC_UNUSED)
 {
     struct event event;
@@ -105,6 +115,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_format_is_fixed),
         cmocka_unit_test(every_field_comes_back_in_its_place),
+        cmocka_unit_test(text_that_is_not_utf8_is_mended),
         cmocka_unit_test(a_record_that_is_cut_or_unknown_is_refused),
         cmocka_unit_test(frames_are_taken_one_by_one),
         cmocka_unit_test(no_cut_or_flipped_bit_goes_unseen),
