@@ -165,4 +165,4 @@ def on_shift(grant: Grant, wall: datetime) -> bool:
     midnight = wall.replace(hour=0, minute=0, second=0)
     return not grant.shifts or any(
         day.weekday() in shift.weekdays and day + shift.start <= wall < day + shift.start + shift.length
-        for shift in grant.shifts for day in (midnight - DAY, midnight))
+        for shift in grant.shifts for day in (midnight - DAY, midnight) if day.date() >= grant.first)
