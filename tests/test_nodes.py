@@ -98,7 +98,6 @@ def test_everything_at_once_on_both(daemon, make_daemon):
     def load_files(node, n):
         node.import_cards(roster(filler=200, first=1_000_000 + 200 * n))
         node.import_list("ccl", ccl(filler=1000 + n))
-        node.import_list("crl", site.pki.crl(number=1), force=1)
 
     def change(node, n):
         node.api("POST", "/readers", {"name": f"reader-{n}"}, status=200)
@@ -114,6 +113,8 @@ def test_everything_at_once_on_both(daemon, make_daemon):
 
     with Traffic(site, *nodes) as traffic, ThreadPoolExecutor(6) as pool:
         jobs = [pool.submit(job, nodes[n % 2], n) for n in range(8) for job in (load_files, change, look)]
+        for node in nodes * 2:
+            node.import_list("crl", site.pki.crl())
         for job in jobs:
             job.result()
     wait_until_shipped(nodes[1])

@@ -9,6 +9,7 @@ import threading
 import xmlrpc.client
 from collections.abc import Iterable
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 from twicsim import Card, Pki, Reader, ccl, roster
 
@@ -16,7 +17,7 @@ from .clients import Login
 from .daemon import Daemon
 from .programs import wait_until
 
-CUT_OFF = (OSError, http.client.HTTPException)
+CUT_OFF = (OSError, http.client.HTTPException, ExpatError)  # the last for a reply that ends after its head
 CALLS_MAX = 100_000  # of one thread
 
 
