@@ -269,7 +269,7 @@ static void note_mode(const struct trial *trial)
         allowed |= (allowed & (MODE(4) | MODE(6))) >> 1;
     if (!(allowed & trial->mode))
         verdict_note(trial->sum, REASON_MODE_NOT_ALLOWED,
-                     "Mode %d is not allowed at this reader at MARSEC %d. Use mode %s.",
+                     "Mode %d is not allowed at this reader at MARSEC %d. Use one of: %s.",
                      trial->evidence->mode, level, modes_format(allowed, text));
 }
 
