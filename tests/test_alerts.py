@@ -134,7 +134,8 @@ def test_a_silent_reader(make_daemon):
 
 
 def test_an_anchor_near_its_end(site):
-    site.add_trust(Authority("SAMPLE ROOT", not_after=datetime.now(timezone.utc) + timedelta(days=32)).certificate.pem)
+    root = Authority("SAMPLE ROOT", not_after=datetime.now(timezone.utc) + timedelta(days=32))
+    site.add_trust(root.certificate.pem)
     assert standing(site) == set()
     site.set_clock(3 * DAY)
     expect(site, "anchor_expiring")
@@ -145,7 +146,8 @@ def test_a_tls_certificate_near_its_end(make_daemon, tmp_path):
 
     def issue(days):
         run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
-            "-subj", "/CN=localhost", "-days", days, "-out", pair["tls.certificate"], "-keyout", pair["tls.key"])
+            "-subj", "/CN=localhost", "-days", days,
+            "-out", pair["tls.certificate"], "-keyout", pair["tls.key"])
 
     issue(10)
     daemon = make_daemon(pair)

@@ -22,7 +22,8 @@ def test_the_readme_shows_what_it_prints():
 
 
 def test_it_stays_up_until_ctrl_c_and_leaves_nothing():
-    with subprocess.Popen([DEMO], env=os.environ | {"TWICD_BUILD": str(BUILD)}, stdout=subprocess.PIPE, text=True) as demo:
+    environment = os.environ | {"TWICD_BUILD": str(BUILD)}
+    with subprocess.Popen([DEMO], env=environment, stdout=subprocess.PIPE, text=True) as demo:
         try:
             printed = ""
             while "Ctrl-C" not in printed:
@@ -31,7 +32,8 @@ def test_it_stays_up_until_ctrl_c_and_leaves_nothing():
                 printed += line
             assert "MDEyMzQ1Njc4OTAxMjM0NQ==" in run("sh", "-c", re.search(r"curl .*", printed)[0]).out
             socket = Path(re.search(r"--socket (\S+)", printed)[1])
-            wait_until(lambda: twicctl("--socket", socket, "log", "export", "--kind", "access").out.count("\n") > 3)
+            export = ["--socket", socket, "log", "export", "--kind", "access"]
+            wait_until(lambda: twicctl(*export).out.count("\n") > 3)
             servers = Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split()
         finally:
             demo.send_signal(signal.SIGINT)

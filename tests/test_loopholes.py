@@ -79,7 +79,8 @@ def test_a_slow_body_does_not_outlive_its_token(site):
     body = xmlrpc.client.dumps((card.fascn.encode(),), "KeyLookup").encode()
     with socket.create_connection(("127.0.0.1", site.daemon.port())) as slow, slow.makefile("rb") as replies:
         slow.sendall(f"POST /RPC2 HTTP/1.1\r\nHost: a\r\nAuthorization: {login.headers['Authorization']}\r\n"
-                     f"Connection: close\r\nExpect: 100-continue\r\nContent-Length: {len(body)}\r\n\r\n".encode())
+                     f"Connection: close\r\nExpect: 100-continue\r\n"
+                     f"Content-Length: {len(body)}\r\n\r\n".encode())
         assert b" 100 " in replies.readline()
         login.token = site.daemon.json("reader", "rotate", "slow")["token"]
         assert login.rpc().KeyLookup(card.fascn.encode()) == card.tpk
@@ -92,14 +93,16 @@ def test_a_stolen_card_stays_out_after_a_new_issue_of_the_same_id(site):
     stolen = site.register(site.pki.issue())
     site.daemon.ctl("card", "except", stolen.id, "--reason", "stolen", "--days", 5)
     new = site.register(site.pki.issue(fascn=stolen.fascn._replace(issue=2)), replaces=stolen.id)
-    assert [Reader(site.trucks).present(card, 2)["reason"] for card in (new, stolen)] == ["ok", "not_registered"]
+    reader = Reader(site.trucks)
+    assert [reader.present(card, 2)["reason"] for card in (new, stolen)] == ["ok", "not_registered"]
 
 
 @pytest.mark.parametrize("schedule", ["22:00-23:00, mon-fri", "mon-fri; 06:00-18:00"])
 def test_a_schedule_is_not_read_wider_than_it_looks(site, schedule):
     card = site.register(site.pki.issue())
-    assert "which days" in site.daemon.ctl("grant", "add", card.id, "default", "--schedule", schedule, code=1).err
-    [grant] = site.daemon.json("grant", "add", card.id, "default", "--schedule", "mon 6am-10am, 14:00-18:00")["card"]["grants"]
+    command = ["grant", "add", card.id, "default", "--schedule"]
+    assert "which days" in site.daemon.ctl(*command, schedule, code=1).err
+    [grant] = site.daemon.json(*command, "mon 6am-10am, 14:00-18:00")["card"]["grants"]
     assert grant["schedule"] == "mon 06:00-10:00; mon 14:00-18:00"
 
 
@@ -156,7 +159,8 @@ def test_a_waived_expiry_hides_no_overdue_crl(make_daemon):
 def test_a_template_is_not_served_past_its_validity(make_daemon):
     site = Site(make_daemon(clock=0))
     card = site.pki.issue()
-    card.fingerprints = card.store(card.cbeff(biometrics.FINGERPRINTS, end=site.pki.now + timedelta(days=1)), True)
+    template = card.cbeff(biometrics.FINGERPRINTS, end=site.pki.now + timedelta(days=1))
+    card.fingerprints = card.store(template, True)
     site.register(card)
     assert "fingerprints" in site.gate.twic.references(card.id)
     site.daemon.set_clock(3 * DAY)
