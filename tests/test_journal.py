@@ -129,8 +129,9 @@ def test_a_full_disk(make_daemon, database):
         while (answer := site.present())["granted"]:
             answers.append(answer)
             assert len(answers) < 100
-        # Shorter events may still fit.
-        wait_until(lambda: not site.rpc().twic.status(site.card.id)["valid"], "the last block to fill")
+        # Shorter events fit in the last block until the daemon has left it for a new segment.
+        wait_until(lambda: not site.rpc().twic.status(site.card.id)["valid"]
+                   and max(ballast.parent.glob("*.journal")).stat().st_size == 0, "an empty segment")
         check_unavailable(daemon, site)
         ballast.unlink()
     check_returns_by_itself(daemon, site, answers)

@@ -188,6 +188,8 @@ def test_the_everyday_role_runs_a_site_and_cannot_rewrite_events(make_daemon, da
             ("POST", "/sources", {"kind": "ccl", "url": "file:///none"}), ("POST", "/sources/claim", {}),
             ("POST", "/sources/1/result", {"error": "Not there."}), ("DELETE", "/sources/1", None),
             ("PUT", "/marsec", {"level": 2}), ("POST", "/alerts/clear", {}),
+            ("POST", "/users", {"name": "officer", "role": "admin"}), ("DELETE", "/users/officer", None),
+            ("POST", "/tokens", {"name": "cron", "role": "viewer"}), ("DELETE", "/tokens/cron", None),
             ("DELETE", "/readers/gate", None), ("POST", "/database/reload", {}),
             ("GET", "/lists/history", None), ("GET", "/log/activity", None), ("GET", "/log/report", None)]:
         daemon.api(method, path, body, status=200)

@@ -135,7 +135,7 @@ def alerts(node: Daemon) -> set[str]:
 
 
 def wait_for_database(node: Daemon, connected: bool = True) -> None:
-    wait_until(lambda: status(node)["database"]["connected"] == connected,
+    wait_until(lambda: status(node)["database"]["connected"] is connected,
                f"the node to {'find' if connected else 'miss'} its database")
 
 
