@@ -80,6 +80,7 @@ CREATE TABLE cards (
     lost boolean NOT NULL DEFAULT false,
     retired boolean NOT NULL DEFAULT false,
     exception text CHECK (exception IN ('lost', 'damaged', 'stolen', 'expired')),
+    exception_start timestamptz,
     exception_end timestamptz,
     exception_actor text
 );

@@ -175,3 +175,11 @@ def test_a_source_cannot_bring_an_earlier_list_back(daemon):
         path.write_bytes(content)
         daemon.ctl("list", "update", "--now", code=code)
     assert daemon.json("card", "show", card.id, code=None)["reason"] == "canceled"
+
+
+def test_exceptions_do_not_add_up_to_over_30_days(make_daemon):
+    site = Site(make_daemon(clock=0))
+    card = site.register(site.pki.issue())
+    for day, days, code in ((0, 20, 0), (19, 12, 1), (19, 11, 0), (31, 1, 1), (61, 30, 0)):
+        site.daemon.set_clock(day * DAY)
+        site.daemon.ctl("card", "except", card.id, "--reason", "lost", "--days", days, code=code)

@@ -177,7 +177,7 @@ static bool read_query(struct call *call, char **names)
 static bool read_json(struct call *call, char **names)
 {
     struct span body = http_body(call->request);
-    json_error_t error;
+    json_error_t error = {0};
     const char *name;
     json_t *value;
 

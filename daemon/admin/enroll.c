@@ -219,8 +219,7 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
     if (!card->has_tpk && card_id_is_twic(card->id))
         call_warn(call,
                   "The card has no privacy key here, so KeyLookup fails and its enciphered fingerprints and "
-                  "picture are not stored. "
-                  "Scan its back with: twicctl card set CARD --scan FILE");
+                  "picture are not stored. Scan its back with: twicctl card set CARD --scan FILE");
     if (!card_has_fingerprints(card) && !report_lacks_key(report))
         call_warn(call,
                   "The card has no usable fingerprints, so modes 3 and 4 will not work for this worker.");

@@ -25,6 +25,22 @@ static bool may_be_excepted(struct call *call, const struct card *card, enum exc
     return verdict_ok(&call->why);
 }
 
+/* One that follows another within a month continues it, so that repeating the command does not pass the
+ * limit. */
+static bool set_term(struct call *call, const struct card *card, int64_t days, struct exception *exception)
+{
+    const struct exception *earlier = card->exception;
+    time_t longest = EXCEPTION_MAX_DAYS * DAY;
+
+    exception->start = earlier != NULL && call->now < earlier->end + longest ? earlier->start : call->now;
+    exception->end = MIN(call->now + days * DAY, exception->start + longest);
+    return (call->now - exception->start) / DAY + days <= EXCEPTION_MAX_DAYS
+        || refuse(&call->why, REASON_EXPIRED,
+                  "This worker has had an exception since %s, and the rule allows %d days in all, until %s.",
+                  local_time(call, exception->start), EXCEPTION_MAX_DAYS,
+                  local_time(call, exception->start + longest));
+}
+
 static const char *tell_of_cancellation(struct call *call, const struct card *card,
                                         enum exception_reason reason)
 {
@@ -60,23 +76,22 @@ bool exception_add(struct call *call)
     struct exception exception = {.reason = exception_parse(call_required(call, "reason")),
                                   .actor = call->principal.name};
     int64_t days = call_number(call, "days", 1, EXCEPTION_MAX_DAYS, 0);
-    char until[TIME_TEXT_SIZE];
 
     if (exception.reason == EXCEPTION_NONE)
         return call_reject(call, "The reason for an exception is lost, damaged, stolen or expired.");
     if (days == 0)
         return call_reject(call, "Give the number of days, from 1 to %d.", EXCEPTION_MAX_DAYS);
     const struct card *card = begin_with_card(call);
-    if (card == NULL || !may_be_excepted(call, card, exception.reason))
+    if (card == NULL || !may_be_excepted(call, card, exception.reason)
+        || !set_term(call, card, days, &exception))
         return false;
 
     call_reply(call, "warnings", json_array());
     if (card->suspended)
         call_warn(call, "The worker is suspended, and an exception does not change that.");
-    if (card->exception != NULL)
-        call_warn(call, "This replaces an exception that ran until %s. The rule allows %d days in all.",
-                  time_format(card->exception->end, until), EXCEPTION_MAX_DAYS);
-    exception.end = call->now + days * DAY;
+    if (card_exception(card, call->now) != NULL)
+        call_warn(call, "This replaces an exception that ran until %s.",
+                  local_time(call, card->exception->end));
     card_save_loss(&call->change, card,
                    card->lost || exception.reason == EXCEPTION_LOST || exception.reason == EXCEPTION_STOLEN,
                    &exception);
@@ -85,8 +100,8 @@ bool exception_add(struct call *call)
         call, card,
         call_format(call,
                     "Card %s is %s. Until %s, its worker may enter by a card number and a biometric match.%s",
-                    card_title(call, card), exception_word(exception.reason),
-                    time_format(exception.end, until), cancellation));
+                    card_title(call, card), exception_word(exception.reason), local_time(call, exception.end),
+                    cancellation));
 }
 
 bool exception_end(struct call *call)

@@ -3,6 +3,7 @@
 
 #include "admin/document.h"
 #include "admin/handlers.h"
+#include "admin/views.h"
 #include "store/lists.h"
 #include "store/log.h"
 #include "store/summary.h"
@@ -15,14 +16,11 @@
 static const char marking[] = "SENSITIVE SECURITY INFORMATION";
 static const char notice[] =
     "WARNING: This record contains Sensitive Security Information that is controlled under 49 CFR parts 15 "
-    "and 1520. "
-    "No part of this record may be disclosed to persons without a \"need to know\", as defined in 49 CFR "
-    "parts 15 and "
-    "1520, except with the written permission of the Administrator of the Transportation Security "
-    "Administration or "
-    "the Secretary of Transportation. Unauthorized release may result in civil penalty or other action. For "
-    "U.S. "
-    "government agencies, public disclosure is governed by 5 U.S.C. 552 and 49 CFR parts 15 and 1520.";
+    "and 1520. No part of this record may be disclosed to persons without a \"need to know\", as defined in "
+    "49 CFR parts 15 and 1520, except with the written permission of the Administrator of the Transportation "
+    "Security Administration or the Secretary of Transportation. Unauthorized release may result in civil "
+    "penalty or other action. For U.S. government agencies, public disclosure is governed by 5 U.S.C. 552 "
+    "and 49 CFR parts 15 and 1520.";
 
 struct inspection {
     struct call *call;
@@ -34,7 +32,7 @@ struct inspection {
 
 static const char *local(const struct inspection *inspection, time_t when)
 {
-    return call_keep(inspection->call, time_format_local(when, inspection->call->site->rules->time_zone));
+    return local_time(inspection->call, when);
 }
 
 static const char *number(const struct inspection *inspection, int64_t count)

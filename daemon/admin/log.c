@@ -72,7 +72,7 @@ bool log_export(struct call *call)
     g_autoptr(GString) out = g_string_new(NULL);
     struct log_filter filter;
     struct subject_text text;
-    struct logged_event logged;
+    struct logged_event logged = {0};
 
     if (format == NULL)
         return call_reject(call, "The format is text, csv or jsonl.");

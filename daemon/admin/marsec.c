@@ -41,7 +41,7 @@ static void tell_of_list(struct call *call, const struct site *after, enum list_
     const struct list *list = after->canceled[kind];
     const char *gates = kind == LIST_CCL ? "Every gate" : "Every CIN check";
     const char *effect = list != NULL && after->rules->warn_when_stale ? "goes by an old list" : "stops";
-    char left[DURATION_TEXT_SIZE], when[TIME_TEXT_SIZE];
+    char left[DURATION_TEXT_SIZE];
     struct verdict why;
 
     if (!list_is_needed(after, kind))
@@ -49,12 +49,12 @@ static void tell_of_list(struct call *call, const struct site *after, enum list_
     if (!list_check_age(kind, list, after->marsec.level, call->now, &why))
         call_warn(call, "%s %s at once. %s%s", gates, effect, why.message,
                   list != NULL ? " Run: twicctl list update --now" : "");
-    else if (list->age.rise != 0)
+    else if (list != NULL && list->age.rise != 0)
         call_warn(call,
                   "%s %s in %s, at %s, unless the %s is updated. Run: twicctl list update --now, or import "
                   "TSA's current list.",
                   gates, effect, duration_format(list_deadline(after, list) - call->now, left),
-                  time_format(list_deadline(after, list), when), list_kind_title(kind));
+                  local_time(call, list_deadline(after, list)), list_kind_title(kind));
 }
 
 bool marsec_set(struct call *call)

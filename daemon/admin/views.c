@@ -122,6 +122,11 @@ const char *card_title(struct call *call, const struct card *card)
     return card->name != NULL ? call_format(call, "%s (%s)", id, card->name) : call_format(call, "%s", id);
 }
 
+const char *local_time(struct call *call, time_t when)
+{
+    return call_keep(call, time_format_local(when, call->site->rules->time_zone));
+}
+
 const char *counted(struct call *call, size_t count, const char *noun)
 {
     return call_format(call, "%zu %s%s", count, noun, count == 1 ? "" : "s");

@@ -20,6 +20,8 @@ json_t *lists_json(const struct call *call);
 bool reply_card(struct call *call, card_id id);
 /* "7099-5012-000004 (NAME)", for a sentence. */
 const char *card_title(struct call *call, const struct card *card);
+/* In the site's time zone. */
+const char *local_time(struct call *call, time_t when);
 /* "1 card", "2 cards". */
 const char *counted(struct call *call, size_t count, const char *noun);
 

@@ -222,8 +222,7 @@ static void explain(const struct standing *standing, const char *who, struct ver
     else
         refuse(why, reason,
                "%s has no path to a trust anchor. If its CA is genuine, add that CA's certificate and its "
-               "root to "
-               "the trusted ones.",
+               "root to the trusted ones.",
                who);
 }
 

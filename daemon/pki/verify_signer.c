@@ -142,8 +142,7 @@ static const struct certificate *find_signer(const struct examination *exam, enu
     if (signer == NULL)
         refuse(why, REASON_UNTRUSTED,
                "%s names a signer whose certificate is not at hand. Read the card's signed CHUID too, or add "
-               "the "
-               "signer's certificate to the trusted ones.",
+               "the signer's certificate to the trusted ones.",
                object_title(object));
     return signer;
 }

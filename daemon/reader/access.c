@@ -78,15 +78,16 @@ static void take_challenge(struct job *job)
     struct blob *objects = presentation->objects.of;
     struct verdict *verdict = &presentation->evidence.challenge;
 
+    approve(verdict);
     if (presentation->challenge_id == NULL && objects[OBJECT_RESPONSE].len == 0)
-        approve(verdict);
-    else if (presentation->challenge_id == NULL || objects[OBJECT_CARD_AUTH].len == 0
-             || objects[OBJECT_RESPONSE].len == 0)
+        return;
+    if (presentation->challenge_id == NULL || objects[OBJECT_CARD_AUTH].len == 0
+        || objects[OBJECT_RESPONSE].len == 0)
         refuse(verdict, REASON_MISSING_EVIDENCE, "Send card_auth, challenge_id and response together.");
-    else if (challenges_take(job->rpc.service->options.challenges, job->rpc.reader->name,
-                             presentation->challenge_id, blob_span(objects[OBJECT_CARD_AUTH]),
-                             job->arrived_ms, &objects[OBJECT_CHALLENGE], verdict))
-        approve(verdict);
+    else
+        challenges_take(job->rpc.service->options.challenges, job->rpc.reader->name,
+                        presentation->challenge_id, blob_span(objects[OBJECT_CARD_AUTH]), job->arrived_ms,
+                        &objects[OBJECT_CHALLENGE], verdict);
     if (!verdict_ok(verdict))
         blob_free(&objects[OBJECT_RESPONSE]);
 }

@@ -23,6 +23,7 @@ enum exception_reason {
 
 struct exception {
     enum exception_reason reason;
+    time_t start; /* of the first in a run of them */
     time_t end;
     char *actor;
 };

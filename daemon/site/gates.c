@@ -16,8 +16,7 @@ bool label_check(const char *what, const char *name, struct verdict *why)
     return ok
         || refuse(why, REASON_MALFORMED,
                   "\"%.70s\" cannot name a %s. Use up to %d letters, digits, spaces, dots, dashes and "
-                  "underscores, "
-                  "starting with a letter or digit.",
+                  "underscores, starting with a letter or digit.",
                   name, what, LABEL_MAX);
 }
 

@@ -236,11 +236,11 @@ void card_save_loss(struct change *change, const struct card *card, bool lost,
 {
     const struct exception *saved = exception != NULL ? exception : &(struct exception){0};
 
-    db_run(
-        change->db,
-        "UPDATE cards SET lost = $2, exception = $3, exception_end = $4, exception_actor = $5 WHERE id = $1",
-        id_value(card->id), db_bool(lost), db_text(exception_word(saved->reason)), db_time(saved->end),
-        db_text(saved->actor));
+    db_run(change->db,
+           "UPDATE cards SET lost = $2, exception = $3, exception_end = $4, exception_actor = $5, "
+           "exception_start = $6 WHERE id = $1",
+           id_value(card->id), db_bool(lost), db_text(exception_word(saved->reason)), db_time(saved->end),
+           db_text(saved->actor), db_time(saved->start));
     touch_worker(change, card->worker);
 }
 

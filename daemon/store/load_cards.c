@@ -59,6 +59,7 @@ static struct exception *read_exception(struct rows *row)
 {
     struct exception exception = {.reason = exception_parse(row_text(row))};
 
+    exception.start = row_time(row);
     exception.end = row_time(row);
     const char *actor = row_text(row);
     if (exception.reason == EXCEPTION_NONE)
@@ -112,7 +113,8 @@ static void read_changed(struct load *load, struct indexes *indexes, int64_t sin
            "name, employer, suspended, "
            "fascn, expires, coalesce(cin, -1), lost, retired, tpk, signer_stubs, uuid, card_auth_stub, "
            "card_key_hash, "
-           "fingerprints_end, picture_end, exception, exception_end, exception_actor FROM cards JOIN workers "
+           "fingerprints_end, picture_end, exception, exception_start, exception_end, exception_actor FROM "
+           "cards JOIN workers "
            "ON workers.id = "
            "cards.worker LEFT JOIN grants ON grants.worker = cards.worker WHERE revision > $1 ORDER BY "
            "cards.id, zone",
