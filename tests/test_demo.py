@@ -12,7 +12,8 @@ DEMO = ROOT / "deploy" / "demo"
 
 
 def without_dates(text):
-    return " ".join(re.sub(r"\d{4}-\d\d-\d\d(T[\d:]+Z|\s+[\d:]{8}\s+[\w+-]+)?|1[12] hours", "DATE", text).split())
+    moments = r"\d{4}-\d\d-\d\d(T[\d:]+Z|\s+[\d:]{8}\s+[\w+-]+)?|1[12] hours"
+    return " ".join(re.sub(moments, "DATE", text).split())
 
 
 def test_the_readme_shows_what_it_prints():

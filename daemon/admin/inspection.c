@@ -120,8 +120,8 @@ static void add_entries(const struct inspection *inspection)
         add_each_entry(inspection);
 }
 
-/* From the events, not from the tables that they changed, since the events are what `log verify` vouches for.
- */
+/* From the events, not from the tables that they changed, since the events are what `log verify` vouches
+ * for. */
 static void add_events(const struct inspection *inspection, const char *kind, const char *if_none)
 {
     g_auto(rows_t) rows = select_events(inspection, kind, EVENTS_LISTED_MAX + 1);

@@ -126,8 +126,8 @@ bool log_verify(struct call *call)
 {
     g_autofree struct audit *audit = g_new0(struct audit, 1);
 
-    /* Tampering may be the very thing that keeps new events out, so a failed flush does not stop the check.
-     */
+    /* Tampering may be the very thing that keeps new events out, so a failed flush does not stop the
+     * check. */
     if (!call_flush(call))
         call_warn(call, "%s", call->why.message);
     if (!audit_log(call->store, call_db(call), audit, &call->why))

@@ -109,8 +109,8 @@ static size_t parse(struct reader *reader, struct span text, unsigned char optio
     return csv_parse(&reader->parser, text.data, text.len, on_cell, on_row_end, reader);
 }
 
-/* Strict in a quoted cell, where a stray quote would swallow what follows. Elsewhere, as in ="1", it is text.
- */
+/* Strict in a quoted cell, where a stray quote would swallow what follows. Elsewhere, as in ="1", it is
+ * text. */
 static bool split(struct reader *reader, struct span line, bool continues)
 {
     struct span quote;

@@ -1,5 +1,5 @@
-/* The security object: signed hashes of the card's other containers, and an unsigned map of which is which.
- */
+/* The security object: signed hashes of the card's other containers, and an unsigned map of which is
+ * which. */
 #pragma once
 
 #include "base/reason.h"

@@ -21,6 +21,6 @@ struct tls_pair *tls_session_start(gnutls_session_t session, struct tls_identity
                                    bool ask_client_certificate);
 void tls_pair_release(struct tls_pair *pair); /* takes NULL */
 
-/* After the handshake, in which the peer has proved that it holds the key. False if it sent no certificate.
- */
+/* After the handshake, in which the peer has proved that it holds the key. False if it sent no
+ * certificate. */
 bool tls_session_peer(gnutls_session_t session, struct tls_peer *out);

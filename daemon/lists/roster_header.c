@@ -7,8 +7,8 @@
 #define TITLE_MAX 40
 #define SPELLINGS_MAX 16
 
-/* In lower case, without punctuation, and without "TWIC" or "card" in front. The first is the documented one.
- */
+/* In lower case, without punctuation, and without "TWIC" or "card" in front. The first is the documented
+ * one. */
 static const char *const spellings[FIELD_COUNT][SPELLINGS_MAX] = {
     [FIELD_FASCN] = {"fascn", "fascnhex", "fascnnumber"},
     [FIELD_EXPIRES] = {"expires", "expiry", "expiration", "expirydate", "expirationdate", "expdate", "exp",

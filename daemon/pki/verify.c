@@ -1,5 +1,5 @@
-/* Checks each object by itself, then that all of them name one card, and only then lets anything be believed.
- */
+/* Checks each object by itself, then that all of them name one card, and only then lets anything be
+ * believed. */
 #include "pki/verify.h"
 
 #include <string.h>

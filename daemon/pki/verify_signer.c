@@ -127,8 +127,8 @@ static const struct certificate *choose_signer(const struct signed_data *data, c
     return chosen != NULL ? certificate_ref(chosen) : NULL;
 }
 
-/* An object that brings certificates must bring its signer's: a damaged one is not made good from elsewhere.
- */
+/* An object that brings certificates must bring its signer's: a damaged one is not made good from
+ * elsewhere. */
 static const struct certificate *find_signer(const struct examination *exam, enum card_object object,
                                              const struct signed_data *data, struct verdict *why)
 {

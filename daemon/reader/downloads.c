@@ -102,8 +102,8 @@ static void send_list(struct reader_service *service, struct http_request *reque
     workers_submit(service->queries, format_list, send_formatted, g_memdup2(&job, sizeof job));
 }
 
-/* A reader trusts every CA that it holds (Part 3, 4.4.4 step 6), so one that has lost its anchor is left out.
- */
+/* A reader trusts every CA that it holds (Part 3, 4.4.4 step 6), so one that has lost its anchor is left
+ * out. */
 static void send_trust(struct reader_service *service, struct http_request *request, struct caller *caller,
                        const struct reader *reader)
 {

@@ -326,8 +326,8 @@ static void note_rights(const struct trial *trial)
         note_grant(trial, card_grant(subject->card, zone->name));
 }
 
-/* Only a match that was reached counts: a forged card locks nobody out, and a yes without one clears nothing.
- */
+/* Only a match that was reached counts: a forged card locks nobody out, and a yes without one clears
+ * nothing. */
 static enum match counted_match(const struct trial *trial)
 {
     if (!trial->subject.has_id || trial->sum->reason < REASON_BIOMETRIC_FAILED)

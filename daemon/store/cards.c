@@ -156,8 +156,7 @@ static int64_t settle_worker(struct change *change, const struct registration *r
 
     db_run(change->db,
            "INSERT INTO workers VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name = coalesce($2, "
-           "workers.name), "
-           "employer = coalesce($3, workers.employer)",
+           "workers.name), employer = coalesce($3, workers.employer)",
            db_int(worker), db_text(registration->name), db_text(registration->employer));
     if (existing != NULL && existing->worker != worker)
         merge_workers(change, existing, worker);
@@ -186,8 +185,7 @@ void card_register(struct change *change, const struct registration *registratio
         retire(change, registration->replaces);
     db_run(change->db,
            "INSERT INTO cards (id, worker, revision, fascn, expires, cin) VALUES ($1, $2, 0, $3, $4, $5) ON "
-           "CONFLICT (id) DO "
-           "UPDATE SET fascn = $3, cin = coalesce($5, cards.cin)",
+           "CONFLICT (id) DO UPDATE SET fascn = $3, cin = coalesce($5, cards.cin)",
            id_value(id), db_int(worker), db_bytes(report->fascn.bytes, FASCN_BYTES), db_date(report->expires),
            db_if(registration->cin != CIN_NONE, db_int(registration->cin)));
     if (existing != NULL && !same_card)
@@ -268,8 +266,7 @@ void grant_save(struct change *change, const struct card *card, const struct gra
 
     db_run(change->db,
            "INSERT INTO grants VALUES ($1, $2, $3, $4, $5) ON CONFLICT (worker, zone) DO UPDATE SET "
-           "first_day = $3, last_day = $4, "
-           "schedule = $5",
+           "first_day = $3, last_day = $4, schedule = $5",
            db_int(card->worker), db_text(grant->zone), db_date(grant->first_day), db_date(grant->last_day),
            db_text(schedule));
     touch_worker(change, card->worker);

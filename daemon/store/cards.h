@@ -26,8 +26,8 @@ void card_register(struct change *change, const struct registration *registratio
 void card_save_chuid(struct change *change, const struct card *card, struct span chuid,
                      const struct card_report *report);
 
-/* Remembers an authentic card authentication certificate, so that its revocation counts with no card present.
- */
+/* Remembers an authentic card authentication certificate, so that its revocation counts with no card
+ * present. */
 void card_save_certificate(struct change *change, const struct card *card, const struct card_report *report);
 
 void card_save_tpk(struct change *change, const struct card *card, const uint8_t tpk[TPK_BYTES]);

@@ -40,9 +40,9 @@ static void write_ends(struct chain *chain)
         db_fail(chain->db, "Cannot seal the log.");
     db_run(chain->db,
            "INSERT INTO log_ends VALUES (true, $1, $2, $3, $4, $5, $6) ON CONFLICT (one) DO UPDATE SET "
-           "dropped_position = $1, "
-           "dropped_link = $2, last_position = $3, last_link = $4, month = $5, seal = $6, written = now(), "
-           "leaped = CASE WHEN now() > log_ends.written + " CLOCK_LEAP " THEN now() ELSE log_ends.leaped END",
+           "dropped_position = $1, dropped_link = $2, last_position = $3, last_link = $4, month = $5, seal = "
+           "$6, written = now(), leaped = CASE WHEN now() > log_ends.written + " CLOCK_LEAP
+           " THEN now() ELSE log_ends.leaped END",
            db_int(chain->dropped.position), db_bytes(chain->dropped.link, SHA256_BYTES),
            db_int(chain->last.position), db_bytes(chain->last.link, SHA256_BYTES), db_date(chain->month),
            db_bytes(seal, sizeof seal));

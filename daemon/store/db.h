@@ -1,7 +1,7 @@
 /* One connection to PostgreSQL, for one thread at a time. Calls block, but never for ever.
  *
- * A failure sticks: later statements do nothing until db_start, so a run of them needs one check at its end.
- */
+ * A failure sticks: later statements do nothing until db_start, so a run of them needs one check at its
+ * end. */
 #pragma once
 
 #include <stdatomic.h>

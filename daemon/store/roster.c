@@ -42,16 +42,14 @@ void roster_save(struct change *change, const GArray *entries)
            "AND workers.id = worker");
     db_run(db,
            "UPDATE cards SET expires = roster.expires, cin = roster.cin, tpk = coalesce(roster.tpk, "
-           "cards.tpk) FROM roster "
-           "WHERE NOT is_new AND cards.id = roster.id");
+           "cards.tpk) FROM roster WHERE NOT is_new AND cards.id = roster.id");
     db_run(db, "UPDATE cards SET revision = $1 WHERE worker IN (SELECT worker FROM roster WHERE NOT is_new)",
            db_int(change->revision));
 
     db_run(db, "INSERT INTO workers SELECT worker, name, employer FROM roster WHERE is_new");
     db_run(db,
            "INSERT INTO cards (id, worker, revision, fascn, expires, cin, tpk) SELECT id, worker, $1, fascn, "
-           "expires, cin, tpk "
-           "FROM roster WHERE is_new",
+           "expires, cin, tpk FROM roster WHERE is_new",
            db_int(change->revision));
     db_run(db,
            "INSERT INTO grants SELECT worker, unnest(string_to_array(zones, ',')) FROM roster ON CONFLICT DO "

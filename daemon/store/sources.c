@@ -60,8 +60,7 @@ void source_save_success(struct change *change, const struct source *source,
     change_touch(change, PART_SOURCES);
     db_run(change->db,
            "UPDATE sources SET digest = $2, etag = $3, last_modified = $4, last_success = $5, last_attempt = "
-           "$5, "
-           "success_revision = $6, last_error = NULL, failures = 0, not_before = NULL WHERE id = $1",
+           "$5, success_revision = $6, last_error = NULL, failures = 0, not_before = NULL WHERE id = $1",
            db_int(source->id), db_bytes(digest, SHA256_BYTES), db_text(etag), db_text(last_modified),
            db_time(change->now), db_int(change->revision));
 }

@@ -30,8 +30,8 @@ struct url_facts url_examine(const char *url);
 /* A handle for HTTP and HTTPS that follows no redirect. `error` must outlive it. */
 CURL *transfer_new(char error[CURL_ERROR_SIZE]);
 
-/* Trusts only `file`; if that is NULL, $CURL_CA_BUNDLE and $SSL_CERT_FILE; failing those, the system's CAs.
- */
+/* Trusts only `file`; if that is NULL, $CURL_CA_BUNDLE and $SSL_CERT_FILE; failing those, the system's
+ * CAs. */
 void transfer_trust(CURL *curl, const char *file);
 
 struct received {

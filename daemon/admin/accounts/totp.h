@@ -1,5 +1,5 @@
-/* The second factor: RFC 6238 codes of 6 digits, with SHA-1 and 30 seconds, which every authenticator takes.
- */
+/* The second factor: RFC 6238 codes of 6 digits, with SHA-1 and 30 seconds, which every authenticator
+ * takes. */
 #pragma once
 
 #include <stdbool.h>
