@@ -148,10 +148,17 @@ CREATE INDEX ON lists (digest);
 -- The files of the last few imports of each series.
 CREATE TABLE list_files (
     digest bytea PRIMARY KEY,
-    file bytea NOT NULL,
     issuer bytea -- the certificate that a CRL was verified against
 );
-ALTER TABLE list_files ALTER file SET STORAGE EXTERNAL;
+
+-- A file is stored in pieces, as one large value is copied whole several times on its way in.
+CREATE TABLE list_pieces (
+    digest bytea NOT NULL REFERENCES list_files ON DELETE CASCADE,
+    start bigint NOT NULL,
+    bytes bytea NOT NULL,
+    PRIMARY KEY (digest, start)
+);
+ALTER TABLE list_pieces ALTER bytes SET STORAGE EXTERNAL;
 
 CREATE TABLE sources (
     id integer PRIMARY KEY GENERATED ALWAYS AS IDENTITY,

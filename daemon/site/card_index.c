@@ -19,6 +19,7 @@ struct page {
 struct card_index {
     size_t count;
     GPtrArray *pages;
+    GArray *floors; /* for each page, a key above all of the page before and not above any of its own */
 };
 
 static void page_clear(void *part)
@@ -31,7 +32,10 @@ static void page_clear(void *part)
 
 static void index_clear(void *part)
 {
-    g_ptr_array_unref(((struct card_index *)part)->pages);
+    struct card_index *index = part;
+
+    g_ptr_array_unref(index->pages);
+    g_array_unref(index->floors);
 }
 
 static struct page *page_at(const struct card_index *index, size_t at)
@@ -59,6 +63,8 @@ struct card_index *card_index_copy(const struct card_index *original)
     struct card_index *index = part_new(sizeof *index, index_clear);
 
     index->pages = g_ptr_array_new_with_free_func((GDestroyNotify)part_unref);
+    index->floors =
+        original != NULL ? g_array_copy(original->floors) : g_array_new(FALSE, FALSE, sizeof(uint64_t));
     if (original == NULL)
         return index;
     for (size_t i = 0; i < original->pages->len; i++)
@@ -77,7 +83,7 @@ struct card_cursor card_index_from(const struct card_index *index, uint64_t from
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
 
-        *(page_at(index, middle)->slots[0].key <= from ? &low : &high) = middle;
+        *(g_array_index(index->floors, uint64_t, middle) <= from ? &low : &high) = middle;
     }
     struct card_cursor cursor = {index, low, 0};
     const struct page *page = page_at(index, low);
@@ -106,11 +112,17 @@ const struct card *card_index_get(const struct card_index *index, uint64_t key)
     return is_at(at, key) ? page_at(index, at.page)->slots[at.slot].card : NULL;
 }
 
+static void insert_page(struct card_index *index, size_t at, struct page *page, uint64_t floor)
+{
+    g_ptr_array_insert(index->pages, (gint)at, page);
+    g_array_insert_val(index->floors, (guint)at, floor);
+}
+
 /* Makes room at the cursor and moves it there. */
-static struct page *page_with_room(struct card_index *index, struct card_cursor *at)
+static struct page *page_with_room(struct card_index *index, uint64_t key, struct card_cursor *at)
 {
     if (index->pages->len == 0)
-        g_ptr_array_add(index->pages, part_new(sizeof(struct page), page_clear));
+        insert_page(index, 0, part_new(sizeof(struct page), page_clear), 0);
 
     struct page *page = page_to_change(index, at->page);
     if (page->count < PAGE_SLOTS)
@@ -123,7 +135,7 @@ static struct page *page_with_room(struct card_index *index, struct card_cursor 
     page->count = appending ? PAGE_SLOTS : PAGE_SLOTS / 2;
     upper->count = PAGE_SLOTS - page->count;
     memcpy(upper->slots, page->slots + page->count, upper->count * sizeof *upper->slots);
-    g_ptr_array_insert(index->pages, (gint)at->page + 1, upper);
+    insert_page(index, at->page + 1, upper, at->slot == page->count ? key : upper->slots[0].key);
     if (at->slot < page->count)
         return page;
     at->slot -= page->count;
@@ -141,7 +153,7 @@ void card_index_put(struct card_index *index, uint64_t key, const struct card *c
         page = page_to_change(index, at.page);
         part_unref(page->slots[at.slot].card);
     } else {
-        page = page_with_room(index, &at);
+        page = page_with_room(index, key, &at);
         memmove(page->slots + at.slot + 1, page->slots + at.slot, (page->count++ - at.slot) * sizeof slot);
         index->count++;
     }
@@ -160,8 +172,10 @@ void card_index_remove(struct card_index *index, uint64_t key)
     memmove(page->slots + at.slot, page->slots + at.slot + 1,
             (--page->count - at.slot) * sizeof *page->slots);
     index->count--;
-    if (page->count == 0)
+    if (page->count == 0) {
         g_ptr_array_remove_index(index->pages, (guint)at.page);
+        g_array_remove_index(index->floors, (guint)at.page);
+    }
 }
 
 size_t card_index_count(const struct card_index *index)

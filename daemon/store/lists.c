@@ -2,8 +2,10 @@
 
 #include <string.h>
 
+#include "site/token.h"
 #include "store/internal.h"
 
+#define PIECE_BYTES (64 * KIB)
 #define FILES_KEPT 3 /* of each series */
 
 #define AGE_COLUMNS                                                                                          \
@@ -22,19 +24,38 @@ static struct list_age read_age(struct rows *row)
     return age;
 }
 
+/* Empty unless its pieces make up the file that has this digest. */
+static struct blob read_file(struct db *db, const uint8_t digest[SHA256_BYTES])
+{
+    struct db_value key = db_bytes(digest, SHA256_BYTES);
+    struct blob file =
+        blob_new((size_t)db_number(db, "SELECT sum(length(bytes)) FROM list_pieces WHERE digest = $1", key));
+    g_auto(rows_t) rows = db_query(db, "SELECT bytes FROM list_pieces WHERE digest = $1 ORDER BY start", key);
+    uint8_t found[SHA256_BYTES];
+
+    for (size_t filled = 0; rows_next(&rows);) {
+        struct span piece = row_bytes(&rows);
+
+        if (piece.len <= file.len - filled)
+            filled = (size_t)((uint8_t *)mempcpy(file.data + filled, piece.data, piece.len) - file.data);
+    }
+    if (!sha256(blob_span(file), found) || memcmp(found, digest, SHA256_BYTES) != 0)
+        blob_free(&file);
+    return file;
+}
+
 static void parse_stored(struct db *db, struct list *list)
 {
-    g_auto(rows_t) row = db_query(db, "SELECT file, issuer FROM list_files WHERE digest = $1",
-                                  db_bytes(list->digest, SHA256_BYTES));
-    struct verdict why = {.message = "Its file is missing."};
+    g_auto(rows_t) row =
+        db_query(db, "SELECT issuer FROM list_files WHERE digest = $1", db_bytes(list->digest, SHA256_BYTES));
+    g_auto(blob_t) file = read_file(db, list->digest);
+    struct verdict why = {.message = "Its file is missing or damaged."};
 
-    if (rows_next(&row)) {
-        struct span file = row_bytes(&row);
-
+    if (file.len > 0 && rows_next(&row)) {
         if (list->kind == LIST_CRL)
-            list->crl = crl_restore(file, row_bytes(&row), &why);
+            list->crl = crl_restore(blob_span(file), row_bytes(&row), &why);
         else
-            list->canceled = canceled_list_parse(list->kind, file, &why);
+            list->canceled = canceled_list_parse(list->kind, blob_span(file), &why);
     }
     if (list->crl == NULL && list->canceled == NULL)
         db_fail(db, "The stored %s cannot be read. %s", list->name, why.message);
@@ -92,6 +113,15 @@ bool list_earlier_age(struct change *change, const uint8_t digest[SHA256_BYTES],
     return true;
 }
 
+static void write_pieces(struct db *db, struct db_value digest, struct span file)
+{
+    db_copy_begin(db, "COPY list_pieces FROM STDIN (FORMAT binary)");
+    for (size_t start = 0; start < file.len; start += PIECE_BYTES)
+        db_copy_row(db, digest, db_int((int64_t)start),
+                    db_bytes(file.data + start, MIN(PIECE_BYTES, file.len - start)));
+    db_copy_end(db);
+}
+
 void list_save(struct change *change, const struct list *list, struct span file, struct span issuer,
                size_t added, size_t removed)
 {
@@ -109,8 +139,10 @@ void list_save(struct change *change, const struct list *list, struct span file,
            db_time(list->crl != NULL ? crl_facts(list->crl)->next_update : 0));
     if (file.len == 0)
         return;
-    db_run(change->db, "INSERT INTO list_files VALUES ($1, $2, $3) ON CONFLICT DO NOTHING", digest,
-           db_bytes(file.data, file.len), db_bytes(issuer.data, issuer.len));
+    if (db_run(change->db, "INSERT INTO list_files VALUES ($1, $2) ON CONFLICT DO NOTHING", digest,
+               db_bytes(issuer.data, issuer.len))
+        > 0)
+        write_pieces(change->db, digest, file);
     db_run(
         change->db,
         "DELETE FROM list_files WHERE digest IN (SELECT digest FROM lists WHERE series = $1 GROUP BY digest "
