@@ -223,7 +223,6 @@ CREATE TABLE events (
     link bytea NOT NULL -- keyed hash of this row and the previous link
 ) PARTITION BY RANGE (month);
 CREATE INDEX ON events (position);
-CREATE INDEX ON events (id);
 CREATE INDEX ON events USING brin (time) WITH (autosummarize = on);
 
 -- Both ends of the chain under a keyed hash, so that a cut shows.
@@ -248,7 +247,7 @@ END $$;
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON events
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_rewrite();
 
--- The everyday role owns no table, so it makes and drops months only through these two.
+-- The everyday role owns no table, so it makes, indexes and drops months only through these.
 CREATE FUNCTION add_event_month(month date) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -265,6 +264,22 @@ BEGIN
                    date_trunc('month', month)::date, (date_trunc('month', month) + interval '1 month')::date);
 END $$;
 
+-- A month gets its index by card once it is over. Keeping that index up costs a third of storing an event.
+CREATE FUNCTION index_event_months() RETURNS void
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    name text;
+BEGIN
+    FOR name IN
+        SELECT relname FROM pg_class JOIN pg_inherits ON inhrelid = pg_class.oid, public.log_ends
+        WHERE inhparent = 'public.events'::regclass AND relname < 'events_' || to_char(month, 'YYYY_MM')
+    LOOP
+        IF to_regclass(format('public.%I', name || '_by_card')) IS NULL THEN
+            EXECUTE format('CREATE INDEX %I ON public.%I (id)', name || '_by_card', name);
+        END IF;
+    END LOOP;
+END $$;
+
 CREATE FUNCTION drop_event_month(month date) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
@@ -274,4 +289,4 @@ BEGIN
     EXECUTE format('DROP TABLE public.%I', 'events_' || to_char(month, 'YYYY_MM'));
 END $$;
 
-REVOKE ALL ON FUNCTION add_event_month, drop_event_month FROM PUBLIC;
+REVOKE ALL ON FUNCTION add_event_month, index_event_months, drop_event_month FROM PUBLIC;

@@ -36,10 +36,10 @@ def months(database):
 
 
 def look_for_old_months(daemon):
-    """One whole pass. Its connection is idle only after the query that finds nothing more."""
+    """One whole pass. Its connection is idle only after its last query."""
     daemon.start()
     done = ("SELECT 1 FROM pg_stat_activity "
-            "WHERE datname = current_database() AND state = 'idle' AND query ~ 'pg_inherits'")
+            "WHERE datname = current_database() AND state = 'idle' AND query ~ 'index_event_months'")
     wait_until(lambda: daemon.database.sql(done), "retention to end")
     return daemon.api("GET", "/log/verify", status=200).json
 
@@ -57,6 +57,8 @@ def test_old_months_are_dropped_whole_and_the_rest_verifies(make_daemon, databas
     verdict = look_for_old_months(daemon)
     assert months(database) == [month_ago(age) for age in (24, 3, 0)]
     assert (verdict["valid"], verdict["first"]) == (True, 4)
+    indexed = database.sql("SELECT tablename FROM pg_indexes WHERE indexname ~ '_by_card$' ORDER BY 1")
+    assert indexed == [(f"events_{month_ago(age):%Y_%m}",) for age in (24, 3)]
     first, second = (event["message"] for event in daemon.events(kind="retention"))
     assert f"{month_ago(40):%Y-%m}, with 2 events through position 2" in first
     assert f"{month_ago(25):%Y-%m}, with 1 event through position 3" in second

@@ -3,6 +3,7 @@
 #include "admin/alerts.h"
 #include "base/log.h"
 #include "store/audit.h"
+#include "store/log.h"
 #include "store/ticker.h"
 
 #define ALERTS_EVERY_MS 1000
@@ -35,7 +36,7 @@ static void tell_alerts(void *context)
     ticker_sleep(&monitor->alerts, ALERTS_EVERY_MS);
 }
 
-static void drop_old_months(void *context)
+static void tend_old_months(void *context)
 {
     struct monitor *monitor = context;
     struct store *store = monitor->options->store;
@@ -44,6 +45,8 @@ static void drop_old_months(void *context)
 
     if (!audit_drop_old_months(store, db, time(NULL), &why) && !db_is_unreachable(db))
         log_warning("old events stay for now. %s", why.message);
+    if (db_start(db))
+        log_index_past_months(db);
     store_give_back(store, db);
     ticker_sleep(&monitor->retention, RETENTION_EVERY_MS);
 }
@@ -54,7 +57,7 @@ struct monitor *monitor_start(const struct admin_options *options)
 
     monitor->options = options;
     ticker_start(&monitor->alerts, "alerts", tell_alerts, monitor);
-    ticker_start(&monitor->retention, "retention", drop_old_months, monitor);
+    ticker_start(&monitor->retention, "retention", tend_old_months, monitor);
     return monitor;
 }
 

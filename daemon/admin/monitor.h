@@ -1,4 +1,5 @@
-/* What the node does unasked: it puts new alerts into the system log, and drops the log's old months. */
+/* What the node does unasked: it puts new alerts into the system log, and indexes and drops the log's old
+ * months. */
 #pragma once
 
 #include "admin/service.h"

@@ -39,3 +39,8 @@ int64_t log_last_position(struct db *db)
 {
     return db_number(db, "SELECT max(position) FROM events");
 }
+
+void log_index_past_months(struct db *db)
+{
+    db_run(db, "SELECT index_event_months()");
+}

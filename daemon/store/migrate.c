@@ -90,7 +90,7 @@ bool schema_grant(struct db *db, const char *role, struct verdict *why)
                      "GRANT SELECT ON ALL TABLES IN SCHEMA public TO @;"
                      "GRANT SELECT ON ALL SEQUENCES IN SCHEMA public TO @;"
                      "ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT SELECT ON TABLES TO @;"
-                     "GRANT EXECUTE ON FUNCTION add_event_month, drop_event_month TO @;"
+                     "GRANT EXECUTE ON FUNCTION add_event_month, index_event_months, drop_event_month TO @;"
                      "GRANT INSERT ON events, lists, marsec_changes TO @;"
                      "GRANT INSERT, UPDATE ON log_ends TO @;");
     g_auto(rows_t) tables =
