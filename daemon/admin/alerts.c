@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "base/url.h"
 #include "http/tls.h"
 #include "store/alerts.h"
 
@@ -115,7 +116,7 @@ static void check_sources(struct search *search)
 {
     for (guint i = 0; i < search->site->sources->all->len; i++) {
         const struct source *source = search->site->sources->all->pdata[i];
-        g_autofree char *url = source_public_url(source->url);
+        g_autofree char *url = url_without_login(source->url);
 
         if (source->last_error != NULL)
             add(search, "update_failed", url, false, source->last_attempt,

@@ -6,6 +6,7 @@
 #include "admin/affected.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
+#include "base/url.h"
 #include "site/token.h"
 #include "store/lists.h"
 #include "store/sources.h"
@@ -148,7 +149,7 @@ static bool put_in_force(struct call *call, const struct import *import)
                       "The source gave a list that a newer one has replaced already.");
     if (import->source != NULL) {
         g_free(list->source);
-        list->source = source_public_url(import->source->url);
+        list->source = url_without_login(import->source->url);
         source_save_success(&call->change, import->source, list->digest, import->etag, import->last_modified);
     }
     list_save(&call->change, list, unchanged ? (struct span){0} : import->file, blob_span(import->issuer),
@@ -198,7 +199,7 @@ bool source_commit_failure(struct call *call, const struct source *source, enum 
                         .reason = reason_word(reason),
                         .message = call_format(
                             call, "The update of the %s from %s failed. %s", list_kind_title(source->kind),
-                            (char *)call_keep(call, source_public_url(source->url)), error)});
+                            (char *)call_keep(call, url_without_login(source->url)), error)});
 }
 
 /* Nothing has been written yet where this is reached, unless the database itself failed. */

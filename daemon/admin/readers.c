@@ -70,9 +70,7 @@ static bool set_certificate(struct call *call, struct reader *reader)
     if (all == NULL)
         return false;
     for (guint i = 0; i < all->len && chosen.is_ca; i++) {
-        if (!certificate_describe(
-                span_of(g_bytes_get_data(all->pdata[i], NULL), g_bytes_get_size(all->pdata[i])), &facts,
-                &call->why))
+        if (!certificate_describe(span_of_bytes(all->pdata[i]), &facts, &call->why))
             return false;
         if (i == 0 || !facts.is_ca)
             chosen = facts;

@@ -6,6 +6,7 @@
 #include "admin/handlers.h"
 #include "admin/list_import.h"
 #include "admin/views.h"
+#include "base/url.h"
 
 #define SOURCES_MAX 200
 #define URL_MAX 2000
@@ -23,7 +24,7 @@ static time_t next_due(const struct call *call, const struct source *source)
 /* A URL may hold a password, which only the run that fetches it gets to see. */
 static json_t *url_json(const char *url, bool whole)
 {
-    g_autofree char *shown = url != NULL && !whole ? source_public_url(url) : g_strdup(url);
+    g_autofree char *shown = url != NULL && !whole ? url_without_login(url) : g_strdup(url);
 
     return text_json(shown);
 }
@@ -111,7 +112,7 @@ bool source_add(struct call *call)
             list_kind_title(kind));
     int id = source_insert(&call->change, kind, url, md5_url);
     return call_commit_admin(call, NULL, "Added source %d: the %s from %s", id, list_kind_title(kind),
-                             (char *)call_keep(call, source_public_url(url)))
+                             (char *)call_keep(call, url_without_login(url)))
         && call_reply_all(call, source_json(call, source_by_id(call->site, id), false));
 }
 
@@ -124,7 +125,7 @@ bool source_remove(struct call *call)
     source_delete(&call->change, source);
     return call_commit_admin(call, NULL, "Removed source %d: the %s from %s", source->id,
                              list_kind_title(source->kind),
-                             (char *)call_keep(call, source_public_url(source->url)));
+                             (char *)call_keep(call, url_without_login(source->url)));
 }
 
 bool source_claim(struct call *call)

@@ -35,7 +35,7 @@ static bool save_file(struct call *call, const json_t *file, size_t *given)
     bool ok = all != NULL;
 
     for (guint i = 0; ok && i < all->len; i++) {
-        struct span der = span_of(g_bytes_get_data(all->pdata[i], NULL), g_bytes_get_size(all->pdata[i]));
+        struct span der = span_of_bytes(all->pdata[i]);
         struct certificate_facts facts;
 
         ok = certificate_describe(der, &facts, &call->why)

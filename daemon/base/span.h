@@ -30,6 +30,11 @@ static inline struct span blob_span(struct blob blob)
     return (struct span){blob.data, blob.len};
 }
 
+static inline struct span span_of_bytes(GBytes *bytes)
+{
+    return (struct span){g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes)};
+}
+
 struct span span_of_string(const char *text);
 bool span_equal(struct span a, struct span b);
 bool span_starts_with(struct span span, const char *prefix);

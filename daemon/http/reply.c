@@ -80,10 +80,7 @@ void http_reply(struct http_request *request, unsigned status, const char *conte
 
 void http_reply_bytes(struct http_request *request, unsigned status, const char *content_type, GBytes *body)
 {
-    size_t len;
-    const void *data = g_bytes_get_data(body, &len);
-
-    set_reply(request, status, content_type, span_of(data, len), release_bytes, g_bytes_ref(body));
+    set_reply(request, status, content_type, span_of_bytes(body), release_bytes, g_bytes_ref(body));
 }
 
 void request_reply_text(struct http_request *request, unsigned status, const char *sentence)

@@ -260,11 +260,6 @@ const struct sockaddr *http_peer(const struct http_request *request)
     return &request->connection->peer.any;
 }
 
-bool http_is_tls(const struct http_request *request)
-{
-    return request->connection->tls != NULL;
-}
-
 bool http_peer_user(const struct http_request *request, uid_t *uid)
 {
     struct ucred credentials;

@@ -49,7 +49,6 @@ const char *http_query(const struct http_request *request, const char *name);
 const char *http_cookie(const struct http_request *request, const char *name);
 struct span http_body(const struct http_request *request); /* followed by a NUL; wiped afterward */
 const struct sockaddr *http_peer(const struct http_request *request);
-bool http_is_tls(const struct http_request *request);
 /* False unless the peer is on the Unix socket. */
 bool http_peer_user(const struct http_request *request, uid_t *uid);
 /* The SHA-256 of the certificate whose key the peer proved it holds, or NULL. */

@@ -141,11 +141,6 @@ void workers_submit(struct workers *workers, void (*work)(void *), void (*done)(
     pthread_cond_signal(&workers->wake_thread);
 }
 
-unsigned workers_backlog(const struct workers *workers)
-{
-    return workers->backlog;
-}
-
 void workers_close(struct workers *workers)
 {
     workers->closing = true;

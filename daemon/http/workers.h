@@ -13,8 +13,5 @@ struct workers *workers_new(uv_loop_t *loop, const char *name, unsigned threads,
 /* From the loop. Runs `work` on a thread, then `done`, which may be NULL, on the loop. */
 void workers_submit(struct workers *workers, void (*work)(void *), void (*done)(void *), void *job);
 
-/* Jobs submitted and not yet done. */
-unsigned workers_backlog(const struct workers *workers);
-
 /* Lets the jobs that are left finish, without blocking the loop, then frees the pool. */
 void workers_close(struct workers *workers);

@@ -1,6 +1,7 @@
 #include "pki/report_json.h"
 
-const char *card_check_message(const struct card_report *report, enum card_check check)
+/* For a yes and an absent object too. */
+static const char *card_check_message(const struct card_report *report, enum card_check check)
 {
     const struct check_result *result = &report->checks[check];
 

@@ -10,8 +10,6 @@ struct trust_policy {
     bool require_crl; /* a missing or old CRL is list_stale */
 };
 
-#define TRUST_POLICY_DEFAULT ((struct trust_policy){.allow_sha1 = true})
-
 struct trust;
 
 /* Add to a new trust, then seal it. Only a sealed one answers questions, and it never changes again. */

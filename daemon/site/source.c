@@ -1,7 +1,5 @@
 #include "site/source.h"
 
-#include <string.h>
-
 #define INTERVAL_RAISED (20 * HOUR) /* leaves time to retry before a list is a day old */
 #define CRL_LEAD (3 * HOUR)
 #define CRL_LEAST_INTERVAL HOUR
@@ -41,15 +39,4 @@ time_t source_back_off(const struct source *source, time_t asked)
     time_t own = MIN(BACK_OFF_FIRST << MIN(source->failures, 8U), BACK_OFF_MOST);
 
     return MAX(own, MIN(asked, RETRY_AFTER_MOST));
-}
-
-char *source_public_url(const char *url)
-{
-    const char *host = strstr(url, "://");
-
-    if (host == NULL)
-        return g_strdup(url);
-    host += strlen("://");
-    const char *at = memrchr(host, '@', strcspn(host, "/"));
-    return g_strdup_printf("%.*s%s", (int)(host - url), url, at != NULL ? at + 1 : host);
 }

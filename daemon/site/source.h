@@ -23,6 +23,3 @@ time_t source_next_due(const struct source *source, const struct list *list, int
 
 /* How long to leave a source alone after one more failure. `asked` is its Retry-After, or 0. */
 time_t source_back_off(const struct source *source, time_t asked);
-
-/* The URL without a user name and password, for the log and for those who only read. The caller frees it. */
-char *source_public_url(const char *url);

@@ -14,7 +14,7 @@ static int version_of(const struct embedded_file *file)
     return (int)g_ascii_strtoll(file->name, NULL, 10);
 }
 
-int schema_version(void)
+static int schema_version(void)
 {
     int version = 0;
 

@@ -3,8 +3,6 @@
 
 #include "store/db.h"
 
-int schema_version(void);
-
 /* Applies what the database lacks, whole or not at all, under a lock. Refuses a newer schema. */
 bool schema_migrate(struct db *db, struct verdict *why);
 

@@ -5,7 +5,8 @@
 
 #include "base/calendar.h"
 #include "base/file.h"
-#include "twicctl/lists.h"
+
+#include "base/url.h"
 #include "twicctl/output.h"
 #include "twicctl/transfer.h"
 

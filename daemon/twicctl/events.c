@@ -149,16 +149,15 @@ static enum exit_code log_report(struct call *call)
     return output_reply(call, code, reply, print_report);
 }
 
-#define PERIOD_OPTIONS                                                                                       \
-    {"since", "TIME", "from this date or time", 0},                                                          \
-    {                                                                                                        \
-        "until", "TIME", "up to this time, or through this date", 0                                          \
-    }
-#define SUBJECT_OPTIONS                                                                                      \
-    {"card", "CARD", "only this card", 0}, {"reader", "NAME", "only this reader", 0},                        \
-    {                                                                                                        \
-        "kind", "LIST", "only these kinds, such as access,key_lookup", 0                                     \
-    }
+/* clang-format off */
+#define PERIOD_OPTIONS \
+    {"since", "TIME", "from this date or time", 0}, \
+    {"until", "TIME", "up to this time, or through this date", 0}
+#define SUBJECT_OPTIONS \
+    {"card", "CARD", "only this card", 0}, \
+    {"reader", "NAME", "only this reader", 0}, \
+    {"kind", "LIST", "only these kinds, such as access,key_lookup", 0}
+/* clang-format on */
 
 const struct command event_commands[] = {
     {"log export", "", "print the events", log_export,

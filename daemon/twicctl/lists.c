@@ -4,16 +4,10 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/url.h"
 #include "lists/canceled.h"
 #include "twicctl/api.h"
 #include "twicctl/columns.h"
-
-char *url_without_login(const char *url)
-{
-    g_autoptr(GRegex) login = g_regex_new("^([^/]*//)[^/?#]*@", 0, 0, NULL);
-
-    return g_regex_replace(login, url, -1, 0, "\\1", 0, NULL);
-}
 
 static char *cell_url(const json_t *source, const char *member)
 {

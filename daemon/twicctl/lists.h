@@ -5,6 +5,3 @@
 
 /* The reply's message, and the registered workers who lose their standing by the change. */
 void lists_print_change(const json_t *reply);
-
-/* A copy of `url` with no name or password in it. */
-char *url_without_login(const char *url);

@@ -62,9 +62,8 @@ static bool load_certificates(struct loader *loader, bool take_anchors, struct v
         output_note("Skipped %s", why->message);
     for (guint i = 0; found != NULL && i < found->len; i++) {
         GBytes *der = found->pdata[i];
-        bool anchor = take_anchors
-            && certificate_describe(span_of(g_bytes_get_data(der, NULL), g_bytes_get_size(der)), &facts, why)
-            && facts.self_signed;
+        bool anchor =
+            take_anchors && certificate_describe(span_of_bytes(der), &facts, why) && facts.self_signed;
 
         g_ptr_array_add(anchor ? loader->anchors : loader->others, g_bytes_ref(der));
     }
@@ -119,8 +118,7 @@ static bool add_all(struct trust *trust, const GPtrArray *certificates, bool anc
     for (guint i = 0; i < certificates->len; i++) {
         GBytes *der = certificates->pdata[i];
 
-        if (!trust_add_certificate(trust, span_of(g_bytes_get_data(der, NULL), g_bytes_get_size(der)),
-                                   anchors, why))
+        if (!trust_add_certificate(trust, span_of_bytes(der), anchors, why))
             return false;
     }
     return true;

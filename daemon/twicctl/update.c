@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "base/url.h"
 #include "lists/canceled.h"
 #include "twicctl/api.h"
 #include "twicctl/columns.h"

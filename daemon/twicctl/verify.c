@@ -154,7 +154,7 @@ static bool read_certificate(const char *path, struct blob *der, struct verdict 
             why, REASON_MALFORMED,
             "%s holds %u certificates. Give the one to check by itself, and its issuers with --untrusted.",
             path, found->len);
-    *der = blob_copy(span_of(g_bytes_get_data(found->pdata[0], NULL), g_bytes_get_size(found->pdata[0])));
+    *der = blob_copy(span_of_bytes(found->pdata[0]));
     return true;
 }
 

@@ -8,7 +8,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autoptr(GString) pem = g_string_new(NULL);
 
     for (guint i = 0; found != NULL && i < found->len; i++) {
-        struct span der = span_of(g_bytes_get_data(found->pdata[i], NULL), g_bytes_get_size(found->pdata[i]));
+        struct span der = span_of_bytes(found->pdata[i]);
         struct certificate_facts facts;
 
         g_assert_true(certificate_describe(der, &facts, &why));

@@ -53,8 +53,8 @@ static inline void describe_peer(struct http_request *request)
     if (fingerprint != NULL)
         hex_encode(span_of(fingerprint, SHA256_BYTES), hex);
     g_autofree char *text =
-        g_strdup_printf("ipv4=%d tls=%d me=%d certificate=%s", http_peer(request)->sa_family == AF_INET,
-                        http_is_tls(request), http_peer_user(request, &uid) && uid == getuid(), hex);
+        g_strdup_printf("ipv4=%d me=%d certificate=%s", http_peer(request)->sa_family == AF_INET,
+                        http_peer_user(request, &uid) && uid == getuid(), hex);
     http_reply(request, 200, NULL, span_of_string(text));
 }
 

@@ -139,7 +139,7 @@ static void an_ipv4_client_of_an_ipv6_socket_is_ipv4(void **state G_GNUC_UNUSED)
     close(probe);
     serve(0, 0);
     listen_on("http://[::ffff:127.0.0.1]");
-    expect_status(GET("/peer"), "ipv4=1 tls=0 me=0 certificate=none");
+    expect_status(GET("/peer"), "ipv4=1 me=0 certificate=none");
 }
 
 static void a_failure_to_listen_names_the_address_and_the_cause(void **state G_GNUC_UNUSED)
@@ -174,7 +174,7 @@ static void a_unix_socket_replaces_only_an_abandoned_one(void **state G_GNUC_UNU
 
     struct client client = connect_to(&address, sizeof address);
     say(client, GET("/peer"));
-    expect(client, "ipv4=0 tls=0 me=1");
+    expect(client, "ipv4=0 me=1");
     hang_up(client);
     http_server_close(g_steal_pointer(&rig.server));
     assert_int_equal(access("socket", F_OK), -1);

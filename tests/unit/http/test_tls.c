@@ -60,7 +60,7 @@ static void only_tls_1_2_and_later_are_spoken(void **state G_GNUC_UNUSED)
     for (int i = 0; i < 2; i++) {
         assert_true(connect_tls(&client, i == 0 ? TLS_1_2 : TLS_1_3, credentials));
         say(client, GET("/peer"));
-        expect(client, "tls=1 me=0 certificate=none");
+        expect(client, "me=0 certificate=none");
         hang_up(client);
     }
     gnutls_certificate_free_credentials(credentials);

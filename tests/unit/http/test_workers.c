@@ -47,7 +47,6 @@ static void closing_finishes_every_job_and_its_follow_ups(void **state G_GNUC_UN
         jobs[i] = (struct job){.workers = workers, .follow_ups = i % 3};
         workers_submit(workers, work, done, &jobs[i]);
     }
-    assert_int_equal(workers_backlog(workers), JOBS);
     workers_close(workers);
     uv_run(&loop, UV_RUN_DEFAULT);
     assert_int_equal(uv_loop_close(&loop), 0);
@@ -80,8 +79,7 @@ static void a_stuck_pool_holds_up_neither_the_loop_nor_another_pool(void **state
     struct workers *stuck = workers_new(&loop, "stuck", 1, 0), *other = workers_new(&loop, "other", 1, 0);
     workers_submit(stuck, wait_for, NULL, &semaphore);
     workers_close(stuck);
-    uv_run(&loop, UV_RUN_NOWAIT);
-    assert_int_equal(workers_backlog(stuck), 1);
+    assert_true(uv_run(&loop, UV_RUN_NOWAIT)); /* the pool is still open */
 
     workers_submit(other, release, NULL, &semaphore);
     workers_close(other);

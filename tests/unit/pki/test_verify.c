@@ -50,7 +50,7 @@ static void prepare(void)
     load("twic/legacy", &legacy);
     load("twic/nexgen", &nexgen);
     load("icam/54-golden-nfi-piv-i", &piv_i);
-    trust = trust_new(&TRUST_POLICY_DEFAULT);
+    trust = trust_new(&(struct trust_policy){.allow_sha1 = true});
     trust_file("twic/pki/root.der", true);
     trust_file("twic/pki/ca.der", false);
     trust_file("icam/pki/roots/piv-i-root.der", true);

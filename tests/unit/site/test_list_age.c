@@ -77,7 +77,7 @@ static time_t due_with_crl(const struct party *ca, const struct trust *trust, ti
 static void a_crl_is_fetched_ahead_of_its_successor_but_not_in_a_loop(void **state G_GNUC_UNUSED)
 {
     const struct party *ca = CA("CA");
-    struct trust *trust = trust_new(&TRUST_POLICY_DEFAULT);
+    struct trust *trust = trust_new(&(struct trust_policy){.allow_sha1 = true});
     struct verdict why;
 
     assert_accepted(trust_add_certificate(trust, ca->der, true, &why), &why);
