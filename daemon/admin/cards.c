@@ -1,6 +1,7 @@
 #include "store/cards.h"
-#include "admin/enroll.h"
+#include "admin/find.h"
 #include "admin/handlers.h"
+#include "admin/late_scan.h"
 #include "admin/search.h"
 #include "admin/views.h"
 #include "card/picture.h"

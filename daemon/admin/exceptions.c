@@ -1,4 +1,5 @@
 /* 33 CFR 101.550: a known worker without a usable card. */
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "store/cards.h"

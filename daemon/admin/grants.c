@@ -1,3 +1,4 @@
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "store/cards.h"

@@ -31,7 +31,7 @@ bool card_resume(struct call *call);
 bool card_unlock(struct call *call);
 bool cin_check(struct call *call);
 
-/* enroll.c */
+/* register.c */
 bool challenge_open(struct call *call);
 bool card_enroll(struct call *call);
 

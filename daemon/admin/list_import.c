@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "admin/affected.h"
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "base/url.h"

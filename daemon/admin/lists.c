@@ -2,6 +2,7 @@
 #include "store/lists.h"
 
 #include "admin/alerts.h"
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
 

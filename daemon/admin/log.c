@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "admin/event_format.h"
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "store/audit.h"

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/list_import.h"
 #include "admin/views.h"

@@ -1,4 +1,4 @@
-/* The site's things as JSON, and the way from a name in a request to the thing. */
+/* The site's things as JSON and in sentences. */
 #pragma once
 
 #include "admin/call.h"
@@ -24,16 +24,3 @@ const char *card_title(struct call *call, const struct card *card);
 const char *local_time(struct call *call, time_t when);
 /* "1 card", "2 cards". */
 const char *counted(struct call *call, size_t count, const char *noun);
-
-/* Any spelling of a card, or a CIN. */
-bool find_subject(struct call *call, const char *text, struct subject *out);
-/* Each refuses, and gives NULL, if there is none. */
-const struct card *find_card(struct call *call, const char *text);
-const struct zone *find_zone(struct call *call, const char *name);
-const struct reader *find_reader(struct call *call, const char *name);
-
-bool find_list_kind(struct call *call, const char *word, enum list_kind *out);
-const struct source *find_source(struct call *call, const char *id);
-
-/* Starts the change and finds the card that the path names. */
-const struct card *begin_with_card(struct call *call);

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "store/gates.h"

@@ -34,6 +34,8 @@ bool rpc_record_judgment(const struct rpc *rpc, enum question question, const st
 void rpc_return(const struct rpc *rpc, xmlrpc_value *result);
 void rpc_return_key(const struct rpc *rpc, const uint8_t key[TPK_BYTES]);
 void rpc_refuse(const struct rpc *rpc, const struct verdict *why);
+/* A fault of XML-RPC itself, which has a code of its own. */
+void rpc_fault(const struct rpc *rpc, int code, const struct verdict *why);
 
 /* A struct of `flag`, reason and message. `yes` is the message of a plain yes. */
 xmlrpc_value *verdict_value(const char *flag, const struct verdict *verdict, const char *yes);

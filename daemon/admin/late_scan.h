@@ -1,3 +1,4 @@
+/* The scan of a card that the site has already. */
 #pragma once
 
 #include "admin/call.h"
