@@ -7,15 +7,21 @@
 #define CELL_MAX_BYTES 1000
 #define TEXT_WIDTH 100
 
-static const char style[] =
-    "body{font:10pt/1.35 system-ui,sans-serif;color:#000;background:#fff;max-width:60em;margin:2em "
-    "auto;padding:0 1em}h1{font-size:17pt;margin:.4em 0}h2{font-size:12pt;margin:1.3em 0 "
-    ".3em;break-after:avoid}p{margin:.3em "
-    "0}table{border-collapse:collapse;width:100%}tr{break-inside:avoid}.data{margin:.4em 0}.data th,.data "
-    "td{text-align:left;vertical-align:top;padding:.15em 1em .15em 0;border-bottom:1px solid #ccc}.data "
-    "th{border-color:#000}.data "
-    "td:first-child{white-space:nowrap}.marking{text-align:center;font-weight:700;letter-spacing:.08em;"
-    "padding:.7em 0}.notice{font-size:8pt}@media print{body{margin:0;max-width:none}}";
+static const char style[] = "body{font:10pt/1.35 system-ui,sans-serif;color:#000;background:#fff}"
+                            "body{max-width:60em;margin:2em auto;padding:0 1em}"
+                            "h1{font-size:17pt;margin:.4em 0}"
+                            "h2{font-size:12pt;margin:1.3em 0 .3em;break-after:avoid}"
+                            "p{margin:.3em 0}"
+                            "table{border-collapse:collapse;width:100%}"
+                            ".data{margin:.4em 0}"
+                            ".data tr{break-inside:avoid}"
+                            ".data th,.data td{text-align:left;vertical-align:top;padding:.15em 1em .15em 0}"
+                            ".data th{border-bottom:1px solid #000}"
+                            ".data td{border-bottom:1px solid #ccc}"
+                            ".data td:first-child{white-space:nowrap}"
+                            ".marking{text-align:center;font-weight:700;letter-spacing:.08em;padding:.7em 0}"
+                            ".notice{font-size:8pt}"
+                            "@media print{body{margin:0;max-width:none}}";
 
 struct document {
     bool html;

@@ -107,8 +107,8 @@ static void begin_walk(struct store *store, struct db *db, struct chain *chain, 
     memset(audit, 0, sizeof *audit);
     db_be_patient(db, SCAN_PATIENCE_MS);
     db_script(db,
-              "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL cursor_tuple_fraction = 0; LOCK "
-              "events IN ACCESS SHARE MODE");
+              "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL cursor_tuple_fraction = 0; "
+              "LOCK events IN ACCESS SHARE MODE");
     chain_read(chain, db, store_keys(store));
     if (!chain->sealed) {
         add_fault(audit, chain->last.position,

@@ -155,8 +155,9 @@ static int64_t settle_worker(struct change *change, const struct registration *r
     int64_t worker = known != NULL ? known->worker : 1 + db_number(change->db, "SELECT max(id) FROM workers");
 
     db_run(change->db,
-           "INSERT INTO workers VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name = coalesce($2, "
-           "workers.name), employer = coalesce($3, workers.employer)",
+           "INSERT INTO workers VALUES ($1, $2, $3) "
+           "ON CONFLICT (id) DO UPDATE SET name = coalesce($2, workers.name), employer = coalesce($3, "
+           "workers.employer)",
            db_int(worker), db_text(registration->name), db_text(registration->employer));
     if (existing != NULL && existing->worker != worker)
         merge_workers(change, existing, worker);
@@ -184,14 +185,14 @@ void card_register(struct change *change, const struct registration *registratio
     if (registration->replaces != NULL && registration->replaces != existing)
         retire(change, registration->replaces);
     db_run(change->db,
-           "INSERT INTO cards (id, worker, revision, fascn, expires, cin) VALUES ($1, $2, 0, $3, $4, $5) ON "
-           "CONFLICT (id) DO UPDATE SET fascn = $3, cin = coalesce($5, cards.cin)",
+           "INSERT INTO cards (id, worker, revision, fascn, expires, cin) VALUES ($1, $2, 0, $3, $4, $5) "
+           "ON CONFLICT (id) DO UPDATE SET fascn = $3, cin = coalesce($5, cards.cin)",
            id_value(id), db_int(worker), db_bytes(report->fascn.bytes, FASCN_BYTES), db_date(report->expires),
            db_if(registration->cin != CIN_NONE, db_int(registration->cin)));
     if (existing != NULL && !same_card)
         db_run(change->db,
-               "UPDATE cards SET tpk = NULL, cin = $2, lost = false, exception = NULL, card_auth_stub = "
-               "NULL, card_key_hash = NULL WHERE id = $1",
+               "UPDATE cards SET tpk = NULL, cin = $2, lost = false, exception = NULL, "
+               "card_auth_stub = NULL, card_key_hash = NULL WHERE id = $1",
                id_value(id), db_if(registration->cin != CIN_NONE, db_int(registration->cin)));
     db_run(change->db, "DELETE FROM card_objects WHERE card = $1 AND NOT (kind = $2 AND $3)", id_value(id),
            db_text(SEALED_CARD_AUTH), db_bool(same_card));
@@ -265,8 +266,8 @@ void grant_save(struct change *change, const struct card *card, const struct gra
     g_autofree char *schedule = grant->schedule != NULL ? schedule_format(grant->schedule) : NULL;
 
     db_run(change->db,
-           "INSERT INTO grants VALUES ($1, $2, $3, $4, $5) ON CONFLICT (worker, zone) DO UPDATE SET "
-           "first_day = $3, last_day = $4, schedule = $5",
+           "INSERT INTO grants VALUES ($1, $2, $3, $4, $5) "
+           "ON CONFLICT (worker, zone) DO UPDATE SET first_day = $3, last_day = $4, schedule = $5",
            db_int(card->worker), db_text(grant->zone), db_date(grant->first_day), db_date(grant->last_day),
            db_text(schedule));
     touch_worker(change, card->worker);

@@ -40,9 +40,9 @@ static void write_ends(struct chain *chain)
         db_fail(chain->db, "Cannot seal the log.");
     db_run(chain->db,
            "INSERT INTO log_ends VALUES (true, $1, $2, $3, $4, $5, $6) ON CONFLICT (one) DO UPDATE SET "
-           "dropped_position = $1, dropped_link = $2, last_position = $3, last_link = $4, month = $5, seal = "
-           "$6, written = now(), leaped = CASE WHEN now() > log_ends.written + " CLOCK_LEAP
-           " THEN now() ELSE log_ends.leaped END",
+           "dropped_position = $1, dropped_link = $2, last_position = $3, last_link = $4, "
+           "month = $5, seal = $6, written = now(), "
+           "leaped = CASE WHEN now() > log_ends.written + " CLOCK_LEAP " THEN now() ELSE log_ends.leaped END",
            db_int(chain->dropped.position), db_bytes(chain->dropped.link, SHA256_BYTES),
            db_int(chain->last.position), db_bytes(chain->last.link, SHA256_BYTES), db_date(chain->month),
            db_bytes(seal, sizeof seal));
@@ -99,8 +99,8 @@ static void choose_month(struct chain *chain)
 {
     g_auto(rows_t) row =
         db_query(chain->db,
-                 "SELECT month, add_event_month(month) FROM (SELECT greatest($1, date_trunc('month', "
-                 "least(now(), $2))::date) AS month) AS chosen",
+                 "SELECT month, add_event_month(month) FROM "
+                 "(SELECT greatest($1, date_trunc('month', least(now(), $2))::date) AS month) AS chosen",
                  db_date(chain->month), db_time(time(NULL)));
 
     if (rows_next(&row))
@@ -184,8 +184,8 @@ static void write_heard(struct chain *chain)
     g_autofree char *joined = g_strjoinv(",", names);
 
     db_run(chain->db,
-           "INSERT INTO readers_heard SELECT unnest(string_to_array($1, ',')), $2 ON CONFLICT (name) DO "
-           "UPDATE SET heard = $2",
+           "INSERT INTO readers_heard SELECT unnest(string_to_array($1, ',')), $2 "
+           "ON CONFLICT (name) DO UPDATE SET heard = $2",
            db_text(joined), db_time_us(chain->heard_us));
 }
 

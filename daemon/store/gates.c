@@ -24,8 +24,8 @@ static void read_readers(struct db *db, struct gates *gates)
 {
     g_auto(rows_t) rows =
         db_query(db,
-                 "SELECT name, zone, modes, verifies, enabled, token_hash, certificate_hash, "
-                 "address::text, added FROM readers ORDER BY lower(name)");
+                 "SELECT name, zone, modes, verifies, enabled, token_hash, certificate_hash, address::text, "
+                 "added FROM readers ORDER BY lower(name)");
     struct verdict why;
 
     while (rows_next(&rows)) {
@@ -86,8 +86,8 @@ void zone_save(struct change *change, const struct zone *zone)
 {
     change_touch(change, PART_GATES);
     db_run(change->db,
-           "INSERT INTO zones VALUES ($1, $2, $3, $4, $5) ON CONFLICT (name) DO UPDATE SET admits = $2, "
-           "modes_1 = $3, modes_2 = $4, modes_3 = $5",
+           "INSERT INTO zones VALUES ($1, $2, $3, $4, $5) "
+           "ON CONFLICT (name) DO UPDATE SET admits = $2, modes_1 = $3, modes_2 = $4, modes_3 = $5",
            db_text(zone->name), db_text(admits_word(zone->admits)), db_int(zone->modes[0]),
            db_int(zone->modes[1]), db_int(zone->modes[2]));
 }
@@ -109,9 +109,9 @@ void reader_save(struct change *change, const struct reader *reader)
 
     change_touch(change, PART_GATES);
     db_run(change->db,
-           "INSERT INTO readers VALUES ($1, $2, $3, $4, $5, $6, $7, $8::cidr, $9) ON CONFLICT (name) DO "
-           "UPDATE SET zone = $2, modes = $3, verifies = $4, enabled = $5, token_hash = $6, certificate_hash "
-           "= $7, address = $8::cidr",
+           "INSERT INTO readers VALUES ($1, $2, $3, $4, $5, $6, $7, $8::cidr, $9) "
+           "ON CONFLICT (name) DO UPDATE SET zone = $2, modes = $3, verifies = $4, enabled = $5, "
+           "token_hash = $6, certificate_hash = $7, address = $8::cidr",
            db_text(reader->name), db_text(reader->zone->name), db_int(reader->modes),
            db_int(reader->verifies), db_bool(reader->enabled), db_bytes(reader->token_hash, SHA256_BYTES),
            db_if(reader->has_certificate, db_bytes(reader->certificate_hash, SHA256_BYTES)),

@@ -112,8 +112,8 @@ static void read_changed(struct load *load, struct indexes *indexes, int64_t sin
            "DECLARE scan CURSOR FOR SELECT cards.id, zone, first_day, last_day, schedule, cards.worker, "
            "name, employer, suspended, fascn, expires, coalesce(cin, -1), lost, retired, tpk, signer_stubs, "
            "uuid, card_auth_stub, card_key_hash, fingerprints_end, picture_end, exception, exception_start, "
-           "exception_end, exception_actor FROM cards JOIN workers ON workers.id = cards.worker LEFT JOIN "
-           "grants ON grants.worker = cards.worker WHERE revision > $1 ORDER BY cards.id, zone",
+           "exception_end, exception_actor FROM cards JOIN workers ON workers.id = cards.worker "
+           "LEFT JOIN grants ON grants.worker = cards.worker WHERE revision > $1 ORDER BY cards.id, zone",
            db_int(since));
     while (db_scan_next(load->db, &rows)) {
         card_id id = (card_id)row_int(&rows);

@@ -28,6 +28,5 @@ void logged_event_read(struct rows *row, struct logged_event *out);
 
 int64_t log_last_position(struct db *db);
 
-/* Gives the months that are over their index by card. A failure only leaves searches slower until next time.
- */
+/* Indexes by card the months that are over. A failure only leaves searches slower until next time. */
 void log_index_past_months(struct db *db);

@@ -24,10 +24,9 @@ void roster_save(struct change *change, const GArray *entries)
     int64_t last_worker = db_number(db, "SELECT max(id) FROM workers");
 
     change_touch(change, PART_CARDS);
-    db_run(
-        db,
-        "CREATE TEMPORARY TABLE roster (is_new boolean, id bigint, worker bigint, fascn bytea, expires date, "
-        "cin integer, tpk bytea, name text, employer text, zones text) ON COMMIT DROP");
+    db_run(db,
+           "CREATE TEMPORARY TABLE roster (is_new boolean, id bigint, worker bigint, fascn bytea, "
+           "expires date, cin integer, tpk bytea, name text, employer text, zones text) ON COMMIT DROP");
     db_copy_begin(db, "COPY roster FROM STDIN (FORMAT binary)");
     for (guint i = 0; i < entries->len; i++) {
         const struct roster_entry *entry = &g_array_index(entries, struct roster_entry, i);
@@ -38,8 +37,8 @@ void roster_save(struct change *change, const GArray *entries)
     db_run(db, "ANALYZE roster (is_new, id, worker)");
 
     db_run(db,
-           "UPDATE workers SET name = roster.name, employer = roster.employer FROM roster WHERE NOT is_new "
-           "AND workers.id = worker");
+           "UPDATE workers SET name = roster.name, employer = roster.employer FROM roster "
+           "WHERE NOT is_new AND workers.id = worker");
     db_run(db,
            "UPDATE cards SET expires = roster.expires, cin = roster.cin, tpk = coalesce(roster.tpk, "
            "cards.tpk) FROM roster WHERE NOT is_new AND cards.id = roster.id");
@@ -48,10 +47,10 @@ void roster_save(struct change *change, const GArray *entries)
 
     db_run(db, "INSERT INTO workers SELECT worker, name, employer FROM roster WHERE is_new");
     db_run(db,
-           "INSERT INTO cards (id, worker, revision, fascn, expires, cin, tpk) SELECT id, worker, $1, fascn, "
-           "expires, cin, tpk FROM roster WHERE is_new",
+           "INSERT INTO cards (id, worker, revision, fascn, expires, cin, tpk) "
+           "SELECT id, worker, $1, fascn, expires, cin, tpk FROM roster WHERE is_new",
            db_int(change->revision));
     db_run(db,
-           "INSERT INTO grants SELECT worker, unnest(string_to_array(zones, ',')) FROM roster ON CONFLICT DO "
-           "NOTHING");
+           "INSERT INTO grants SELECT worker, unnest(string_to_array(zones, ',')) FROM roster "
+           "ON CONFLICT DO NOTHING");
 }

@@ -7,8 +7,8 @@ void load_sources(struct load *load)
     g_auto(rows_t) rows =
         db_query(load->db,
                  "SELECT kind, id, url, md5_url, etag, last_modified, last_error, digest, last_success, "
-                 "last_attempt, not_before, failures, EXISTS (SELECT FROM marsec_changes WHERE rise "
-                 "AND revision > success_revision) FROM sources ORDER BY id");
+                 "last_attempt, not_before, failures, EXISTS (SELECT FROM marsec_changes "
+                 "WHERE rise AND revision > success_revision) FROM sources ORDER BY id");
     struct items *sources = items_new(source_free);
     enum list_kind kind;
 
@@ -59,8 +59,9 @@ void source_save_success(struct change *change, const struct source *source,
 {
     change_touch(change, PART_SOURCES);
     db_run(change->db,
-           "UPDATE sources SET digest = $2, etag = $3, last_modified = $4, last_success = $5, last_attempt = "
-           "$5, success_revision = $6, last_error = NULL, failures = 0, not_before = NULL WHERE id = $1",
+           "UPDATE sources SET digest = $2, etag = $3, last_modified = $4, last_success = $5, "
+           "last_attempt = $5, success_revision = $6, last_error = NULL, failures = 0, not_before = NULL "
+           "WHERE id = $1",
            db_int(source->id), db_bytes(digest, SHA256_BYTES), db_text(etag), db_text(last_modified),
            db_time(change->now), db_int(change->revision));
 }

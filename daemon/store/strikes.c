@@ -71,7 +71,7 @@ void strikes_apply(struct change *change, const struct event *event)
         strikes_delete(change, card.id);
     else
         db_run(change->db,
-               "INSERT INTO strikes VALUES ($1, $2, $3) ON CONFLICT (card) DO UPDATE SET failures = $2, "
-               "locked_until = $3",
+               "INSERT INTO strikes VALUES ($1, $2, $3) "
+               "ON CONFLICT (card) DO UPDATE SET failures = $2, locked_until = $3",
                db_int((int64_t)card.id), db_int(strikes.failures), db_time(strikes.locked_until));
 }

@@ -1,4 +1,5 @@
 /* How long a list may be used, and when its source is due. */
+#include "base/url.h"
 #include "pki/issuing.h"
 #include "pki/trust.h"
 #include "site/part.h"
@@ -99,8 +100,8 @@ static void failures_back_off_within_bounds(void **state G_GNUC_UNUSED)
 
 static void a_url_is_shown_without_its_password(void **state G_GNUC_UNUSED)
 {
-    g_autofree char *secret = source_public_url("https://user:p@ss@lists.example/CCL.CSV");
-    g_autofree char *plain = source_public_url("https://lists.example/a@b");
+    g_autofree char *secret = url_without_login("https://user:p@ss@lists.example/CCL.CSV");
+    g_autofree char *plain = url_without_login("https://lists.example/a@b");
 
     assert_string_equal(secret, "https://lists.example/CCL.CSV");
     assert_string_equal(plain, "https://lists.example/a@b");
