@@ -8,8 +8,8 @@ info:
     `x-role` is the least role that may call an operation: none, viewer, registrar, admin, or local
     (only through the Unix socket, which may call everything).
 
-    Unknown members of a body are refused. Times come back in UTC. Times and dates that are sent may be
-    spelled as a person types them, and are in the site's time zone unless they say otherwise.
+    Unknown or repeated members and parameters are refused. Times come back in UTC. Times and dates that are
+    sent may be spelled as a person types them, and are in the site's time zone unless they say otherwise.
 servers:
   - url: https://127.0.0.1:8444
 security:

@@ -106,6 +106,18 @@ def test_each_route_admits_its_role_and_no_lower(daemon):
                 assert reply.status == (401 if role == "none" else 403), (role, route, reply.text)
 
 
+def test_a_parameter_that_would_be_overlooked_is_refused(daemon):
+    file = roster(filler=1)
+    for query, words in (("dry-run=1", "no parameter"), ("dry_run", "needs a value"),
+                         ("dry_run=1&dry_run=0", "twice"), ("%FF=1", "no parameter")):
+        assert words in daemon.api("POST", f"/cards/import?{query}", file, status=400).json["message"]
+    daemon.api("PUT", "/marsec?dry_run=1", {"level": 2}, status=400)
+    daemon.api("GET", "/log?reader_name=gate", status=400)
+    assert daemon.api("POST", "/cards/import?dry_run=1&", file, status=200).json["dry_run"]
+    assert daemon.api("GET", "/cards?search=", status=200).json["total"] == 0
+    assert daemon.api("GET", "/marsec?", status=200).json["level"] == 1
+
+
 def b64(data):
     return base64.b64encode(data).decode()
 

@@ -160,51 +160,6 @@ void call_warn(struct call *call, const char *format, ...)
     json_array_append_new(json_object_get(call->reply, "warnings"), json_string(warning));
 }
 
-static bool read_query(struct call *call, char **names)
-{
-    call->input = json_object();
-    for (; *names != NULL; names++) {
-        const char *value = http_query(call->request, *names);
-
-        if (value != NULL && value[0] != '\0'
-            && json_object_set_new(call->input, *names, json_string(value)) != 0)
-            return call_reject(call, "The parameter \"%s\" is not UTF-8.", *names);
-    }
-    return true;
-}
-
-/* Jansson's own words could quote the body, which may hold a key or a password. */
-static bool read_json(struct call *call, char **names)
-{
-    struct span body = http_body(call->request);
-    json_error_t error = {0};
-    const char *name;
-    json_t *value;
-
-    call->input = body.len > 0 ? json_loadb((const char *)body.data, body.len, JSON_REJECT_DUPLICATES, &error)
-                               : json_object();
-    if (call->input == NULL)
-        return call_reject(call, "The body is not valid JSON at line %d, column %d.", error.line,
-                           error.column);
-    if (!json_is_object(call->input))
-        return call_reject(call, "The body must be a JSON object.");
-    json_object_foreach(call->input, name, value)
-    {
-        if (!g_strv_contains((const char *const *)names, name))
-            return call_reject(call, "There is no member \"%.40s\" here. The members are: %s.", name,
-                               names[0] != NULL ? call->route->members : "none");
-    }
-    return true;
-}
-
-static bool read_input(struct call *call)
-{
-    g_auto(GStrv) names = g_strsplit(call->route->members, " ", -1);
-    bool in_query = call->route->raw_limit > 0 || strcmp(call->route->method, "GET") == 0;
-
-    return in_query ? read_query(call, names) : read_json(call, names);
-}
-
 static void write_json(struct call *call)
 {
     char *text = json_dumps(call->reply, JSON_COMPACT);
@@ -249,7 +204,7 @@ void call_run(struct call *call)
     store_site_renew(call->store, &call->first_site);
     call->site = call->first_site;
     call->now = time(NULL);
-    if (!read_input(call) || !call->route->handle(call) || call->bad_input) {
+    if (!call_read_input(call) || !call->route->handle(call) || call->bad_input) {
         call_write_refusal(call);
     } else {
         call->status = 200;

@@ -43,6 +43,9 @@ struct call {
     GPtrArray *scratch;
 };
 
+/* Fills in call->input, and refuses what the route does not take. */
+bool call_read_input(struct call *call);
+
 /* Input. An absent or null member gives the fallback, NULL or false. One of the wrong form does too, and also
  * makes call_input_ok and call_begin fail with the first such fault. */
 bool call_has(const struct call *call, const char *name); /* null counts as present */

@@ -22,6 +22,64 @@ bool call_reject(struct call *call, const char *format, ...)
     return refuse(&call->why, REASON_MALFORMED, "%s", message);
 }
 
+/* A misspelled dry_run that went unnoticed would make a change for real. */
+static bool read_query(struct call *call, const char *members, bool changes)
+{
+    g_auto(GStrv) names = g_strsplit(members, " ", -1);
+    g_autoptr(GPtrArray) pairs = http_query(call->request);
+
+    call->input = json_object();
+    for (guint i = 0; i < pairs->len; i += 2) {
+        const char *name = pairs->pdata[i], *value = pairs->pdata[i + 1];
+
+        if (!g_strv_contains((const char *const *)names, name))
+            return call_reject(call, "There is no parameter \"%.40s\" here. The parameters are: %s.", name,
+                               names[0] != NULL ? members : "none");
+        if (call_has(call, name))
+            return call_reject(call, "The parameter \"%s\" is given twice.", name);
+        if (value[0] == '\0' && changes)
+            return call_reject(call, "The parameter \"%s\" needs a value.", name);
+        if (value[0] != '\0' && json_object_set_new(call->input, name, json_string(value)) != 0)
+            return call_reject(call, "The parameter \"%s\" is not UTF-8.", name);
+    }
+    return true;
+}
+
+/* Jansson's own words could quote the body, which may hold a key or a password. */
+static bool read_json(struct call *call)
+{
+    g_auto(GStrv) names = g_strsplit(call->route->members, " ", -1);
+    struct span body = http_body(call->request);
+    json_error_t error = {0};
+    const char *name;
+    json_t *value;
+
+    json_decref(call->input);
+    call->input = body.len > 0 ? json_loadb((const char *)body.data, body.len, JSON_REJECT_DUPLICATES, &error)
+                               : json_object();
+    if (call->input == NULL)
+        return call_reject(call, "The body is not valid JSON at line %d, column %d.", error.line,
+                           error.column);
+    if (!json_is_object(call->input))
+        return call_reject(call, "The body must be a JSON object.");
+    json_object_foreach(call->input, name, value)
+    {
+        if (!g_strv_contains((const char *const *)names, name))
+            return call_reject(call, "There is no member \"%.40s\" here. The members are: %s.", name,
+                               names[0] != NULL ? call->route->members : "none");
+    }
+    return true;
+}
+
+bool call_read_input(struct call *call)
+{
+    bool changes = strcmp(call->route->method, "GET") != 0;
+
+    if (changes && call->route->raw_limit == 0)
+        return read_query(call, "", changes) && read_json(call);
+    return read_query(call, call->route->members, changes);
+}
+
 static const json_t *member(const json_t *object, const char *name)
 {
     const json_t *value = json_object_get(object, name);

@@ -235,14 +235,22 @@ const char *http_header(const struct http_request *request, const char *name)
     return MHD_lookup_connection_value(request->connection->mhd, MHD_HEADER_KIND, name);
 }
 
-/* A name with no "=" has the empty value. */
-const char *http_query(const struct http_request *request, const char *name)
+static enum MHD_Result add_parameter(void *pairs, enum MHD_ValueKind kind G_GNUC_UNUSED, const char *name,
+                                     const char *value)
 {
-    const char *value = NULL;
-    enum MHD_Result found = MHD_lookup_connection_value_n(request->connection->mhd, MHD_GET_ARGUMENT_KIND,
-                                                          name, strlen(name), &value, NULL);
+    if (name[0] != '\0' || value != NULL) {
+        g_ptr_array_add(pairs, (char *)name);
+        g_ptr_array_add(pairs, (char *)(value != NULL ? value : ""));
+    }
+    return MHD_YES;
+}
 
-    return found == MHD_YES && value == NULL ? "" : value;
+GPtrArray *http_query(const struct http_request *request)
+{
+    GPtrArray *pairs = g_ptr_array_new();
+
+    MHD_get_connection_values(request->connection->mhd, MHD_GET_ARGUMENT_KIND, add_parameter, pairs);
+    return pairs;
 }
 
 const char *http_cookie(const struct http_request *request, const char *name)

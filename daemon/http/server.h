@@ -45,7 +45,8 @@ void *http_data(const struct http_request *request);
 const char *http_method(const struct http_request *request);
 const char *http_path(const struct http_request *request); /* percent-decoded, without the query */
 const char *http_header(const struct http_request *request, const char *name);
-const char *http_query(const struct http_request *request, const char *name);
+/* Name, value, name, ... A name with no "=" has the empty value. The caller frees the array. */
+GPtrArray *http_query(const struct http_request *request);
 const char *http_cookie(const struct http_request *request, const char *name);
 struct span http_body(const struct http_request *request); /* followed by a NUL; wiped afterward */
 const struct sockaddr *http_peer(const struct http_request *request);

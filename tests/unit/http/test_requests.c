@@ -102,9 +102,10 @@ static void a_suspended_request_outlives_its_client(void **state G_GNUC_UNUSED)
     expect_status(GET("/"), "HTTP/1.1 200");
 
     assert_string_equal(http_method(rig.suspended), "POST");
-    assert_string_equal(http_query(rig.suspended, "q"), "a b");
-    assert_string_equal(http_query(rig.suspended, "flag"), "");
-    assert_null(http_query(rig.suspended, "other"));
+    g_autoptr(GPtrArray) query = http_query(rig.suspended);
+    g_ptr_array_add(query, NULL);
+    g_autofree char *joined = g_strjoinv("|", (char **)query->pdata);
+    assert_string_equal(joined, "q|a b|flag|");
     assert_string_equal(http_cookie(rig.suspended, "c"), "d");
     assert_string_equal(http_header(rig.suspended, "x-y"), "z");
     assert_string_equal(http_body(rig.suspended).data, "hi");
