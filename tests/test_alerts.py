@@ -111,6 +111,23 @@ def test_a_revoked_worker_and_a_lockout(site):
     expect(site, "worker_canceled")
 
 
+@pytest.mark.parametrize("end", ["expires", "is removed"])
+def test_an_old_crl_is_missed_only_while_its_ca_counts(site, end):
+    root = Authority("SAMPLE ROOT")
+    ca = Authority("SAMPLE CA", root, not_after=datetime.now(timezone.utc) + timedelta(days=3))
+    site.add_trust(root.certificate.pem + ca.certificate.pem)
+    site.import_list("crl", ca.crl(next_update=datetime.now(timezone.utc) + timedelta(days=1)))
+    assert standing(site) == set()
+    site.set_clock(2 * DAY)
+    expect(site, "list_stale")
+    if end == "expires":
+        site.set_clock(4 * DAY)
+    else:
+        site.ctl("trust", "remove", root.certificate.fingerprint)
+    assert standing(site) == set()
+    assert "not needed" in site.ctl("list", "status").out
+
+
 def test_tampering(site):
     report = site.add_reader().rpc().twic.report
     report([{"id": "1", "time": datetime.now(), "kind": "access", "result": "ok"}])

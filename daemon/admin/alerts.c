@@ -41,8 +41,8 @@ static struct alert *add(struct search *search, const char *kind, const char *su
 
 bool list_is_needed(const struct site *site, enum list_kind kind)
 {
-    if (kind != LIST_VCCL)
-        return kind == LIST_CCL || site->rules->trust.require_crl;
+    if (kind == LIST_CCL)
+        return true;
     for (guint i = 0; i < site->gates->readers->len; i++) {
         if (reader_modes_at(site->gates->readers->pdata[i], site->marsec.level) & MODE(0))
             return true;
@@ -94,9 +94,12 @@ static void check_crls(struct search *search)
 
     for (guint i = 0; i < site->lists->all->len; i++) {
         const struct list *list = site->lists->all->pdata[i];
-        time_t due = list->crl != NULL ? list_deadline(site, list) : 0;
 
-        any |= list->crl != NULL;
+        if (list->crl == NULL || !trust_needs_crl(site->trust, list->crl, search->now))
+            continue;
+        time_t due = list_deadline(site, list);
+
+        any = true;
         if (due != 0 && search->now > due)
             add(search, "list_stale", list->series, required, due,
                 "The %s was due to be replaced %s ago. Load the current one.", list->name,

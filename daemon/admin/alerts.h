@@ -17,7 +17,7 @@ extern const char *const alert_kinds[]; /* ends with NULL */
 /* As struct alert, the critical ones first. Needs no database. */
 GArray *alerts_find(const struct admin_options *options, const struct site *site, time_t now);
 
-/* Whether some answer depends on a list of this kind. */
+/* Whether some answer depends on the CCL or the VCCL. */
 bool list_is_needed(const struct site *site, enum list_kind kind);
 /* The last moment at which a list of any kind may be used, or 0 for a CRL that names none. */
 time_t list_deadline(const struct site *site, const struct list *list);

@@ -21,17 +21,14 @@ const KINDS = [
  * @param {CanceledList} list
  */
 export function listAge(list) {
-    if (!list.loaded) {
+    if (!list.loaded || !list.needed) {
+        const unloaded = list.needed ? 'Checks that need it are refused.' : 'Only a check by CIN needs it.';
         return h(
             'div',
             'list-age',
             h('strong', '', list.name),
-            badge(list.needed ? 'bad' : 'plain', 'Not loaded'),
-            h(
-                'p',
-                'muted small',
-                list.needed ? 'Checks that need it are refused.' : 'Only a check by CIN needs it.',
-            ),
+            badge(list.needed ? 'bad' : 'plain', list.loaded ? 'Not needed' : 'Not loaded'),
+            h('p', 'muted small', list.loaded ? list.message : unloaded),
         );
     }
     const left = list.stale_at ? Math.max(0, -secondsSince(list.stale_at)) : Infinity;

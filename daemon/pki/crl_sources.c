@@ -63,3 +63,33 @@ void crl_sources_find(struct trust *trust)
     for (guint i = 0; i < trust->crls->len; i++)
         offer(trust, trust->crls->pdata[i]);
 }
+
+static bool has_expired(const struct path *path, time_t now)
+{
+    while (path != NULL && now <= path->certificate->terms.not_after)
+        path = path->parent;
+    return path != NULL;
+}
+
+static bool is_in_use(const struct authority *authority, time_t now)
+{
+    for (guint i = 0; i < authority->paths->len; i++) {
+        if (!has_expired(authority->paths->pdata[i], now))
+            return true;
+    }
+    return false;
+}
+
+bool trust_needs_crl(const struct trust *trust, const struct crl *crl, time_t now)
+{
+    for (guint i = 0; i < trust->authorities->len; i++) {
+        const struct authority *authority = trust->authorities->pdata[i];
+
+        for (guint j = 0; j < authority->sources->len; j++) {
+            if (g_array_index(authority->sources, struct crl_source, j).crl == crl
+                && is_in_use(authority, now))
+                return true;
+        }
+    }
+    return false;
+}

@@ -25,6 +25,9 @@ void trust_unref(const struct trust *trust); /* takes NULL */
 /* Whether a certificate that was added leads to an anchor at `now`. */
 bool trust_reaches_anchor(const struct trust *trust, struct span der, time_t now, struct verdict *why);
 
+/* False once every CA that `crl` speaks for has expired or lost its anchor. No successor will come then. */
+bool trust_needs_crl(const struct trust *trust, const struct crl *crl, time_t now);
+
 /* The whole path validation of any certificate, for no purpose in particular. Always sets `why`. */
 bool trust_check_certificate(const struct trust *trust, struct span der, time_t now, struct verdict *why);
 

@@ -18,6 +18,8 @@ static char *cell_state(const json_t *list, const char *member)
 {
     if (!member_is_true(list, "loaded"))
         return g_strdup("not loaded");
+    if (!member_is_true(list, "needed"))
+        return g_strdup("not needed");
     return g_strdup(member_is_true(list, member) ? "STALE" : "current");
 }
 

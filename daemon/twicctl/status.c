@@ -64,6 +64,8 @@ static void print_list(const json_t *list)
 
     if (!member_is_true(list, "loaded"))
         output_line("%-9s not loaded", member_text(list, "name"));
+    else if (!member_is_true(list, "needed"))
+        output_line("%-9s not needed", member_text(list, "name"));
     else
         output_line("%-9s %lld entries, %s old%s%s", member_text(list, "name"),
                     member_number(list, "entries"), age,
