@@ -34,8 +34,8 @@ void alert_raise(struct change *change, const char *kind, const char *message)
 {
     change_touch(change, PART_ALERTS);
     db_run(change->db,
-           "INSERT INTO alerts (kind, message, raised) SELECT $1, $2, $3 WHERE NOT EXISTS (SELECT "
-           "FROM alerts WHERE message = $2)",
+           "INSERT INTO alerts (kind, message, raised) SELECT $1, $2, $3 "
+           "WHERE NOT EXISTS (SELECT FROM alerts WHERE message = $2)",
            db_text(kind), db_text(message), db_time(change->now));
     db_run(
         change->db,

@@ -155,9 +155,8 @@ static int64_t settle_worker(struct change *change, const struct registration *r
     int64_t worker = known != NULL ? known->worker : 1 + db_number(change->db, "SELECT max(id) FROM workers");
 
     db_run(change->db,
-           "INSERT INTO workers VALUES ($1, $2, $3) "
-           "ON CONFLICT (id) DO UPDATE SET name = coalesce($2, workers.name), employer = coalesce($3, "
-           "workers.employer)",
+           "INSERT INTO workers VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE "
+           "SET name = coalesce($2, workers.name), employer = coalesce($3, workers.employer)",
            db_int(worker), db_text(registration->name), db_text(registration->employer));
     if (existing != NULL && existing->worker != worker)
         merge_workers(change, existing, worker);

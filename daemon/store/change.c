@@ -33,8 +33,8 @@ bool change_begin(struct change *change, struct store *store, struct db *db, con
     change->now = time(NULL);
     change->revision =
         db_number(db,
-                  "WITH next AS (UPDATE site SET revision = revision + 1 RETURNING revision) INSERT INTO "
-                  "revisions (revision, parts) SELECT revision, 0 FROM next RETURNING revision");
+                  "WITH next AS (UPDATE site SET revision = revision + 1 RETURNING revision) "
+                  "INSERT INTO revisions (revision, parts) SELECT revision, 0 FROM next RETURNING revision");
     return db_ok(db, NULL);
 }
 
