@@ -88,7 +88,7 @@ char *text_clean(struct span text, size_t limit)
     for (text = text_trim(text); text.len > 0;) {
         gunichar c = take_character(&text);
 
-        if (is_unsafe(c))
+        if (is_unsafe(c) || (c >= 0x80 && g_unichar_isspace(c)))
             c = ' ';
         if (clean->len + (size_t)g_unichar_to_utf8(c, NULL) > limit)
             break;

@@ -23,8 +23,8 @@ bool text_take_line(struct span *in, struct span *line);
 /* Without the white space around it, no-break and zero-width spaces included. */
 struct span text_trim(struct span text);
 
-/* A copy that is safe on one line of a terminal, a log or XML: valid UTF-8, trimmed, with control and
- * direction-changing characters turned into spaces, and cut at a character to at most `limit` bytes. */
+/* A copy that is safe on one line of a terminal, a log or XML: valid UTF-8, trimmed, with no-break spaces,
+ * control and direction-changing characters turned into spaces, and cut at a character to `limit` bytes. */
 char *text_clean(struct span text, size_t limit);
 
 /* The candidate closest to a mistyped word, or NULL if none is close. `candidates` ends with NULL. */

@@ -102,6 +102,7 @@ static void clean_text_is_one_safe_line(void **state G_GNUC_UNUSED)
                       "e"),
                 99, "a [2Jb c d e");
     check_clean(BYTES("a\xff\xed\xa0\x80z\xc3"), 99, "a\ufffd\ufffd\ufffd\ufffdz\ufffd");
+    check_clean(BYTES("VAN\u00a0WYK\u202fJR"), 99, "VAN WYK JR");
     check_clean(BYTES("ab \u00e9"), 4, "ab");
     check_clean(BYTES("ab \u00e9"), 5, "ab \u00e9");
     check_clean(span_of_string(NULL), 5, "");
