@@ -1,7 +1,7 @@
 import { ApiError, post } from './api.js';
 import { fill, h, href } from './dom.js';
 import { dropZone } from './files.js';
-import { dateText, number, plural } from './format.js';
+import { dateText, number, plural, sentence } from './format.js';
 import { badge, button, errorNotice, facts, notice, panel, table, twoLines } from './widgets.js';
 
 /** @param {unknown} error */
@@ -19,7 +19,7 @@ function refusal(error) {
                 title,
                 table(errors, [
                     ['Line', (fault) => fault.line, 'nowrap'],
-                    ['What is wrong', (fault) => fault.message],
+                    ['What is wrong', (fault) => sentence(fault.message)],
                 ]),
             ),
     ];
