@@ -21,6 +21,8 @@ def describe(row: Row) -> str:
     ours, theirs = (amount(statistics.median(side), row.unit) for side in zip(*row.pairs))
     unit = "x" if row.by == "ratio" else row.unit
     figure = ("+" if row.by == "rise" and row.figure >= 0 else "") + amount(row.figure, unit)
+    if row.bar is None:
+        return LINE.format(row.work, ours, "", figure, "", "").rstrip()
     return LINE.format(row.work, ours, "" if row.by == "value" else theirs, figure,
                        f"{'>=' if row.at_least else '<='} {row.bar:g} {unit}", "met" if row.met else "MISSED")
 

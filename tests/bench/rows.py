@@ -1,12 +1,15 @@
 """The benchmarks. Each takes turns with its baseline, so that both see the same machine."""
 
+import contextlib
+import resource
 import statistics
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
-from rig import BUILD, run
+from rig import BUILD, run, send
 from rig.postgres import program
 from twicsim import chuids
 from twicsim.card import CLOSING
@@ -17,6 +20,9 @@ from .terminal import LONGEST, Terminal, open_terminal, timed
 
 SIGNED_CHUIDS = 5000
 SIGNATURE_TAG = 0x3E
+IDLE_READERS = 2000
+LOG_SIZE = """SELECT sum(pg_total_relation_size(inhrelid))::bigint, (SELECT count(*) FROM events)
+              FROM pg_inherits WHERE inhparent = 'events'::regclass"""
 
 
 @dataclass
@@ -32,7 +38,7 @@ class Row:
     work: str
     unit: str
     pairs: list[tuple[float, float]]
-    bar: float
+    bar: float | None
     by: str = "ratio"  # or "rise", or "value" where there is no baseline
     at_least: bool = False
 
@@ -43,7 +49,7 @@ class Row:
 
     @property
     def met(self) -> bool:
-        return self.figure >= self.bar if self.at_least else self.figure <= self.bar
+        return self.bar is None or (self.figure >= self.bar if self.at_least else self.figure <= self.bar)
 
 
 def key_lookup(site: Terminal, plan: Plan, tls: bool) -> Iterator[Row]:
@@ -66,9 +72,13 @@ def _signed_parts(chuid: bytes) -> bytes:
     return b"".join(len(part).to_bytes(2, "big") + part for part in (content, signature))
 
 
-def decisions(site: Terminal, plan: Plan) -> Iterator[Row]:
+def _mode_1(site: Terminal) -> tuple[list[bytes], Path]:
     signed = list(chuids(site.pki, min(site.scaled(SIGNED_CHUIDS), SIGNED_CHUIDS)))
-    requests = site.for_wrk(site.request("twic.access", {"mode": 1, "chuid": chuid}) for chuid in signed)
+    return signed, site.for_wrk(site.request("twic.access", {"mode": 1, "chuid": chuid}) for chuid in signed)
+
+
+def decisions(site: Terminal, plan: Plan) -> Iterator[Row]:
+    signed, requests = _mode_1(site)
     parts = site.daemon.file("chuids", b"".join(map(_signed_parts, signed)))
     pairs = []
     for _ in range(plan.rounds):
@@ -147,7 +157,28 @@ def memory(site: Terminal, plan: Plan) -> Iterator[Row]:
     yield Row("peak memory, from start-up through KeyLookup load", "MiB", peaks, 250, by="value")
 
 
+def sizes(site: Terminal, plan: Plan) -> Iterator[Row]:
+    [(before, earlier)] = site.daemon.database.sql(LOG_SIZE)
+    wrk(site.daemon.url(), _mode_1(site)[1], plan.rounds * plan.seconds)
+    site.check_answers("access")
+    [(after, later)] = site.daemon.database.sql(LOG_SIZE)
+    per_million = (after - before) / (later - earlier) * 1e6 / 2**20
+    yield Row("database growth for a million decisions", "MiB", [(per_million, 0)], None, by="value")
+
+    resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+    site.daemon.restart()
+    idle, context = site.memory("VmRSS"), site.daemon.tls_context()
+    body = site.key_lookups()[0].partition(b"\r\n\r\n")[2]
+    with contextlib.ExitStack() as opened:
+        for _ in range(IDLE_READERS):
+            connection = opened.enter_context(contextlib.closing(site.daemon.connect(context=context)))
+            assert send(connection, "POST", "/RPC2", body, site.reader.headers).status == 200
+        each = (site.memory("VmRSS") - idle) * 1024 / IDLE_READERS
+    yield Row("memory for a reader's open TLS connection", "KiB", [(each, 0)], None, by="value")
+
+
 BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
     "plain": partial(key_lookup, tls=False), "tls": partial(key_lookup, tls=True), "decisions": decisions,
-    "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "scale": scale,
+    "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "sizes": sizes,
+    "scale": scale,
 }
