@@ -1,6 +1,9 @@
 """The wall clock jumps. test_retention.py has what a jump must not destroy."""
 
 import contextlib
+import itertools
+import re
+from datetime import datetime, timedelta, timezone
 
 import pytest
 
@@ -58,3 +61,23 @@ def test_time_offline_is_not_told_by_the_clock(make_daemon, database, max_offlin
     daemon.set_clock(jump)
     wait_until(lambda: daemon.request("GET", "/healthz").status == health, f"health {health}")
     assert 0 <= status(daemon)["database"]["offline_seconds"] < HOUR
+
+
+def test_a_period_has_its_events_in_whatever_order_and_month_they_came(make_daemon):
+    daemon = make_daemon(clock=-100 * 86400)
+    days = (-100, -40, -70, 20, -40, -10, -100, 0)
+    for number, day in enumerate(days):
+        daemon.set_clock(day * 86400)
+        daemon.api("POST", "/zones", {"name": f"zone-{number}"}, status=200)
+
+    def moment(day):
+        return (datetime.now(timezone.utc) + timedelta(days=day)).isoformat(timespec="seconds")
+
+    for since, until in itertools.combinations((-120, -80, -50, -20, 10, 30, 40), 2):
+        wanted = [f"zone-{number}" for number, day in enumerate(days) if since < day < until]
+        period = {"since": moment(since), "until": moment(until), "kind": "admin", "status": 200}
+        for order, step in (("asc", 1), ("desc", -1)):
+            page = daemon.api("GET", "/log", order=order, **period).json
+            assert [event["zone"] for event in page["events"]] == wanted[::step], (since, until)
+        text = daemon.api("GET", "/log/export", **period).json["text"]
+        assert re.findall(r"zone-\d", text) == wanted, (since, until)

@@ -81,7 +81,7 @@ bool log_export(struct call *call)
         return false;
     if (through < 0 && format->header != NULL)
         format->header(out);
-    through = through < 0 ? log_last_position(call_db(call)) : through;
+    through = through < 0 ? log_last_position(call_db(call), filter.until) : through;
     filter.before = through + 1;
 
     g_auto(rows_t) rows = log_select(call_db(call), &filter);

@@ -139,9 +139,7 @@ static civil_date oldest_month_to_drop(struct db *db, unsigned keep_months, time
 {
     g_auto(rows_t) row =
         db_query(db,
-                 "SELECT min(months.month) FROM log_ends, "
-                 "(SELECT to_date(relname, '\"events_\"YYYY_MM') AS month FROM pg_class JOIN pg_inherits "
-                 "ON inhrelid = pg_class.oid WHERE inhparent = 'events'::regclass OFFSET 0) AS months "
+                 "SELECT min(months.month) FROM log_ends, " EVENT_MONTHS " "
                  "WHERE months.month + make_interval(months => $1::int + 1) <= least(now(), $2) "
                  "AND months.month < log_ends.month AND now() <= written + " CLOCK_LEAP " "
                  "AND (leaped IS NULL OR now() NOT BETWEEN leaped AND leaped + interval '30 days')",

@@ -2,19 +2,49 @@
 
 #include <stdio.h>
 
+/* Asked for a period in order of position, PostgreSQL reads every month that has none of it. So the period
+ * becomes positions first, by the index on time, in one month. `+ 0` keeps it off the index on position. */
+/* clang-format off */
+#define EDGE(which, condition, order) \
+    "SELECT edge FROM (SELECT month FROM " EVENT_MONTHS " ORDER BY month " order ") AS months, " \
+    "LATERAL (SELECT " which "(position + 0) AS edge FROM events " \
+    "WHERE month = months.month AND " condition ") AS found " \
+    "WHERE edge IS NOT NULL ORDER BY month " order " LIMIT 1"
+/* clang-format on */
+
+int64_t log_last_position(struct db *db, time_t until)
+{
+    return until != 0 ? db_number(db, EDGE("max", "time < $1", "DESC"), db_time(until))
+                      : db_number(db, "SELECT max(position) FROM events");
+}
+
+static int64_t position_before(struct db *db, time_t since)
+{
+    int64_t first = db_number(db, EDGE("min", "time >= $1", "ASC"), db_time(since));
+
+    return first > 0 ? first - 1 : INT64_MAX;
+}
+
 struct rows log_select(struct db *db, const struct log_filter *filter)
 {
+    int64_t after =
+        filter->after == 0 && filter->since != 0 ? position_before(db, filter->since) : filter->after;
+    int64_t last = filter->before - 1;
+
+    if (filter->before == 0)
+        last = filter->until != 0 ? log_last_position(db, filter->until) : INT64_MAX;
+    /* A card's few events are better found by card, and then sorted. */
     g_autofree char *sql = g_strconcat(
-        "SELECT " LOGGED_EVENT_COLUMNS " FROM events WHERE position > $1 AND position < $2 "
+        "SELECT " LOGGED_EVENT_COLUMNS " FROM events WHERE position > $1 AND position <= $2 "
         "AND ($3 IS NULL OR time >= $3) AND ($4 IS NULL OR time < $4) AND ($5 IS NULL OR id = $5) "
         "AND ($6 IS NULL OR cin = $6) AND ($7 IS NULL OR lower(reader) = lower($7)) "
-        "AND ($8 IS NULL OR kind = ANY (string_to_array($8, ','))) ORDER BY position ",
-        filter->newest_first ? "DESC" : "ASC", " LIMIT $9", NULL);
+        "AND ($8 IS NULL OR kind = ANY (string_to_array($8, ','))) ORDER BY ",
+        filter->id != NULL ? "position + 0" : "position", filter->newest_first ? " DESC" : "", " LIMIT $9",
+        NULL);
 
-    return db_query(db, sql, db_int(filter->after), db_int(filter->before > 0 ? filter->before : INT64_MAX),
-                    db_time(filter->since), db_time(filter->until), db_text(filter->id), db_text(filter->cin),
-                    db_text(filter->reader), db_text(filter->kinds),
-                    db_if(filter->limit > 0, db_int(filter->limit)));
+    return db_query(db, sql, db_int(after), db_int(last), db_time(filter->since), db_time(filter->until),
+                    db_text(filter->id), db_text(filter->cin), db_text(filter->reader),
+                    db_text(filter->kinds), db_if(filter->limit > 0, db_int(filter->limit)));
 }
 
 void logged_event_read(struct rows *row, struct logged_event *out)
@@ -33,11 +63,6 @@ void logged_event_read(struct rows *row, struct logged_event *out)
             out->event.field[i] = row_text(row);
         }
     }
-}
-
-int64_t log_last_position(struct db *db)
-{
-    return db_number(db, "SELECT max(position) FROM events");
 }
 
 void log_index_past_months(struct db *db)

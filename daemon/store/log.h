@@ -22,11 +22,17 @@ struct logged_event {
 
 #define LOGGED_EVENT_COLUMNS "position, month, time, node, sequence, link, " EVENT_COLUMNS
 
+/* A table of the months that the log has. */
+#define EVENT_MONTHS                                                                                         \
+    "(SELECT to_date(relname, '\"events_\"YYYY_MM') AS month FROM pg_class JOIN pg_inherits "                \
+    "ON inhrelid = pg_class.oid WHERE inhparent = 'events'::regclass OFFSET 0) AS months"
+
 struct rows log_select(struct db *db, const struct log_filter *filter);
 /* `out` points into the row. */
 void logged_event_read(struct rows *row, struct logged_event *out);
 
-int64_t log_last_position(struct db *db);
+/* Of the events before `until`, or with 0 of all. 0 if there is none. */
+int64_t log_last_position(struct db *db, time_t until);
 
 /* Indexes by card the months that are over. A failure only leaves searches slower until next time. */
 void log_index_past_months(struct db *db);
