@@ -7,7 +7,8 @@ import argparse
 import statistics
 import sys
 
-from .rows import BENCHMARKS, Plan, Row
+from .results import Plan, Row
+from .rows import BENCHMARKS
 from .terminal import open_terminal
 
 LINE = "{:<50} {:>12} {:>12} {:>12}  {:<12} {}"
@@ -21,10 +22,9 @@ def describe(row: Row) -> str:
     ours, theirs = (amount(statistics.median(side), row.unit) for side in zip(*row.pairs))
     unit = "x" if row.by == "ratio" else row.unit
     figure = ("+" if row.by == "rise" and row.figure >= 0 else "") + amount(row.figure, unit)
-    if row.bar is None:
-        return LINE.format(row.work, ours, "", figure, "", "").rstrip()
-    return LINE.format(row.work, ours, "" if row.by == "value" else theirs, figure,
-                       f"{'>=' if row.at_least else '<='} {row.bar:g} {unit}", "met" if row.met else "MISSED")
+    verdict = ("", "") if row.bar is None else (f"{'>=' if row.at_least else '<='} {row.bar:g} {unit}",
+                                                "met" if row.met else "MISSED")
+    return LINE.format(row.work, ours, "" if row.by == "value" else theirs, figure, *verdict).rstrip()
 
 
 def main() -> int:

@@ -2,10 +2,8 @@
 
 import contextlib
 import resource
-import statistics
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +14,8 @@ from twicsim.card import CLOSING
 from twicsim.encoding import fields, tlv, unwrap
 
 from .load import nginx, p99_during, wrk
+from .long_log import long_log
+from .results import Plan, Row
 from .terminal import LONGEST, Terminal, open_terminal, timed
 
 SIGNED_CHUIDS = 5000
@@ -23,33 +23,6 @@ SIGNATURE_TAG = 0x3E
 IDLE_READERS = 2000
 LOG_SIZE = """SELECT sum(pg_total_relation_size(inhrelid))::bigint, (SELECT count(*) FROM events)
               FROM pg_inherits WHERE inhparent = 'events'::regclass"""
-
-
-@dataclass
-class Plan:
-    rounds: int
-    seconds: int
-
-
-@dataclass
-class Row:
-    """`pairs` has twicd's figure and the baseline's for each round. `by` compares one pair."""
-
-    work: str
-    unit: str
-    pairs: list[tuple[float, float]]
-    bar: float | None
-    by: str = "ratio"  # or "rise", or "value" where there is no baseline
-    at_least: bool = False
-
-    @property
-    def figure(self) -> float:
-        return statistics.median(ours / theirs if self.by == "ratio" else ours - theirs
-                                 for ours, theirs in self.pairs)
-
-    @property
-    def met(self) -> bool:
-        return self.bar is None or (self.figure >= self.bar if self.at_least else self.figure <= self.bar)
 
 
 def key_lookup(site: Terminal, plan: Plan, tls: bool) -> Iterator[Row]:
@@ -180,5 +153,5 @@ def sizes(site: Terminal, plan: Plan) -> Iterator[Row]:
 BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
     "plain": partial(key_lookup, tls=False), "tls": partial(key_lookup, tls=True), "decisions": decisions,
     "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "sizes": sizes,
-    "scale": scale,
+    "log": long_log, "scale": scale,
 }
