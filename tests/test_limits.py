@@ -141,9 +141,9 @@ def test_headers_and_addresses_have_a_limit(site, reader):
     def status(path, padding):
         return site.request("POST", path, KEY_LOOKUP, reader.headers | {"X-Padding": "x" * padding}).status
 
-    assert status("/RPC2", 8000) == 200
-    assert status("/RPC2", 17_000) == 431
-    assert status("/RPC2?" + "x" * 17_000, 0) == 414
+    assert status("/RPC2", 6000) == 200
+    assert status("/RPC2", 9000) == 431
+    assert status("/RPC2?" + "x" * 9000, 0) == 414
 
 
 @pytest.mark.parametrize("value, cause", [

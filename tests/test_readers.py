@@ -141,6 +141,17 @@ def test_rotation_reaches_an_open_connection(site):
     assert look_up(connection, new.headers).value == TPK
 
 
+def test_each_call_on_a_connection_needs_its_own_login(site):
+    first, second = site.add_reader("shared-1"), site.add_reader("shared-2")
+    connection = site.connect()
+    for wrong in ({}, {"Authorization": ""}, dataclasses.replace(first, token=second.token).headers,
+                  {"Authorization": first.headers["Authorization"][:-4]}):
+        assert look_up(connection, first.headers).value == TPK
+        assert [look_up(connection, wrong).status for _ in range(2)] == [401, 401]
+    assert look_up(connection, second.headers).value == TPK
+    assert site.events(kind="key_lookup")[-1]["reader"] == second.name
+
+
 @pytest.mark.parametrize("verb", ["disable", "rotate", "remove"])
 def test_a_request_begun_before_the_change_gets_no_key_after_it(site, verb):
     reader = site.add_reader(f"slow-{verb}")

@@ -19,6 +19,20 @@ bool span_starts_with(struct span span, const char *prefix)
     return span.len >= wanted.len && span_equal(span_of(span.data, wanted.len), wanted);
 }
 
+bool span_is_ascii(struct span span)
+{
+    uint64_t bits = 0, word;
+    size_t i = 0;
+
+    for (; i + sizeof word <= span.len; i += sizeof word) {
+        memcpy(&word, span.data + i, sizeof word);
+        bits |= word;
+    }
+    for (; i < span.len; i++)
+        bits |= span.data[i];
+    return (bits & UINT64_C(0x8080808080808080)) == 0;
+}
+
 bool span_take(struct span *in, size_t len, struct span *out)
 {
     if (len > in->len)

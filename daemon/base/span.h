@@ -38,6 +38,7 @@ static inline struct span span_of_bytes(GBytes *bytes)
 struct span span_of_string(const char *text);
 bool span_equal(struct span a, struct span b);
 bool span_starts_with(struct span span, const char *prefix);
+bool span_is_ascii(struct span span);
 
 /* Each takes from the front of `in`. When `in` is too short they return false and leave it as it was. */
 bool span_take(struct span *in, size_t len, struct span *out);

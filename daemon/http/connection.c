@@ -71,6 +71,7 @@ static void connection_free(struct connection *connection)
     if (connection->phase == PHASE_CUT)
         server->cut--;
     g_queue_unlink(&server->ranks[connection->rank], &connection->link);
+    blob_free(&connection->memo);
     g_free(connection);
 }
 

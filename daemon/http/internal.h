@@ -78,6 +78,7 @@ struct connection {
     struct tls_peer certificate;
 
     uv_poll_t *watch; /* while libmicrohttpd is not watching the socket */
+    struct blob memo;
     struct http_request request;
 };
 

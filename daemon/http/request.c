@@ -163,6 +163,9 @@ static enum MHD_Result complete(struct http_request *request)
         refuse_size(request);
     } else if (request->status == 0) {
         service->handle(service->context, request);
+        /* libmicrohttpd asks again in its next run. So replies leave in bursts, with fewer wake-ups. */
+        if (request->status != 0)
+            return MHD_YES;
     }
     if (request->status != 0)
         return request_send_reply(request);
@@ -218,6 +221,13 @@ void http_accept(struct http_request *request, size_t body_limit, void *data)
 void *http_data(const struct http_request *request)
 {
     return request->data;
+}
+
+void *http_memo(struct http_request *request, size_t size)
+{
+    if (request->connection->memo.data == NULL)
+        request->connection->memo = blob_new(size);
+    return request->connection->memo.data;
 }
 
 const char *http_method(const struct http_request *request)

@@ -13,7 +13,7 @@
 #define DEFAULT_MAX_CONNECTIONS 1024
 #define SWEEPS_PER_PATIENCE 15
 #define CLOSING_SWEEP_MS 10
-#define CONNECTION_MEMORY (16 * KIB) /* holds a request's headers, and so limits them */
+#define DEFAULT_BUFFER_BYTES (16 * KIB)
 
 /* Promised to the servers of this process. */
 static rlim_t descriptors_claimed;
@@ -81,7 +81,7 @@ static struct MHD_Daemon *start_daemon(struct http_server *server, bool tls)
         {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)connection_on_change, server},
         {MHD_OPTION_URI_LOG_CALLBACK, (intptr_t)request_on_line, NULL},
         {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)request_on_end, NULL},
-        {MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY, NULL},
+        {MHD_OPTION_CONNECTION_MEMORY_LIMIT, (intptr_t)server->service.buffer_bytes, NULL},
         {MHD_OPTION_CONNECTION_LIMIT, INT_MAX, NULL}, /* connection_open keeps the limit */
         {MHD_OPTION_END, 0, NULL},
     };
@@ -178,6 +178,8 @@ struct http_server *http_server_new(uv_loop_t *loop, const struct http_service *
         claim_descriptors(service->max_connections != 0 ? service->max_connections : DEFAULT_MAX_CONNECTIONS);
     if (service->patience_ms == 0)
         server->service.patience_ms = DEFAULT_PATIENCE_MS;
+    if (service->buffer_bytes == 0)
+        server->service.buffer_bytes = DEFAULT_BUFFER_BYTES;
 
     uint64_t interval = MAX(server->service.patience_ms / SWEEPS_PER_PATIENCE, 1);
     uv_timer_init(loop, &server->sweeper);

@@ -26,6 +26,7 @@ struct http_service {
     void *context;
     unsigned max_connections; /* past it, the longest idle stranger makes room */
     unsigned patience_ms;     /* for a handshake or headers, and the base of the other deadlines. 0: 15 s */
+    size_t buffer_bytes;      /* limits a request's headers, and is cleared after each. 0: 16 KiB */
 };
 
 struct http_server *http_server_new(uv_loop_t *loop, const struct http_service *service,
@@ -40,6 +41,10 @@ void http_server_close(struct http_server *server);
 /* `data` is the service's own, for http_data. A body must arrive by a deadline that grows with its limit. */
 void http_accept(struct http_request *request, size_t body_limit, void *data);
 void *http_data(const struct http_request *request);
+
+/* `size` bytes, the same each time, that last as long as the connection. Zeroed at first, and wiped at the
+ * end. */
+void *http_memo(struct http_request *request, size_t size);
 
 /* These may also be read from another thread while the request is suspended. */
 const char *http_method(const struct http_request *request);

@@ -4,6 +4,7 @@
 #include <xmlrpc-c/util.h>
 
 #include "reader/rpc.h"
+#include "reader/usual_lookup.h"
 #include "reader/xml_gate.h"
 
 enum {
@@ -172,34 +173,25 @@ static void refuse_unparsed(const struct rpc *rpc, const xmlrpc_env *env)
                      : &(struct verdict){REASON_MALFORMED, "The body is not well-formed XML."});
 }
 
-static bool answer_if_key_lookup(struct rpc *rpc, struct span xml)
-{
-    g_auto(blob_t) card = {0};
-    g_autoptr(xmlrpc_value) argument = xml_take_key_lookup(xml, &card) ? bytes_value(blob_span(card)) : NULL;
-
-    if (argument == NULL)
-        return false;
-    rpc->argument = argument;
-    method_key_lookup(rpc);
-    return true;
-}
-
 void rpc_handle(struct reader_service *service, struct http_request *request, struct caller *caller,
                 const struct reader *reader)
 {
     struct rpc rpc = {service, request, caller, service->site, reader, NULL};
     g_auto(blob_t) xml = {0};
     xmlrpc_value *parameters;
+    struct fascn fascn;
     struct verdict why;
     const char *name;
     xmlrpc_env env;
 
+    if (usual_lookup_read(http_body(request), &fascn)) {
+        answer_key_lookup(&rpc, &fascn);
+        return;
+    }
     if (!xml_gate(http_body(request), &xml, &why)) {
         rpc_fault(&rpc, FAULT_NOT_XML, &why);
         return;
     }
-    if (answer_if_key_lookup(&rpc, blob_span(xml)))
-        return;
     xmlrpc_env_init(&env);
     xmlrpc_parse_call(&env, (const char *)xml.data, xml.len, &name, &parameters);
     if (env.fault_occurred) {

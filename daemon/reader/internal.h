@@ -40,7 +40,7 @@ struct reader_service {
 const struct site *service_site(struct reader_service *service);
 
 /* The reader that sent a request, or NULL. */
-const struct reader *reader_identify(const struct site *site, const struct http_request *request);
+const struct reader *reader_identify(const struct site *site, struct http_request *request);
 
 /* Fills in the kind, the reader and its zone, counts the answer and writes it to the journal. If that fails,
  * it gives 0 and `answer` becomes `unavailable`. */

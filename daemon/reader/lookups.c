@@ -5,18 +5,18 @@
 
 static const struct subject nobody = {.cin = CIN_NONE};
 
-/* Judges the card that the argument names, and records the answer. True for a yes. */
-static bool judge_argument(const struct rpc *rpc, enum question question,
-                           void (*judge)(const struct situation *, const struct subject *, struct judgment *),
-                           struct subject *subject, struct judgment *judgment)
+/* Judges the card that `fascn` names, or else the argument, and records the answer. True for a yes. */
+static bool judge_card(const struct rpc *rpc, const struct fascn *fascn, enum question question,
+                       void (*judge)(const struct situation *, const struct subject *, struct judgment *),
+                       struct subject *subject, struct judgment *judgment)
 {
     struct situation at = rpc_situation(rpc);
-    struct identifier identifier;
+    struct identifier identifier = fascn != NULL ? identifier_of_fascn(fascn) : (struct identifier){0};
 
     *subject = nobody;
     *judgment = (struct judgment){0};
     if (rpc_check_service(rpc, &judgment->verdict)
-        && value_card(rpc->argument, &identifier, &judgment->verdict)) {
+        && (fascn != NULL || value_card(rpc->argument, &identifier, &judgment->verdict))) {
         *subject = subject_of_identifier(rpc->site, &identifier);
         judge(&at, subject, judgment);
     }
@@ -24,15 +24,20 @@ static bool judge_argument(const struct rpc *rpc, enum question question,
 }
 
 /* Part 3, Appendix C. */
-void method_key_lookup(struct rpc *rpc)
+void answer_key_lookup(struct rpc *rpc, const struct fascn *fascn)
 {
     struct subject subject;
     struct judgment judgment;
 
-    if (judge_argument(rpc, QUESTION_KEY_LOOKUP, judge_key_lookup, &subject, &judgment))
+    if (judge_card(rpc, fascn, QUESTION_KEY_LOOKUP, judge_key_lookup, &subject, &judgment))
         rpc_return_key(rpc, subject.card->tpk);
     else
         rpc_refuse(rpc, &judgment.verdict);
+}
+
+void method_key_lookup(struct rpc *rpc)
+{
+    answer_key_lookup(rpc, NULL);
 }
 
 void method_status(struct rpc *rpc)
@@ -41,7 +46,7 @@ void method_status(struct rpc *rpc)
     struct judgment judgment;
     char expires[DATE_TEXT_SIZE];
 
-    judge_argument(rpc, QUESTION_STATUS, judge_status, &subject, &judgment);
+    judge_card(rpc, NULL, QUESTION_STATUS, judge_status, &subject, &judgment);
     xmlrpc_value *result = verdict_value("valid", &judgment.verdict, "This card is in good standing.");
     struct_add_subject(&result, &subject, &judgment.verdict);
     struct_add(&result, "expires",

@@ -134,12 +134,14 @@ void rpc_return(const struct rpc *rpc, xmlrpc_value *result)
  * in freed memory. */
 void rpc_return_key(const struct rpc *rpc, const uint8_t key[TPK_BYTES])
 {
-    g_autofree char *digits = g_base64_encode(key, TPK_BYTES);
-    g_autofree char *xml =
-        g_strconcat("<?xml version=\"1.0\"?>\r\n<methodResponse><params><param><value><base64>", digits,
-                    "</base64></value></param></params></methodResponse>\r\n", NULL);
+    static const char opening[] = "<?xml version=\"1.0\"?>\r\n<methodResponse><params><param><value><base64>";
+    static const char closing[] = "</base64></value></param></params></methodResponse>\r\n";
+    char xml[sizeof opening + 2 * TPK_BYTES + sizeof closing], *end = stpcpy(xml, opening);
+    int state = 0, saved = 0;
 
-    http_reply(rpc->request, 200, "text/xml", span_of_string(xml));
-    explicit_bzero(digits, strlen(digits));
-    explicit_bzero(xml, strlen(xml));
+    end += g_base64_encode_step(key, TPK_BYTES, false, end, &state, &saved);
+    end += g_base64_encode_close(false, end, &state, &saved);
+    end = stpcpy(end, closing);
+    http_reply(rpc->request, 200, "text/xml", span_of(xml, (size_t)(end - xml)));
+    explicit_bzero(xml, sizeof xml);
 }

@@ -44,6 +44,7 @@ void struct_add_subject(xmlrpc_value **structure, const struct subject *subject,
                         const struct verdict *verdict);
 
 void method_key_lookup(struct rpc *rpc);
+void answer_key_lookup(struct rpc *rpc, const struct fascn *fascn); /* NULL: as the argument says */
 void method_status(struct rpc *rpc);
 void method_check_cin(struct rpc *rpc);
 void method_challenge(struct rpc *rpc);

@@ -10,6 +10,7 @@
 #define COMPLAIN_EVERY_MS 60000
 #define HEARTBEAT_EVERY (10 * MINUTE)
 #define CHECK_THREADS_MAX 16
+#define BUFFER_BYTES (8 * KIB)
 
 const struct site *service_site(struct reader_service *service)
 {
@@ -248,7 +249,8 @@ struct reader_service *reader_service_new(uv_loop_t *loop, const struct reader_o
                                           .handle = handle,
                                           .finish = finish,
                                           .context = service,
-                                          .max_connections = options->max_connections};
+                                          .max_connections = options->max_connections,
+                                          .buffer_bytes = BUFFER_BYTES};
     service->callers = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
     service->checks = workers_new(loop, "checks", CLAMP(g_get_num_processors(), 2, CHECK_THREADS_MAX), 0);
     service->queries = workers_new(loop, "queries", 3, 0);

@@ -22,15 +22,6 @@ static struct span trim(struct span text)
     return text;
 }
 
-static bool is_ascii(struct span text)
-{
-    for (size_t i = 0; i < text.len; i++) {
-        if (text.data[i] == '\0' || text.data[i] >= 0x80)
-            return false;
-    }
-    return true;
-}
-
 /* With no byte-order mark, the first character tells: in XML it is always ASCII. */
 static const char *utf16_charset(struct span body)
 {
@@ -79,7 +70,7 @@ bool xml_to_utf8(struct span body, struct span *text, struct blob *storage, stru
 
     if (charset == NULL) {
         body = *text = trim(body);
-        if (is_ascii(body))
+        if (span_is_ascii(body) && (body.len == 0 || memchr(body.data, '\0', body.len) == NULL))
             return true;
         charset = declared_charset(body);
     }

@@ -357,14 +357,3 @@ bool xml_gate(struct span body, struct blob *clean, struct verdict *why)
         blob_free(&gate.out);
     return ok;
 }
-
-bool xml_take_key_lookup(struct span clean, struct blob *card)
-{
-    static const char opening[] =
-        "<methodCall><methodName>KeyLookup</methodName><params><param><value><base64>";
-    struct span closing = span_of_string("</base64></value></param></params></methodCall>"), digits;
-
-    return span_starts_with(clean, opening) && span_skip(&clean, strlen(opening)) && clean.len >= closing.len
-        && span_take(&clean, clean.len - closing.len, &digits) && span_equal(clean, closing)
-        && base64_decode(digits, card);
-}

@@ -13,7 +13,3 @@
 /* Gives plain UTF-8 that xmlrpc_parse_call reads as the client meant it. A dateTime becomes a string
  * such as 2030-01-31T23:59:59Z. The error never quotes the body. */
 bool xml_gate(struct span body, struct blob *clean, struct verdict *why);
-
-/* If the gate's output is a KeyLookup of one base64 value and nothing else, gives that value. The gate leaves
- * one spelling of that call, and xmlrpc-c's parser would be a third of the cost of answering it. */
-bool xml_take_key_lookup(struct span clean, struct blob *card);

@@ -37,10 +37,3 @@ bool token_new(char token[TOKEN_TEXT_SIZE], uint8_t hash[SHA256_BYTES], struct v
     OPENSSL_cleanse(bytes, sizeof bytes);
     return sha256(span_of_string(token), hash) || refuse(why, REASON_UNAVAILABLE, "Cannot hash the token.");
 }
-
-bool token_matches(struct span token, const uint8_t hash[SHA256_BYTES])
-{
-    uint8_t digest[SHA256_BYTES];
-
-    return sha256(token, digest) && CRYPTO_memcmp(digest, hash, sizeof digest) == 0;
-}

@@ -8,7 +8,6 @@
 #define TOKEN_TEXT_SIZE (2 * TOKEN_BYTES + 1)
 
 bool token_new(char token[TOKEN_TEXT_SIZE], uint8_t hash[SHA256_BYTES], struct verdict *why);
-bool token_matches(struct span token, const uint8_t hash[SHA256_BYTES]);
 
 bool sha256(struct span bytes, uint8_t digest[SHA256_BYTES]);
 bool random_fill(void *out, size_t len, struct verdict *why);

@@ -65,10 +65,11 @@ void event_set_judgment(struct event *event, const struct site *site, const stru
 /* PostgreSQL refuses what is not UTF-8, and one refused event would hold back all that follow it. */
 static void append_field(GString *out, size_t field, const char *text)
 {
-    g_autofree char *mended = g_utf8_validate(text, -1, NULL) ? NULL : g_utf8_make_valid(text, -1);
+    struct span bytes = span_of_string(text);
+    g_autofree char *mended = span_is_ascii(bytes) ? NULL : g_utf8_make_valid(text, -1);
 
-    text = mended != NULL ? mended : text;
-    g_string_append_len(g_string_append_c(out, (char)field), text, (gssize)strlen(text) + 1);
+    bytes = mended != NULL ? span_of_string(mended) : bytes;
+    g_string_append_len(g_string_append_c(out, (char)field), (const char *)bytes.data, (gssize)bytes.len + 1);
 }
 
 /* The time, then for each field that is set its number, its text and a NUL. */

@@ -1,8 +1,10 @@
-/* Whatever the gate lets through must be safe to parse, and must pass the gate again unchanged. */
+/* Whatever the gate lets through must be safe to parse, and must pass the gate again unchanged. What
+ * skips the gate must be what the gate would have made of it. */
 #include <stdlib.h>
 #include <string.h>
 #include <xmlrpc-c/base.h>
 
+#include "reader/usual_lookup.h"
 #include "reader/xml_gate.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t len);
@@ -22,13 +24,24 @@ static void parse(struct blob call)
     xmlrpc_env_clean(&env);
 }
 
+static void compare_shortcut(struct span body, struct blob clean)
+{
+    struct fascn fascn, again;
+
+    if (usual_lookup_read(body, &fascn) && body.len <= CALL_MAX_BYTES)
+        g_assert(usual_lookup_read(blob_span(clean), &again) && fascn_equal(&fascn, &again));
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t len)
 {
     g_auto(blob_t) clean = {0};
     g_auto(blob_t) again = {0};
     struct verdict why;
 
-    if (!xml_gate(span_of(data, len), &clean, &why))
+    bool passes = xml_gate(span_of(data, len), &clean, &why);
+
+    compare_shortcut(span_of(data, len), clean);
+    if (!passes)
         return 0;
     g_assert(strstr((const char *)clean.data, "<!") == NULL
              && strstr((const char *)clean.data, "<?") == NULL);

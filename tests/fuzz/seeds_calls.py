@@ -4,6 +4,8 @@ import xmlrpc.client
 from collections.abc import Iterator
 from datetime import datetime
 
+from twicsim import fascn_of
+
 EVERY_TYPE = {"mode": 1, "card": bytes(range(25)), "name": "PEÑA <&>", "match": True, "score": 0.5,
               "none": None, "verified": ["chuid", {"time": datetime(2030, 1, 1)}]}
 DISGUISED = ("<methodCall xmlns:ex='a'><!-- b --><methodName>m</methodName><params><param><value><base64>"
@@ -18,6 +20,7 @@ def seeds() -> Iterator[tuple[str, bytes]]:
     for value in ("2030-01-01T00:00:00.5Z", "20300101T000000+0100", "\U0001F600"):
         call = xmlrpc.client.dumps((value, xmlrpc.client.DateTime(value)), "twic.report")
         yield "xml_gate", call.encode()
+    yield "xml_gate", xmlrpc.client.dumps((fascn_of(4).encode(),), "KeyLookup").encode()
     yield "xml_gate", DISGUISED.encode("utf-8-sig")
     yield "xml_gate", DISGUISED.encode("utf-16-be")
     yield "xml_gate", b"<!DOCTYPE a [<!ENTITY b 'c'>]>" + DISGUISED.encode()

@@ -32,6 +32,18 @@ static void spans_compare_by_content(void **state G_GNUC_UNUSED)
     assert_false(span_starts_with(span_of("abc", 1), "ab"));
 }
 
+static void one_high_bit_anywhere_is_not_ascii(void **state G_GNUC_UNUSED)
+{
+    char text[] = "twenty-one characters";
+
+    for (size_t i = 0; i < sizeof text - 1; i++) {
+        assert_true(span_is_ascii(span_of_string(text)));
+        text[i] = (char)0x80;
+        assert_false(span_is_ascii(span_of_string(text)));
+        text[i] = 0x7f;
+    }
+}
+
 static void numbers_are_big_endian(void **state G_GNUC_UNUSED)
 {
     uint8_t bytes[3];
@@ -85,6 +97,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(taking_stops_at_the_end),
+        cmocka_unit_test(one_high_bit_anywhere_is_not_ascii),
         cmocka_unit_test(spans_compare_by_content),
         cmocka_unit_test(numbers_are_big_endian),
         cmocka_unit_test(hex_has_an_exact_length),

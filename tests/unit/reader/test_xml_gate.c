@@ -154,20 +154,6 @@ static void a_time_becomes_a_string_in_utc(void **state G_GNUC_UNUSED)
     assert_refused(BYTES(CALL("<dateTime.iso8601>20300231T00:00:00</dateTime.iso8601>")), "not a time");
 }
 
-static void only_a_bare_key_lookup_skips_the_parser(void **state G_GNUC_UNUSED)
-{
-#define LOOKUP(method, more)                                                                                 \
-    "<methodCall><methodName>" method                                                                        \
-    "</methodName><params><param><value><base64>QUJD</base64></value></param>" more "</params></methodCall>"
-    g_auto(blob_t) card = {0};
-
-    assert_false(xml_take_key_lookup(BYTES(LOOKUP("twic.status", "")), &card));
-    assert_false(xml_take_key_lookup(
-        BYTES(LOOKUP("KeyLookup", "<param><value><base64></base64></value></param>")), &card));
-    assert_true(xml_take_key_lookup(BYTES(LOOKUP("KeyLookup", "")), &card));
-    assert_true(span_equal(blob_span(card), BYTES("ABC")));
-}
-
 static GString *repeat(GString *text, const char *piece, int times)
 {
     for (int i = 0; i < times; i++)
@@ -231,7 +217,7 @@ int main(void)
         cmocka_unit_test(a_member_may_appear_once_in_its_own_struct),
         cmocka_unit_test(a_value_must_suit_its_type),
         cmocka_unit_test(a_time_becomes_a_string_in_utc),
-        cmocka_unit_test(only_a_bare_key_lookup_skips_the_parser),
+
         cmocka_unit_test(limits_are_exact),
         cmocka_unit_test(broken_documents_are_refused),
     };
