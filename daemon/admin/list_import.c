@@ -8,7 +8,7 @@
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "base/url.h"
-#include "site/token.h"
+#include "pki/algorithm.h"
 #include "store/lists.h"
 #include "store/sources.h"
 
@@ -32,8 +32,7 @@ static bool parse(struct call *call, struct import *import)
     struct list *list = import->list;
     char series[2 * SHA256_BYTES + 1];
 
-    if (!sha256(import->file, list->digest))
-        return refuse(&call->why, REASON_UNAVAILABLE, "Cannot hash the list.");
+    digest_sha256(import->file, list->digest);
     if (list->kind != LIST_CRL) {
         list->series = g_strdup(list_kind_word(list->kind));
         list->name = g_strdup(list_kind_title(list->kind));

@@ -10,8 +10,8 @@
  *       38      5  notAfter
  *       43     12  the name hashes of up to three distribution points, then zeros
  *       55      8  the constraints of the path on which it was validated
- *       63      1
- * zero */
+ *       63      1  zero
+ */
 #include <string.h>
 
 #include "pki/trust_private.h"

@@ -1,8 +1,8 @@
 /* The lists and the trust, for readers that work offline. */
 #include <string.h>
 
+#include "pki/algorithm.h"
 #include "reader/internal.h"
-#include "site/token.h"
 
 static const char *const list_paths[LIST_CRL] = {"/lists/ccl", "/lists/vccl"};
 
@@ -121,7 +121,7 @@ static void send_trust(struct reader_service *service, struct http_request *requ
                 && trust_reaches_anchor(site->trust, blob_span(known->der), time(NULL), &why)))
             certificate_append_pem(pem, blob_span(known->der));
     }
-    sha256(span_of(pem->str, pem->len), digest);
+    digest_sha256(span_of(pem->str, pem->len), digest);
     format_etag(digest, etag);
     if (begin(service, request, caller, reader, etag, NULL))
         http_reply(request, 200, "application/x-pem-file", span_of(pem->str, pem->len));

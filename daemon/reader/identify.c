@@ -1,8 +1,8 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
+#include "pki/algorithm.h"
 #include "reader/internal.h"
-#include "site/token.h"
 
 #define BASIC_MAX_BYTES 256
 
@@ -27,9 +27,9 @@ static bool read_login(struct span header, struct login *out)
     size_t name_len = strcspn((const char *)pair.data, ":");
 
     *out = (struct login){0};
-    if (pair.data[name_len] != ':' || name_len > LABEL_MAX
-        || !sha256(span_of(pair.data + name_len + 1, pair.len - name_len - 1), out->token_hash))
+    if (pair.data[name_len] != ':' || name_len > LABEL_MAX)
         return false;
+    digest_sha256(span_of(pair.data + name_len + 1, pair.len - name_len - 1), out->token_hash);
     memcpy(out->name, pair.data, name_len);
     memcpy(out->header, header.data, header.len);
     out->len = header.len;

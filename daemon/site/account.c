@@ -2,7 +2,7 @@
 
 #include <openssl/crypto.h>
 
-#include "site/token.h"
+#include "pki/algorithm.h"
 
 void account_free(void *pointer)
 {
@@ -28,8 +28,7 @@ const struct account *account_with_secret(const GPtrArray *accounts, const char 
 {
     uint8_t hash[SHA256_BYTES];
 
-    if (!sha256(span_of_string(secret), hash))
-        return NULL;
+    digest_sha256(span_of_string(secret), hash);
     for (guint i = 0; i < accounts->len; i++) {
         const struct account *account = accounts->pdata[i];
 

@@ -1,25 +1,9 @@
 #include "site/token.h"
 
 #include <openssl/crypto.h>
-#include <openssl/evp.h>
 #include <openssl/rand.h>
-#include <pthread.h>
 
-/* Fetched once: looking the algorithm up costs more than hashing a token. */
-static EVP_MD *algorithm;
-
-static void fetch_algorithm(void)
-{
-    algorithm = EVP_MD_fetch(NULL, "SHA256", NULL);
-}
-
-bool sha256(struct span bytes, uint8_t digest[SHA256_BYTES])
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-
-    pthread_once(&once, fetch_algorithm);
-    return algorithm != NULL && EVP_Digest(bytes.data, bytes.len, digest, NULL, algorithm, NULL) == 1;
-}
+#include "pki/algorithm.h"
 
 bool random_fill(void *out, size_t len, struct verdict *why)
 {
@@ -35,5 +19,6 @@ bool token_new(char token[TOKEN_TEXT_SIZE], uint8_t hash[SHA256_BYTES], struct v
         return false;
     hex_encode(span_of(bytes, sizeof bytes), token);
     OPENSSL_cleanse(bytes, sizeof bytes);
-    return sha256(span_of_string(token), hash) || refuse(why, REASON_UNAVAILABLE, "Cannot hash the token.");
+    digest_sha256(span_of_string(token), hash);
+    return true;
 }

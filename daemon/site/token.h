@@ -9,5 +9,4 @@
 
 bool token_new(char token[TOKEN_TEXT_SIZE], uint8_t hash[SHA256_BYTES], struct verdict *why);
 
-bool sha256(struct span bytes, uint8_t digest[SHA256_BYTES]);
 bool random_fill(void *out, size_t len, struct verdict *why);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "site/token.h"
+#include "pki/algorithm.h"
 #include "store/internal.h"
 
 #define PIECE_BYTES (64 * KIB)
@@ -39,7 +39,8 @@ static struct blob read_file(struct db *db, const uint8_t digest[SHA256_BYTES])
         if (piece.len <= file.len - filled)
             filled = (size_t)((uint8_t *)mempcpy(file.data + filled, piece.data, piece.len) - file.data);
     }
-    if (!sha256(blob_span(file), found) || memcmp(found, digest, SHA256_BYTES) != 0)
+    digest_sha256(blob_span(file), found);
+    if (memcmp(found, digest, SHA256_BYTES) != 0)
         blob_free(&file);
     return file;
 }
