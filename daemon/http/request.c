@@ -164,8 +164,10 @@ static enum MHD_Result complete(struct http_request *request)
     } else if (request->status == 0) {
         service->handle(service->context, request);
         /* libmicrohttpd asks again in its next run. So replies leave in bursts, with fewer wake-ups. */
-        if (request->status != 0)
+        if (request->status != 0) {
+            connection_enter(request->connection, PHASE_SENDING, request->reply_len);
             return MHD_YES;
+        }
     }
     if (request->status != 0)
         return request_send_reply(request);
