@@ -6,7 +6,7 @@
 #include "store/chain.h"
 #include "store/internal.h"
 
-#define PAUSE_MS 100
+#define PAUSE_MS 400 /* fewer batches take less from the loop; what cannot wait wakes the shipper */
 #define RETRY_MS 250
 #define TRIM_EVERY_MS 1000
 #define PING_AFTER_MS 1000

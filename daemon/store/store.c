@@ -194,6 +194,9 @@ uint64_t store_record(struct store *store, const struct event *event, struct ver
         refuse(why, REASON_UNAVAILABLE,
                "The answer cannot be recorded (%s). Free some space on the node's disk.",
                g_strerror(journal_error(store->journal)));
+    /* Other nodes count a failed match only once it is in the database. */
+    if (sequence != 0 && event->match != NULL)
+        ticker_wake(&store->shipper.ticker);
     return sequence;
 }
 
