@@ -28,6 +28,7 @@ struct inspection {
     struct document *document;
     struct period period;
     GArray *levels;
+    struct log_filter events; /* of the period */
 };
 
 static const char *local(const struct inspection *inspection, time_t when)
@@ -42,11 +43,11 @@ static const char *number(const struct inspection *inspection, int64_t count)
 
 static struct rows select_events(const struct inspection *inspection, const char *kinds, int64_t limit)
 {
-    return log_select(inspection->db,
-                      &(struct log_filter){.since = inspection->period.start,
-                                           .until = inspection->period.end,
-                                           .kinds = kinds,
-                                           .limit = limit});
+    struct log_filter filter = inspection->events;
+
+    filter.kinds = kinds;
+    filter.limit = limit;
+    return log_select(inspection->db, &filter);
 }
 
 static const char *question_title(const char *kind)
@@ -226,8 +227,9 @@ bool log_report(struct call *call)
 
     db_run(call_db(call), "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
     g_autoptr(GArray) levels = summary_levels(call->db);
-    struct inspection inspection = {
-        call, call->db, document_new(html, "TWIC access control report", marking, notice), period, levels};
+    struct document *document = document_new(html, "TWIC access control report", marking, notice);
+    struct log_filter events = {.since = period.start, .until = period.end};
+    struct inspection inspection = {call, call->db, document, period, levels, log_narrow(call->db, events)};
 
     compose(&inspection);
     call->raw = document_finish(inspection.document);

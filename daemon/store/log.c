@@ -25,14 +25,19 @@ static int64_t position_before(struct db *db, time_t since)
     return first > 0 ? first - 1 : INT64_MAX;
 }
 
+struct log_filter log_narrow(struct db *db, struct log_filter filter)
+{
+    if (filter.after == 0 && filter.since != 0)
+        filter.after = position_before(db, filter.since);
+    if (filter.before == 0 && filter.until != 0)
+        filter.before = MIN(log_last_position(db, filter.until), INT64_MAX - 1) + 1;
+    return filter;
+}
+
 struct rows log_select(struct db *db, const struct log_filter *filter)
 {
-    int64_t after =
-        filter->after == 0 && filter->since != 0 ? position_before(db, filter->since) : filter->after;
-    int64_t last = filter->before - 1;
-
-    if (filter->before == 0)
-        last = filter->until != 0 ? log_last_position(db, filter->until) : INT64_MAX;
+    struct log_filter narrow = log_narrow(db, *filter);
+    int64_t last = narrow.before != 0 ? narrow.before - 1 : INT64_MAX;
     /* A card's few events are better found by card, and then sorted. */
     g_autofree char *sql = g_strconcat(
         "SELECT " LOGGED_EVENT_COLUMNS " FROM events WHERE position > $1 AND position <= $2 "
@@ -42,9 +47,10 @@ struct rows log_select(struct db *db, const struct log_filter *filter)
         filter->id != NULL ? "position + 0" : "position", filter->newest_first ? " DESC" : "", " LIMIT $9",
         NULL);
 
-    return db_query(db, sql, db_int(after), db_int(last), db_time(filter->since), db_time(filter->until),
-                    db_text(filter->id), db_text(filter->cin), db_text(filter->reader),
-                    db_text(filter->kinds), db_if(filter->limit > 0, db_int(filter->limit)));
+    return db_query(db, sql, db_int(narrow.after), db_int(last), db_time(filter->since),
+                    db_time(filter->until), db_text(filter->id), db_text(filter->cin),
+                    db_text(filter->reader), db_text(filter->kinds),
+                    db_if(filter->limit > 0, db_int(filter->limit)));
 }
 
 void logged_event_read(struct rows *row, struct logged_event *out)

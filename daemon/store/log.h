@@ -27,6 +27,8 @@ struct logged_event {
     "(SELECT to_date(relname, '\"events_\"YYYY_MM') AS month FROM pg_class JOIN pg_inherits "                \
     "ON inhrelid = pg_class.oid WHERE inhparent = 'events'::regclass OFFSET 0) AS months"
 
+/* Adds the positions that the period comes to, so that several selections from it look for them once. */
+struct log_filter log_narrow(struct db *db, struct log_filter filter);
 struct rows log_select(struct db *db, const struct log_filter *filter);
 /* `out` points into the row. */
 void logged_event_read(struct rows *row, struct logged_event *out);
