@@ -6,17 +6,10 @@
 
 #define FASCN_BASE64_DIGITS 34
 
-static void skip_space(struct span *in)
-{
-    while (in->len > 0 && xml_is_space(in->data[0]))
-        span_skip(in, 1);
-}
-
 static inline bool take(struct span *in, const char *text)
 {
-    skip_space(in);
-    return in->len >= strlen(text) && memcmp(in->data, text, strlen(text)) == 0
-        && span_skip(in, strlen(text));
+    xml_skip_space(in);
+    return span_starts_with(*in, text) && span_skip(in, strlen(text));
 }
 
 /* The rest of the call is ASCII too, so the encoding that it names does not matter. */
@@ -35,7 +28,7 @@ static bool take_fascn(struct span *in, struct fascn *out)
     struct span digits;
     struct verdict why;
 
-    skip_space(in);
+    xml_skip_space(in);
     return span_take(in, FASCN_BASE64_DIGITS, &digits) && take(in, "==") && base64_decode(digits, &bytes)
         && fascn_parse(blob_span(bytes), out, &why);
 }
@@ -48,6 +41,6 @@ bool usual_lookup_read(struct span body, struct fascn *out)
         && take_fascn(&body, out) && take(&body, "</base64>") && take(&body, "</value>")
         && take(&body, "</param>") && take(&body, "</params>") && take(&body, "</methodCall>");
 
-    skip_space(&body);
+    xml_skip_space(&body);
     return matches && body.len == 0;
 }

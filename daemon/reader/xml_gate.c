@@ -153,8 +153,7 @@ static void trim_text(struct gate *gate)
 
     while (text.len > 0 && xml_is_space(text.data[text.len - 1]))
         text.len--;
-    while (text.len > 0 && xml_is_space(text.data[0]))
-        span_skip(&text, 1);
+    xml_skip_space(&text);
     memmove(gate->out.data + gate->text_start, text.data, text.len);
     shorten_text(gate, text.len);
 }

@@ -23,5 +23,11 @@ static inline bool xml_is_space(uint8_t c)
     return c == ' ' || c == '\n' || c == '\t' || c == '\r';
 }
 
+static inline void xml_skip_space(struct span *in)
+{
+    while (in->len > 0 && xml_is_space(in->data[0]))
+        span_skip(in, 1);
+}
+
 /* Takes from the front of `in`, which is not empty. Returns NULL, or what is wrong, such as a DOCTYPE. */
 const char *xml_take_token(struct span *in, struct xml_token *out);
