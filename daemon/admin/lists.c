@@ -8,11 +8,6 @@
 
 #define HISTORY_MAX 100000
 
-static bool is_left_over(const struct call *call, const struct list *list)
-{
-    return list != NULL && list->crl != NULL && !trust_needs_crl(call->site->trust, list->crl, call->now);
-}
-
 static const char *describe(const struct call *call, enum list_kind kind, const struct list *list,
                             bool *stale, struct verdict *text)
 {
@@ -21,8 +16,6 @@ static const char *describe(const struct call *call, enum list_kind kind, const 
 
     *stale = kind == LIST_CRL ? deadline != 0 && call->now > deadline
                               : !list_check_age(kind, list, call->site->marsec.level, call->now, text);
-    if (is_left_over(call, list))
-        return "Its CA has expired or is no longer trusted, so it needs no successor.";
     if (kind == LIST_CRL && *stale)
         refuse(text, REASON_LIST_STALE, "It was due to be replaced %s ago.",
                duration_format(call->now - deadline, left));
@@ -36,7 +29,11 @@ static json_t *list_json(const struct call *call, enum list_kind kind, const str
     struct verdict text;
     bool stale;
     const char *message = describe(call, kind, list, &stale, &text);
-    bool needed = kind == LIST_CRL ? !is_left_over(call, list) : list_is_needed(call->site, kind);
+    bool needed = kind == LIST_CRL ? trust_needs_crl(call->site->trust, list->crl, call->now)
+                                   : list_is_needed(call->site, kind);
+
+    if (kind == LIST_CRL && !needed)
+        message = "Its CA has expired or is no longer trusted, so it needs no successor.";
     json_t *view =
         json_pack("{s:s, s:s, s:b, s:b, s:b, s:s, s:i, s:n, s:n, s:n, s:n, s:n, s:I, s:n}", "kind",
                   list_kind_word(kind), "name", list != NULL ? list->name : list_kind_title(kind), "loaded",
