@@ -1,11 +1,10 @@
 /* Registration: a card's objects are verified, and only then stored. */
 #include "admin/enrollment.h"
+#include "admin/find.h"
 #include "admin/handlers.h"
 #include "admin/views.h"
 #include "pki/report_json.h"
 #include "site/verification.h"
-
-#include "admin/find.h"
 
 /* No reader's name has a colon, so a person never shares a reader's challenges. */
 static const char *challenge_owner(struct call *call)

@@ -5,7 +5,6 @@
 
 #include "base/calendar.h"
 #include "base/file.h"
-
 #include "base/url.h"
 #include "twicctl/output.h"
 #include "twicctl/transfer.h"

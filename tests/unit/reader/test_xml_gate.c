@@ -217,7 +217,6 @@ int main(void)
         cmocka_unit_test(a_member_may_appear_once_in_its_own_struct),
         cmocka_unit_test(a_value_must_suit_its_type),
         cmocka_unit_test(a_time_becomes_a_string_in_utc),
-
         cmocka_unit_test(limits_are_exact),
         cmocka_unit_test(broken_documents_are_refused),
     };
