@@ -31,11 +31,13 @@ foreach(folder
         base
         card
         lists
+        chip
         pki
         site
+        rules
         store http
         console
-        reader admin
+        rpc admin
         twicd twicctl)
     add_subdirectory(${folder})
 endforeach()

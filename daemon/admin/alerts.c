@@ -4,7 +4,7 @@
 
 #include "base/url.h"
 #include "http/tls.h"
-#include "store/alerts.h"
+#include "store/tables/alerts.h"
 
 #define STALE_NOTICE (2 * DAY)
 #define STALE_NOTICE_SHORT (2 * HOUR) /* for what is renewed daily */
@@ -43,8 +43,8 @@ bool list_is_needed(const struct site *site, enum list_kind kind)
 {
     if (kind == LIST_CCL)
         return true;
-    for (guint i = 0; i < site->gates->readers->len; i++) {
-        if (reader_modes_at(site->gates->readers->pdata[i], site->marsec.level) & MODE(0))
+    for (guint i = 0; i < site->perimeter->readers->len; i++) {
+        if (reader_modes_at(site->perimeter->readers->pdata[i], site->marsec.level) & MODE(0))
             return true;
     }
     return site->canceled[LIST_VCCL] != NULL;
@@ -131,14 +131,15 @@ static void check_sources(struct search *search)
 static void check_lockouts(struct search *search)
 {
     g_autoptr(GArray) lockouts =
-        tally_lockouts(store_tally(search->options->store), search->site->strikes, search->now);
+        tally_lockouts(store_tally(search->options->store), search->site->failed_matches, search->now);
     char id[CARD_ID_TEXT_SIZE];
 
     for (guint i = 0; i < lockouts->len; i++) {
-        const struct strikes *strikes = &g_array_index(lockouts, struct strikes, i);
+        const struct failed_matches *failed_matches = &g_array_index(lockouts, struct failed_matches, i);
 
-        card_id_format(strikes->id, id);
-        add(search, "lockout", id, false, strikes->locked_until - search->site->rules->lockout.duration,
+        card_id_format(failed_matches->id, id);
+        add(search, "lockout", id, false,
+            failed_matches->locked_until - search->site->rules->lockout.duration,
             "Card %s is locked out after failed biometric matches. To end that now: twicctl card unlock %s",
             id, id);
     }
@@ -146,11 +147,11 @@ static void check_lockouts(struct search *search)
 
 static void check_readers(struct search *search)
 {
-    const struct gates *gates = search->site->gates;
+    const struct perimeter *perimeter = search->site->perimeter;
     char span[DURATION_TEXT_SIZE];
 
-    for (guint i = 0; search->options->silent_after > 0 && i < gates->readers->len; i++) {
-        const struct reader *reader = gates->readers->pdata[i];
+    for (guint i = 0; search->options->silent_after > 0 && i < perimeter->readers->len; i++) {
+        const struct reader *reader = perimeter->readers->pdata[i];
         time_t last = MAX(site_heard(search->site, reader), reader->added);
 
         if (reader->enabled && search->now - last > search->options->silent_after)

@@ -40,7 +40,7 @@ void call_free(struct call *call)
 {
     for (size_t i = 0; i < ROUTE_MAX_ARGUMENTS; i++)
         g_free(call->arguments[i]);
-    part_unref(call->first_site);
+    shared_unref(call->first_site);
     json_decref(call->input);
     json_decref(call->reply);
     g_clear_pointer(&call->raw, g_bytes_unref);
@@ -189,7 +189,7 @@ static void let_go(struct call *call)
 {
     change_free(&call->change);
     call->site = NULL;
-    g_clear_pointer((void **)&call->first_site, part_unref);
+    g_clear_pointer((void **)&call->first_site, shared_unref);
     /* libpq and malloc would otherwise keep the room that a large file needed. */
     if (call->route->lane == LANE_IMPORT && call->db != NULL)
         db_disconnect(call->db);

@@ -4,7 +4,7 @@
 #include <jansson.h>
 
 #include "admin/accounts/logins.h"
-#include "admin/routes.h"
+#include "admin/route.h"
 #include "admin/service.h"
 #include "store/change.h"
 

@@ -36,7 +36,7 @@ const struct card *find_card(struct call *call, const char *text)
 
 const struct zone *find_zone(struct call *call, const char *name)
 {
-    const struct zone *zone = gates_zone(call->site->gates, name);
+    const struct zone *zone = perimeter_zone(call->site->perimeter, name);
 
     if (zone == NULL)
         refuse(&call->why, REASON_NOT_REGISTERED,
@@ -46,7 +46,7 @@ const struct zone *find_zone(struct call *call, const char *name)
 
 const struct reader *find_reader(struct call *call, const char *name)
 {
-    const struct reader *reader = gates_reader(call->site->gates, name);
+    const struct reader *reader = perimeter_reader(call->site->perimeter, name);
 
     if (reader == NULL)
         refuse(&call->why, REASON_NOT_REGISTERED,

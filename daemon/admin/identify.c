@@ -4,7 +4,7 @@
 #include <pwd.h>
 #include <string.h>
 
-#include "admin/accounts/door.h"
+#include "admin/accounts/cookie.h"
 #include "site/account.h"
 
 #define BEARER "Bearer "

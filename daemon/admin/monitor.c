@@ -2,8 +2,8 @@
 
 #include "admin/alerts.h"
 #include "base/log.h"
-#include "store/audit.h"
-#include "store/log.h"
+#include "store/log/audit.h"
+#include "store/log/log.h"
 #include "store/ticker.h"
 
 #define ALERTS_EVERY_MS 1000
@@ -22,7 +22,7 @@ static void tell_alerts(void *context)
     g_autoptr(GArray) alerts = alerts_find(monitor->options, site, time(NULL));
     GHashTable *standing = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
 
-    part_unref(site);
+    shared_unref(site);
     for (guint i = 0; i < alerts->len; i++) {
         const struct alert *alert = &g_array_index(alerts, struct alert, i);
         char *key = g_strconcat(alert->kind, " ", alert->subject, NULL);

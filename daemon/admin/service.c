@@ -2,12 +2,12 @@
 
 #include <string.h>
 
-#include "admin/accounts/door.h"
+#include "admin/accounts/cookie.h"
 #include "admin/accounts/throttle.h"
 #include "admin/identify.h"
 #include "admin/monitor.h"
 #include "console/console.h"
-#include "http/workers.h"
+#include "http/thread_pool.h"
 
 #define JSON_MAX_BYTES (8 * MIB)
 #define LOGIN_MAX_BYTES (8 * KIB)
@@ -29,7 +29,7 @@ static const struct {
 struct admin_service {
     struct admin_options options;
     struct http_service http;
-    struct workers *workers[LANE_COUNT];
+    struct thread_pool *workers[LANE_COUNT];
     unsigned calls[LANE_COUNT];
     struct monitor *monitor;
     struct logins *logins;
@@ -102,7 +102,7 @@ static bool route_call(struct admin_service *service, struct call *call)
                            http_method(call->request), http_path(call->request));
     if (service->closing)
         return call_refuse(call, 503, REASON_UNAVAILABLE, "This node is shutting down.");
-    if (call->route->lane == LANE_LOGIN && !door_admit(call))
+    if (call->route->lane == LANE_LOGIN && !login_admit_attempt(call))
         return false;
     return service->calls[call->route->lane] < lanes[call->route->lane].most_calls
         || call_refuse(call, 429, REASON_UNAVAILABLE,
@@ -144,7 +144,7 @@ static void handle(void *context, struct http_request *request)
     struct admin_service *service = context;
     struct call *call = http_data(request);
 
-    workers_submit(service->workers[call->route->lane], run, send_reply, call);
+    thread_pool_submit(service->workers[call->route->lane], run, send_reply, call);
 }
 
 static void too_large(void *context, struct http_request *request, size_t limit)
@@ -169,7 +169,7 @@ static void close_if_idle(struct admin_service *service)
     }
     service->closed = true;
     for (int lane = 0; lane < LANE_COUNT; lane++)
-        workers_close(service->workers[lane]);
+        thread_pool_close(service->workers[lane]);
 }
 
 static void finish(void *context, struct http_request *request)
@@ -196,7 +196,7 @@ struct admin_service *admin_service_new(uv_loop_t *loop, const struct admin_opti
                                           .max_connections = CONNECTIONS_MAX};
     for (int lane = 0; lane < LANE_COUNT; lane++)
         service->workers[lane] =
-            workers_new(loop, lanes[lane].name, lanes[lane].threads, lanes[lane].niceness);
+            thread_pool_new(loop, lanes[lane].name, lanes[lane].threads, lanes[lane].niceness);
     service->logins = logins_new();
     service->throttle = throttle_new();
     service->monitor = monitor_start(&service->options);

@@ -95,7 +95,7 @@ struct http_server {
     unsigned cut; /* connections in PHASE_CUT */
     size_t held;  /* bytes of small bodies that are still arriving */
     uv_timer_t sweeper;
-    struct workers *wiper;
+    struct thread_pool *wiper;
     bool closing;
     unsigned handles; /* of the loop's, still to be closed */
 };

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "http/workers.h"
+#include "http/thread_pool.h"
 
 #define SKIPPED_BODY_MAX (64 * KIB) /* read and dropped after a refusal, to keep the connection */
 #define LARGE_BODY MIB              /* too large to wipe on the loop */
@@ -109,8 +109,8 @@ static void wipe(void *body)
 static void drop_body(struct http_request *request)
 {
     if (request->body.len > LARGE_BODY)
-        workers_submit(request->connection->server->wiper, wipe, NULL,
-                       g_memdup2(&request->body, sizeof request->body));
+        thread_pool_submit(request->connection->server->wiper, wipe, NULL,
+                           g_memdup2(&request->body, sizeof request->body));
     else
         blob_free(&request->body);
     request->body = (struct blob){0};

@@ -7,7 +7,7 @@
 #include <sys/resource.h>
 
 #include "base/log.h"
-#include "http/workers.h"
+#include "http/thread_pool.h"
 
 #define DEFAULT_PATIENCE_MS 15000
 #define DEFAULT_MAX_CONNECTIONS 1024
@@ -145,7 +145,7 @@ static void stop(struct http_server *server)
 {
     engine_stop(&server->plain);
     engine_stop(&server->tls);
-    workers_close(server->wiper);
+    thread_pool_close(server->wiper);
     descriptors_claimed -= server->service.max_connections;
     close_handle(server, &server->sweeper);
 }
@@ -172,7 +172,7 @@ struct http_server *http_server_new(uv_loop_t *loop, const struct http_service *
         .ask_client_certificate = ask_client_certificate,
         .plain.server = server,
         .tls.server = server,
-        .wiper = workers_new(loop, "http-wiper", 1, 0),
+        .wiper = thread_pool_new(loop, "http-wiper", 1, 0),
     };
     server->service.max_connections =
         claim_descriptors(service->max_connections != 0 ? service->max_connections : DEFAULT_MAX_CONNECTIONS);

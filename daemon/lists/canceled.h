@@ -9,7 +9,7 @@
 enum list_kind {
     LIST_CCL,
     LIST_VCCL,
-    LIST_CRL, /* parsed by pki/crl.h */
+    LIST_CRL, /* parsed by pki/crl/crl.h */
     LIST_KINDS,
 };
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "pki/openssl.h"
-#include "pki/trust.h"
+#include "pki/trust/trust.h"
 
-/* Bits. Certificate stubs store them, so their values are fixed. */
+/* Bits. Certificate summaries store them, so their values are fixed. */
 enum weakness {
     WEAK_SHA1 = 1,
     WEAK_RSA_1024 = 2,

@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-#include "site/part.h"
+#include "site/shared.h"
 
 static const char *const exception_words[] = {NULL, "lost", "damaged", "stolen", "expired"};
 
-static void card_clear(void *part)
+static void card_clear(void *object)
 {
-    struct card *card = part;
+    struct card *card = object;
 
     for (size_t i = 0; i < card->grant_count; i++) {
         g_free(card->grants[i].zone);
@@ -26,7 +26,7 @@ static void card_clear(void *part)
 
 struct card *card_new(void)
 {
-    struct card *card = part_new(sizeof *card, card_clear);
+    struct card *card = shared_new(sizeof *card, card_clear);
 
     card->cin = CIN_NONE;
     return card;
@@ -34,7 +34,7 @@ struct card *card_new(void)
 
 struct proof *proof_new(size_t signer_count)
 {
-    return g_malloc0(sizeof(struct proof) + signer_count * sizeof(struct certificate_stub));
+    return g_malloc0(sizeof(struct proof) + signer_count * sizeof(struct certificate_summary));
 }
 
 bool card_has_fingerprints(const struct card *card)

@@ -1,8 +1,8 @@
-/* A registered or imported card, with what its worker's record adds to it. A part: see part.h. */
+/* A registered or imported card, with what its worker's record adds to it. Shared: see shared.h. */
 #pragma once
 
 #include "card/identifier.h"
-#include "pki/trust.h"
+#include "pki/trust/trust.h"
 #include "site/schedule.h"
 
 #define EXCEPTION_MAX_DAYS 30 /* 33 CFR 101.550 */
@@ -35,10 +35,10 @@ struct proof {
     bool has_card_key; /* pinned by a registration; a gate only remembers the certificate */
     uint8_t uuid[UUID_BYTES];
     uint8_t card_key_digest[SHA256_BYTES];
-    struct certificate_stub card_auth;
+    struct certificate_summary card_auth;
     time_t fingerprints_end, picture_end; /* 0 where no reference is stored */
     size_t signer_count;
-    struct certificate_stub signers[]; /* of the CHUID, and of the references if others signed them */
+    struct certificate_summary signers[]; /* of the CHUID, and of the references if others signed them */
 };
 
 struct card {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "site/part.h"
+#include "site/shared.h"
 
 #define PAGE_SLOTS 512
 
@@ -22,17 +22,17 @@ struct card_index {
     GArray *floors; /* for each page, a key above all of the page before and not above any of its own */
 };
 
-static void page_clear(void *part)
+static void page_clear(void *object)
 {
-    struct page *page = part;
+    struct page *page = object;
 
     for (size_t i = 0; i < page->count; i++)
-        part_unref(page->slots[i].card);
+        shared_unref(page->slots[i].card);
 }
 
-static void index_clear(void *part)
+static void index_clear(void *object)
 {
-    struct card_index *index = part;
+    struct card_index *index = object;
 
     g_ptr_array_unref(index->pages);
     g_array_unref(index->floors);
@@ -47,28 +47,28 @@ static struct page *page_to_change(struct card_index *index, size_t at)
 {
     struct page *shared = page_at(index, at);
 
-    if (!part_is_shared(shared))
+    if (!shared_with_others(shared))
         return shared;
-    struct page *own = part_new(sizeof *own, page_clear);
+    struct page *own = shared_new(sizeof *own, page_clear);
     *own = *shared;
     for (size_t i = 0; i < own->count; i++)
-        part_ref(own->slots[i].card);
-    part_unref(shared);
+        shared_ref(own->slots[i].card);
+    shared_unref(shared);
     index->pages->pdata[at] = own;
     return own;
 }
 
 struct card_index *card_index_copy(const struct card_index *original)
 {
-    struct card_index *index = part_new(sizeof *index, index_clear);
+    struct card_index *index = shared_new(sizeof *index, index_clear);
 
-    index->pages = g_ptr_array_new_with_free_func((GDestroyNotify)part_unref);
+    index->pages = g_ptr_array_new_with_free_func((GDestroyNotify)shared_unref);
     index->floors =
         original != NULL ? g_array_copy(original->floors) : g_array_new(FALSE, FALSE, sizeof(uint64_t));
     if (original == NULL)
         return index;
     for (size_t i = 0; i < original->pages->len; i++)
-        g_ptr_array_add(index->pages, (void *)part_ref(page_at(original, i)));
+        g_ptr_array_add(index->pages, (void *)shared_ref(page_at(original, i)));
     index->count = original->count;
     return index;
 }
@@ -122,7 +122,7 @@ static void insert_page(struct card_index *index, size_t at, struct page *page, 
 static struct page *page_with_room(struct card_index *index, uint64_t key, struct card_cursor *at)
 {
     if (index->pages->len == 0)
-        insert_page(index, 0, part_new(sizeof(struct page), page_clear), 0);
+        insert_page(index, 0, shared_new(sizeof(struct page), page_clear), 0);
 
     struct page *page = page_to_change(index, at->page);
     if (page->count < PAGE_SLOTS)
@@ -130,7 +130,7 @@ static struct page *page_with_room(struct card_index *index, uint64_t key, struc
 
     /* A load comes in order, and should leave its pages full. */
     bool appending = at->page + 1 == index->pages->len && at->slot == PAGE_SLOTS;
-    struct page *upper = part_new(sizeof *upper, page_clear);
+    struct page *upper = shared_new(sizeof *upper, page_clear);
 
     page->count = appending ? PAGE_SLOTS : PAGE_SLOTS / 2;
     upper->count = PAGE_SLOTS - page->count;
@@ -146,12 +146,12 @@ static struct page *page_with_room(struct card_index *index, uint64_t key, struc
 void card_index_put(struct card_index *index, uint64_t key, const struct card *card)
 {
     struct card_cursor at = card_index_from(index, key);
-    struct slot slot = {key, part_ref(card)};
+    struct slot slot = {key, shared_ref(card)};
     struct page *page;
 
     if (is_at(at, key)) {
         page = page_to_change(index, at.page);
-        part_unref(page->slots[at.slot].card);
+        shared_unref(page->slots[at.slot].card);
     } else {
         page = page_with_room(index, key, &at);
         memmove(page->slots + at.slot + 1, page->slots + at.slot, (page->count++ - at.slot) * sizeof slot);
@@ -168,7 +168,7 @@ void card_index_remove(struct card_index *index, uint64_t key)
         return;
     struct page *page = page_to_change(index, at.page);
 
-    part_unref(page->slots[at.slot].card);
+    shared_unref(page->slots[at.slot].card);
     memmove(page->slots + at.slot, page->slots + at.slot + 1,
             (--page->count - at.slot) * sizeof *page->slots);
     index->count--;

@@ -1,5 +1,5 @@
 /* Cards in the order of a number. A copy shares its pages with the original until it changes them, so the
- * next snapshot of a large site costs little. A part: see part.h. */
+ * next snapshot of a large site costs little. Shared: see shared.h. */
 #pragma once
 
 #include "site/card.h"

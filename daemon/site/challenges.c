@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "pki/challenge.h"
+#include "pki/card/challenge.h"
 #include "site/token.h"
 
 struct open_challenge {

@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-#include "site/part.h"
+#include "site/shared.h"
 
 #define LABEL_DIGEST_BYTES 6
 
-static void list_clear(void *part)
+static void list_clear(void *object)
 {
-    struct list *list = part;
+    struct list *list = object;
 
     g_free(list->name);
     g_free(list->series);
@@ -19,7 +19,7 @@ static void list_clear(void *part)
 
 struct list *list_new(enum list_kind kind)
 {
-    struct list *list = part_new(sizeof *list, list_clear);
+    struct list *list = shared_new(sizeof *list, list_clear);
 
     list->kind = kind;
     return list;

@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "site/part.h"
+#include "site/shared.h"
 
 struct match {
     uint64_t sequence;
@@ -18,36 +18,37 @@ struct tally {
     GHashTable *by_card; /* card_id to a GArray of struct match, in order */
 };
 
-bool strikes_count(struct strikes *strikes, bool matched, time_t when, const struct lockout_rule *rule)
+bool failed_matches_count(struct failed_matches *failed_matches, bool matched, time_t when,
+                          const struct lockout_rule *rule)
 {
     /* A node that had not yet heard of the lockout neither ends nor prolongs it. */
-    if (when < strikes->locked_until)
+    if (when < failed_matches->locked_until)
         return false;
-    strikes->locked_until = 0;
-    strikes->failures = matched ? 0 : strikes->failures + 1;
-    if (strikes->failures < rule->failures)
+    failed_matches->locked_until = 0;
+    failed_matches->failures = matched ? 0 : failed_matches->failures + 1;
+    if (failed_matches->failures < rule->failures)
         return false;
-    strikes->failures = 0;
-    strikes->locked_until = when + rule->duration;
+    failed_matches->failures = 0;
+    failed_matches->locked_until = when + rule->duration;
     return true;
 }
 
-static void strike_table_clear(void *part)
+static void failed_match_table_clear(void *object)
 {
-    g_hash_table_unref(((struct strike_table *)part)->by_card);
+    g_hash_table_unref(((struct failed_match_table *)object)->by_card);
 }
 
-struct strike_table *strike_table_new(void)
+struct failed_match_table *failed_match_table_new(void)
 {
-    struct strike_table *table = part_new(sizeof *table, strike_table_clear);
+    struct failed_match_table *table = shared_new(sizeof *table, failed_match_table_clear);
 
     table->by_card = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
     return table;
 }
 
-void strike_table_add(struct strike_table *table, const struct strikes *strikes)
+void failed_match_table_add(struct failed_match_table *table, const struct failed_matches *failed_matches)
 {
-    struct strikes *own = g_memdup2(strikes, sizeof *strikes);
+    struct failed_matches *own = g_memdup2(failed_matches, sizeof *failed_matches);
 
     g_hash_table_replace(table->by_card, &own->id, own);
 }
@@ -93,12 +94,12 @@ static gboolean drop_counted(void *id, void *value, void *table)
     (void)id;
     while (counted < matches->len
            && g_array_index(matches, struct match, counted).sequence
-               <= ((struct strike_table *)table)->counted)
+               <= ((struct failed_match_table *)table)->counted)
         counted++;
     return g_array_remove_range(matches, 0, counted)->len == 0;
 }
 
-void tally_settle(struct tally *tally, const struct strike_table *table)
+void tally_settle(struct tally *tally, const struct failed_match_table *table)
 {
     if (!tally->in_use)
         return;
@@ -108,23 +109,24 @@ void tally_settle(struct tally *tally, const struct strike_table *table)
     pthread_mutex_unlock(&tally->lock);
 }
 
-struct strikes tally_strikes(struct tally *tally, const struct strike_table *table, card_id id)
+struct failed_matches tally_failed_matches(struct tally *tally, const struct failed_match_table *table,
+                                           card_id id)
 {
-    const struct strikes *stored = g_hash_table_lookup(table->by_card, &id);
-    struct strikes strikes = stored != NULL ? *stored : (struct strikes){.id = id};
+    const struct failed_matches *stored = g_hash_table_lookup(table->by_card, &id);
+    struct failed_matches failed_matches = stored != NULL ? *stored : (struct failed_matches){.id = id};
 
     if (!tally->in_use)
-        return strikes;
+        return failed_matches;
     pthread_mutex_lock(&tally->lock);
     const GArray *matches = g_hash_table_lookup(tally->by_card, &id);
     for (guint i = 0; matches != NULL && i < matches->len; i++) {
         const struct match *match = &g_array_index(matches, struct match, i);
 
         if (match->sequence > table->counted)
-            strikes_count(&strikes, match->matched, match->when, &tally->rule);
+            failed_matches_count(&failed_matches, match->matched, match->when, &tally->rule);
     }
     pthread_mutex_unlock(&tally->lock);
-    return strikes;
+    return failed_matches;
 }
 
 static void append_ids(GArray *out, GHashTable *by_card, GHashTable *except)
@@ -139,20 +141,21 @@ static void append_ids(GArray *out, GHashTable *by_card, GHashTable *except)
     }
 }
 
-GArray *tally_lockouts(struct tally *tally, const struct strike_table *table, time_t now)
+GArray *tally_lockouts(struct tally *tally, const struct failed_match_table *table, time_t now)
 {
     g_autoptr(GArray) ids = g_array_new(FALSE, FALSE, sizeof(card_id));
-    GArray *lockouts = g_array_new(FALSE, FALSE, sizeof(struct strikes));
+    GArray *lockouts = g_array_new(FALSE, FALSE, sizeof(struct failed_matches));
 
     append_ids(ids, table->by_card, NULL);
     pthread_mutex_lock(&tally->lock);
     append_ids(ids, tally->by_card, table->by_card);
     pthread_mutex_unlock(&tally->lock);
     for (guint i = 0; i < ids->len; i++) {
-        struct strikes strikes = tally_strikes(tally, table, g_array_index(ids, card_id, i));
+        struct failed_matches failed_matches =
+            tally_failed_matches(tally, table, g_array_index(ids, card_id, i));
 
-        if (now < strikes.locked_until)
-            g_array_append_val(lockouts, strikes);
+        if (now < failed_matches.locked_until)
+            g_array_append_val(lockouts, failed_matches);
     }
     return lockouts;
 }

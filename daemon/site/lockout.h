@@ -13,23 +13,24 @@ struct lockout_rule {
     time_t duration;
 };
 
-struct strikes {
+struct failed_matches {
     card_id id;
     unsigned failures;
     time_t locked_until;
 };
 
 /* Returns true if this match starts a lockout. */
-bool strikes_count(struct strikes *strikes, bool matched, time_t when, const struct lockout_rule *rule);
+bool failed_matches_count(struct failed_matches *failed_matches, bool matched, time_t when,
+                          const struct lockout_rule *rule);
 
-/* The strikes that the database holds. A part: see part.h. */
-struct strike_table {
+/* The failed_matches that the database holds. Shared: see shared.h. */
+struct failed_match_table {
     GHashTable *by_card;
     uint64_t counted; /* this node's events are included up to this sequence number */
 };
 
-struct strike_table *strike_table_new(void);
-void strike_table_add(struct strike_table *table, const struct strikes *strikes);
+struct failed_match_table *failed_match_table_new(void);
+void failed_match_table_add(struct failed_match_table *table, const struct failed_matches *failed_matches);
 
 /* Safe to share between threads. */
 struct tally;
@@ -38,8 +39,9 @@ struct tally *tally_new(const struct lockout_rule *rule);
 void tally_free(struct tally *tally);
 void tally_add(struct tally *tally, uint64_t sequence, card_id id, bool matched, time_t when);
 /* Drops the matches that `table` includes. */
-void tally_settle(struct tally *tally, const struct strike_table *table);
-/* The table's strikes and the tally's together. */
-struct strikes tally_strikes(struct tally *tally, const struct strike_table *table, card_id id);
-/* Every card that is locked out at `now`, as struct strikes. */
-GArray *tally_lockouts(struct tally *tally, const struct strike_table *table, time_t now);
+void tally_settle(struct tally *tally, const struct failed_match_table *table);
+/* The table's failed_matches and the tally's together. */
+struct failed_matches tally_failed_matches(struct tally *tally, const struct failed_match_table *table,
+                                           card_id id);
+/* Every card that is locked out at `now`, as struct failed_matches. */
+GArray *tally_lockouts(struct tally *tally, const struct failed_match_table *table, time_t now);

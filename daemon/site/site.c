@@ -2,62 +2,62 @@
 
 #include <string.h>
 
-static void items_clear(void *part)
+static void items_clear(void *object)
 {
-    g_ptr_array_unref(((struct items *)part)->all);
+    g_ptr_array_unref(((struct items *)object)->all);
 }
 
 struct items *items_new(GDestroyNotify free_item)
 {
-    struct items *items = part_new(sizeof *items, items_clear);
+    struct items *items = shared_new(sizeof *items, items_clear);
 
     items->all = g_ptr_array_new_with_free_func(free_item);
     return items;
 }
 
-static void heard_clear(void *part)
+static void heard_clear(void *object)
 {
-    g_hash_table_unref(((struct heard *)part)->by_reader);
+    g_hash_table_unref(((struct heard *)object)->by_reader);
 }
 
 struct heard *heard_new(void)
 {
-    struct heard *heard = part_new(sizeof *heard, heard_clear);
+    struct heard *heard = shared_new(sizeof *heard, heard_clear);
 
     heard->by_reader = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     return heard;
 }
 
-static void each_part(const struct site *site, void (*visit)(const void *part))
+static void each_part(const struct site *site, void (*visit)(const void *object))
 {
-    const void *parts[] = {site->gates, site->cards,   site->cards_by_cin, site->certificates,
-                           site->lists, site->strikes, site->sources,      site->alerts,
-                           site->heard, site->users,   site->tokens};
+    const void *parts[] = {site->perimeter, site->cards,          site->cards_by_cin, site->certificates,
+                           site->lists,     site->failed_matches, site->sources,      site->alerts,
+                           site->heard,     site->users,          site->tokens};
 
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         visit(parts[i]);
 }
 
-static void take_part(const void *part)
+static void share(const void *object)
 {
-    part_ref(part);
+    shared_ref(object);
 }
 
-static void site_clear(void *part)
+static void site_clear(void *object)
 {
-    struct site *site = part;
+    struct site *site = object;
 
-    each_part(site, part_unref);
+    each_part(site, shared_unref);
     trust_unref(site->trust);
 }
 
 struct site *site_new(const struct rules *rules, const struct site *previous)
 {
-    struct site *site = part_new(sizeof *site, site_clear);
+    struct site *site = shared_new(sizeof *site, site_clear);
 
     if (previous != NULL) {
         *site = *previous;
-        each_part(site, take_part);
+        each_part(site, share);
         trust_ref(site->trust);
     }
     site->rules = rules;

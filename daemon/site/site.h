@@ -1,14 +1,14 @@
-/* The site at one revision. A snapshot never changes, so any thread may read it with no lock. It is a part
- * (part.h), and so is each thing that it points to. */
+/* The site at one revision. A snapshot never changes, so any thread may read it with no lock. It is shared
+ * (shared.h), and so is each thing that it points to. */
 #pragma once
 
-#include "pki/certificate.h"
-#include "pki/verify.h"
+#include "pki/card/verify.h"
+#include "pki/trust/certificate.h"
 #include "site/card_index.h"
-#include "site/gates.h"
 #include "site/list.h"
 #include "site/lockout.h"
-#include "site/part.h"
+#include "site/perimeter.h"
+#include "site/shared.h"
 #include "site/source.h"
 
 /* What the configuration adds to the decision. Outlives every snapshot. */
@@ -22,12 +22,12 @@ struct rules {
 
 /* What a change can touch. Stored as bits, so the values are fixed. */
 enum site_part {
-    PART_GATES = 1 << 0,
+    PART_PERIMETER = 1 << 0,
     PART_CARDS = 1 << 1,
     PART_CERTIFICATES = 1 << 2,
     PART_LISTS = 1 << 3,
     PART_MARSEC = 1 << 4,
-    PART_STRIKES = 1 << 5,
+    PART_FAILED_MATCHES = 1 << 5,
     PART_SOURCES = 1 << 6,
     PART_ALERTS = 1 << 7,
     PART_HEARD = 1 << 8, /* takes no revision: loaded again every few seconds */
@@ -59,7 +59,7 @@ struct stored_alert {
     time_t raised;
 };
 
-/* A plain collection as a part. */
+/* A plain collection that snapshots share. */
 struct items {
     GPtrArray *all;
 };
@@ -79,12 +79,12 @@ struct site {
     uint8_t stamp[UUID_BYTES]; /* tells this revision from one of the same number in another history */
 
     struct marsec marsec;
-    const struct gates *gates;
+    const struct perimeter *perimeter;
     const struct card_index *cards, *cards_by_cin;
     const struct items *certificates; /* struct known_certificate */
     const struct items *lists;        /* struct list */
     const struct trust *trust;        /* built from the two above */
-    const struct strike_table *strikes;
+    const struct failed_match_table *failed_matches;
     const struct items *sources; /* struct source */
     const struct items *alerts;  /* struct stored_alert, newest first */
     const struct heard *heard;
@@ -99,7 +99,7 @@ struct site {
 struct site *site_new(const struct rules *rules, const struct site *previous);
 
 /* Puts `part` into a member of a new snapshot, which takes over the reference. */
-#define SITE_REPLACE(member, part) (part_unref(member), (member) = (part))
+#define SITE_REPLACE(member, part) (shared_unref(member), (member) = (part))
 
 /* Works out what follows from the parts in `changed`. */
 bool site_finish(struct site *site, unsigned changed, struct verdict *why);

@@ -1,7 +1,7 @@
 #include "store/change.h"
 
-#include "store/chain.h"
 #include "store/internal.h"
+#include "store/log/chain.h"
 
 #define REVISIONS_KEPT 100000 /* a node that is further behind loads everything */
 
@@ -108,7 +108,7 @@ bool change_commit(struct change *change, struct verdict *why)
     db_run(change->db, "COMMIT");
     bool ok = db_ok(change->db, why);
     if (ok)
-        store_publish(store, part_ref(change->after));
+        store_publish(store, shared_ref(change->after));
     pthread_mutex_unlock(&store->publishing);
     return ok
         || refuse(why, REASON_UNAVAILABLE,
@@ -117,8 +117,8 @@ bool change_commit(struct change *change, struct verdict *why)
 
 void change_free(struct change *change)
 {
-    part_unref(change->before);
-    part_unref(change->after);
+    shared_unref(change->before);
+    shared_unref(change->after);
     g_clear_pointer(&change->records, g_ptr_array_unref);
     change->before = change->after = NULL;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "store/change.h"
-#include "store/journal_reader.h"
+#include "store/journal/reader.h"
 #include "store/ticker.h"
 
 struct watcher {
@@ -71,16 +71,16 @@ struct load {
 const struct site *load_site(struct store *store, struct db *db, const struct site *previous, unsigned more,
                              const struct list *offered);
 
-void load_gates(struct load *load);
+void load_perimeter(struct load *load);
 void load_heard(struct load *load);
 void load_cards(struct load *load);
 void load_certificates(struct load *load);
 void load_lists(struct load *load);
 void load_marsec(struct load *load);
-void load_strikes(struct load *load);
+void load_failed_matches(struct load *load);
 void load_sources(struct load *load);
 void load_alerts(struct load *load);
 void load_accounts(struct load *load);
 
 /* Counts an event's match toward a lockout. */
-void strikes_apply(struct change *change, const struct event *event);
+void failed_matches_apply(struct change *change, const struct event *event);

@@ -1,20 +1,20 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "store/db/migrate.h"
 #include "store/internal.h"
-#include "store/migrate.h"
 
 static const struct {
     unsigned when;
     void (*load)(struct load *load);
 } loaders[] = {
     {PART_MARSEC, load_marsec},
-    {PART_GATES, load_gates},
+    {PART_PERIMETER, load_perimeter},
     {PART_CARDS, load_cards},
     {PART_CERTIFICATES, load_certificates},
     {PART_LISTS | PART_MARSEC, load_lists},
     {PART_SOURCES | PART_MARSEC, load_sources},
-    {PART_STRIKES, load_strikes},
+    {PART_FAILED_MATCHES, load_failed_matches},
     {PART_ALERTS, load_alerts},
     {PART_HEARD, load_heard},
     {PART_ACCOUNTS, load_accounts},
@@ -77,7 +77,7 @@ const struct site *load_site(struct store *store, struct db *db, const struct si
         return NULL;
     bool same = previous != NULL && memcmp(previous->stamp, head.stamp, UUID_BYTES) == 0;
     if (same && more == 0)
-        return part_ref(previous);
+        return shared_ref(previous);
 
     unsigned parts = more
         | (same                   ? 0
@@ -97,6 +97,6 @@ const struct site *load_site(struct store *store, struct db *db, const struct si
         && (site_finish(load.site, parts, &why)
             || db_fail(db, "The stored trust is not usable. %s", why.message)))
         return load.site;
-    part_unref(load.site);
+    shared_unref(load.site);
     return NULL;
 }

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "base/log.h"
-#include "store/chain.h"
+#include "store/db/migrate.h"
 #include "store/internal.h"
-#include "store/migrate.h"
+#include "store/log/chain.h"
 
 #define CONNECT_FOR_MS 10000 /* PostgreSQL may be starting too */
 #define CONNECT_PAUSE_US 250000
@@ -113,7 +113,7 @@ void store_close(struct store *store)
         watcher_stop(store);
     }
     journal_close(store->journal);
-    part_unref(store->site);
+    shared_unref(store->site);
     g_ptr_array_unref(store->idle);
     tally_free(store->tally);
     pthread_mutex_destroy(&store->lock);
@@ -145,7 +145,7 @@ struct tally *store_tally(const struct store *store)
 const struct site *store_site(struct store *store)
 {
     pthread_mutex_lock(&store->lock);
-    const struct site *site = part_ref(store->site);
+    const struct site *site = shared_ref(store->site);
     pthread_mutex_unlock(&store->lock);
     return site;
 }
@@ -161,7 +161,7 @@ void store_publish(struct store *store, const struct site *site)
     pthread_mutex_lock(&store->lock);
     const struct site *old = atomic_exchange(&store->site, site);
     pthread_mutex_unlock(&store->lock);
-    part_unref(old);
+    shared_unref(old);
 }
 
 int64_t store_offline_ms(const struct store *store)

@@ -2,8 +2,8 @@
  * journal records them. Safe to share between threads. */
 #pragma once
 
-#include "store/db.h"
-#include "store/journal.h"
+#include "store/db/db.h"
+#include "store/journal/journal.h"
 #include "store/keys.h"
 
 /* Outlives the store. */
@@ -28,7 +28,7 @@ const struct keys *store_keys(const struct store *store);
 struct journal *store_journal(const struct store *store);
 struct tally *store_tally(const struct store *store);
 
-/* The newest snapshot. The caller lets go of it with part_unref. */
+/* The newest snapshot. The caller lets go of it with shared_unref. */
 const struct site *store_site(struct store *store);
 /* Brings a snapshot that the caller holds, or NULL, up to date. Takes no lock unless there is a newer one. */
 void store_site_renew(struct store *store, const struct site **held);

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/log.h"
-#include "store/alerts.h"
 #include "store/internal.h"
+#include "store/tables/alerts.h"
 
 #define POLL_MS 250
 #define HEARD_EVERY_MS 2000
@@ -38,7 +38,7 @@ static bool is_behind(struct store *store, struct db *db)
     const struct site *site = store_site(store);
     bool current = rows_next(&row) && span_equal(row_bytes(&row), span_of(site->stamp, UUID_BYTES));
 
-    part_unref(site);
+    shared_unref(site);
     if (current)
         store->watcher.current_ms = asked_ms;
     return !current;

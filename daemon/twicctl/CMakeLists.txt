@@ -1,5 +1,5 @@
-twicd_library(twicctl USES twicd_lists twicd_pki PACKAGES libcurl jansson libpcsclite libpq)
-twicd_embed(twicd_twicctl postgres_scripts sql/*.sql)
+twicd_library(twicctl USES twicd_lists twicd_chip twicd_pki PACKAGES libcurl jansson libpq)
+twicd_embed(twicd_twicctl postgres_scripts backup/sql/*.sql)
 
 add_executable(twicctl main.c)
 target_link_libraries(twicctl PRIVATE twicd_twicctl)

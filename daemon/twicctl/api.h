@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/span.h"
-#include "twicctl/output.h"
+#include "twicctl/cli/output.h"
 
 /* These always set `reply` to a new document: the daemon's answer, or {reason, message} saying why there is
  * none. They print nothing; see output_reply().

@@ -1,7 +1,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "twicctl/command.h"
+#include "twicctl/cli/command.h"
 
 int main(int argc, char **argv)
 {

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/log.h"
-#include "store/migrate.h"
+#include "store/db/migrate.h"
 #include "twicd/node.h"
 
 #define EXIT_USAGE 2

@@ -7,7 +7,7 @@
 #include "admin/service.h"
 #include "base/log.h"
 #include "http/tls.h"
-#include "reader/service.h"
+#include "rpc/service.h"
 
 struct node {
     const struct config *config;

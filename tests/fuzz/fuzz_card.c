@@ -1,5 +1,5 @@
 /* A whole card with its trust. The input is a run of parts: a kind, two bytes of length, and the bytes. */
-#include "pki/verify.h"
+#include "pki/card/verify.h"
 
 #define NOW ((time_t)1893456000) /* 2030-01-01, the date of the seeds */
 
@@ -58,17 +58,18 @@ static void read_objects(struct span in, struct card_objects *objects)
     }
 }
 
-/* A stub never says worse of a certificate than its check did. */
-static void check_stubs(const struct card_report *report, const struct trust *trust)
+/* A summary never says worse of a certificate than its check did. */
+static void check_summaries(const struct card_report *report, const struct trust *trust)
 {
     for (const struct check_result *check = report->checks; check < report->checks + CHECK_COUNT; check++) {
-        struct verdict standing;
+        struct verdict validity;
 
         if (check->certificate.len == 0)
             continue;
-        approve(&standing);
-        trust_note_standing(trust, &check->stub, "The certificate", (struct moment){.now = NOW}, &standing);
-        g_assert_true(check->authentic && standing.reason >= check->verdict.reason);
+        approve(&validity);
+        trust_note_validity(trust, &check->summary, "The certificate", (struct moment){.now = NOW},
+                            &validity);
+        g_assert_true(check->authentic && validity.reason >= check->verdict.reason);
     }
 }
 
@@ -84,7 +85,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     read_objects(span_of(data, size), &objects);
     card_verify(&objects, &options, &report);
-    check_stubs(&report, trust);
+    check_summaries(&report, trust);
     card_report_free(&report);
     card_objects_free(&objects);
     trust_unref(trust);

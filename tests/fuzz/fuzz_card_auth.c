@@ -1,6 +1,6 @@
 /* The certificate container with its gzip, and the challenge that is made from it. */
 #include "card/card_auth.h"
-#include "pki/challenge.h"
+#include "pki/card/challenge.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -1,5 +1,5 @@
 /* Certificate files in DER, PEM and PKCS#7. */
-#include "pki/certificate.h"
+#include "pki/trust/certificate.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "twicctl/desk/chip.h"
+#include "chip/chip.h"
 
 #define INS_VERIFY 0x20
 

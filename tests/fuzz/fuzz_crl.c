@@ -1,6 +1,6 @@
 /* A CRL file, indexed as if its signature had verified, which no mutation would get past. */
-#include "pki/crl_bundle.h"
-#include "pki/crl_private.h"
+#include "pki/crl/bundle.h"
+#include "pki/crl/crl_private.h"
 
 static void index_crl(struct span bytes, void *signer)
 {

@@ -1,5 +1,5 @@
 /* The input as a journal, and as one record in a sound frame, since a fuzzer cannot guess a checksum. */
-#include "store/segment.h"
+#include "store/journal/segment.h"
 
 static void try_record(struct span record)
 {

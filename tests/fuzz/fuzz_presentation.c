@@ -1,8 +1,8 @@
 /* The argument of twic.access, on the way that it takes from the wire. */
 #include <stdlib.h>
 
-#include "reader/presentation.h"
-#include "reader/xml_gate.h"
+#include "rpc/methods/presentation.h"
+#include "rpc/xml/filter.h"
 
 static void read_argument(xmlrpc_value *parameters)
 {
@@ -28,7 +28,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const char *method;
     xmlrpc_env env;
 
-    if (!xml_gate(span_of(data, size), &call, &why))
+    if (!xml_filter(span_of(data, size), &call, &why))
         return 0;
     xmlrpc_env_init(&env);
     xmlrpc_parse_call(&env, (const char *)call.data, call.len, &method, &parameters);

@@ -1,5 +1,5 @@
 /* CMS, checked against each certificate that it brings. */
-#include "pki/signed_data.h"
+#include "pki/card/signed_data.h"
 
 static void try_as(struct span input, enum oid type)
 {

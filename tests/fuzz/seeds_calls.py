@@ -16,11 +16,11 @@ DISGUISED = ("<methodCall xmlns:ex='a'><!-- b --><methodName>m</methodName><para
 def seeds() -> Iterator[tuple[str, bytes]]:
     for encoding in ("utf-8", "utf-16", "iso-8859-1", "windows-1252"):
         call = xmlrpc.client.dumps((EVERY_TYPE,), "twic.access", encoding=encoding, allow_none=True)
-        yield "xml_gate", call.encode(encoding)
+        yield "xml_filter", call.encode(encoding)
     for value in ("2030-01-01T00:00:00.5Z", "20300101T000000+0100", "\U0001F600"):
         call = xmlrpc.client.dumps((value, xmlrpc.client.DateTime(value)), "twic.report")
-        yield "xml_gate", call.encode()
-    yield "xml_gate", xmlrpc.client.dumps((fascn_of(4).encode(),), "KeyLookup").encode()
-    yield "xml_gate", DISGUISED.encode("utf-8-sig")
-    yield "xml_gate", DISGUISED.encode("utf-16-be")
-    yield "xml_gate", b"<!DOCTYPE a [<!ENTITY b 'c'>]>" + DISGUISED.encode()
+        yield "xml_filter", call.encode()
+    yield "xml_filter", xmlrpc.client.dumps((fascn_of(4).encode(),), "KeyLookup").encode()
+    yield "xml_filter", DISGUISED.encode("utf-8-sig")
+    yield "xml_filter", DISGUISED.encode("utf-16-be")
+    yield "xml_filter", b"<!DOCTYPE a [<!ENTITY b 'c'>]>" + DISGUISED.encode()

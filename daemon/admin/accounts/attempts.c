@@ -4,15 +4,15 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
-#include "admin/accounts/door.h"
+#include "admin/accounts/cookie.h"
 #include "admin/accounts/password.h"
 #include "admin/accounts/qr.h"
 #include "admin/accounts/throttle.h"
 #include "admin/accounts/totp.h"
 #include "admin/handlers.h"
 #include "site/token.h"
-#include "store/accounts.h"
-#include "store/alerts.h"
+#include "store/tables/accounts.h"
+#include "store/tables/alerts.h"
 
 #define FAILURES_BEFORE_LOCK 5
 #define LOCK_MINUTES 15
@@ -120,7 +120,7 @@ bool login_start(struct call *call)
     g_auto(credentials_t) stored = {0};
     const struct account *user = prove(call, call_required(call, "name"), 401, &stored);
 
-    return user != NULL && commit(call, user, REASON_OK, "Logged in") && door_open(call, user->name);
+    return user != NULL && commit(call, user, REASON_OK, "Logged in") && login_set_cookie(call, user->name);
 }
 
 static bool hash_new_password(struct call *call, const char *member, const char *name,
@@ -147,7 +147,7 @@ bool password_change(struct call *call)
     if (user == NULL)
         return false;
     user_save_password(&call->change, user, hash, blob_span(stored.totp_secret));
-    return commit(call, user, REASON_OK, "Changed the password") && door_open(call, user->name)
+    return commit(call, user, REASON_OK, "Changed the password") && login_set_cookie(call, user->name)
         && call_say(call, "Your password is changed, and your other logins have ended.");
 }
 
@@ -212,5 +212,6 @@ bool setup_finish(struct call *call)
                       "phone's clock, and type the code that it shows now.");
     user_save_password(&call->change, user, hash, blob_span(stored.totp_secret));
     user_save_success(&call->change, user, step);
-    return commit(call, user, REASON_OK, "Set up the account and logged in") && door_open(call, user->name);
+    return commit(call, user, REASON_OK, "Set up the account and logged in")
+        && login_set_cookie(call, user->name);
 }

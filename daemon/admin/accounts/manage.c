@@ -2,9 +2,9 @@
 #include <string.h>
 
 #include "admin/handlers.h"
-#include "admin/views.h"
+#include "admin/render.h"
 #include "site/token.h"
-#include "store/accounts.h"
+#include "store/tables/accounts.h"
 
 #define SETUP_HOURS 24
 

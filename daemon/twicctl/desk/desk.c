@@ -3,11 +3,19 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "twicctl/desk/pcsc.h"
+#include "chip/pcsc.h"
+#include "twicctl/cli/output.h"
 #include "twicctl/desk/prompt.h"
-#include "twicctl/output.h"
 
 #define WAIT_SECONDS 60
+
+static struct blob ask(const char *question)
+{
+    return prompt(STDIN_FILENO, question, ECHO_SHOWN);
+}
+
+static const struct pcsc_user at_terminal = {output_note, progress, ask},
+                              in_script = {output_note, progress, NULL};
 
 /* From standard input, unless a scan was piped in there. */
 static bool ask_pin(const struct call *call, unsigned tries, struct blob *pin, struct verdict *why)
@@ -47,7 +55,8 @@ static bool read_behind_pin(const struct call *call, struct desk *desk, struct v
 bool desk_read(const struct call *call, struct desk *desk, struct verdict *why)
 {
     *desk = (struct desk){0};
-    desk->pcsc = pcsc_open(call_option(call, "device"), call_number(call, "wait", WAIT_SECONDS), why);
+    desk->pcsc = pcsc_open(call_option(call, "device"), call_number(call, "wait", WAIT_SECONDS),
+                           isatty(STDIN_FILENO) ? &at_terminal : &in_script, why);
     if (desk->pcsc == NULL)
         return false;
     desk->link = pcsc_link(desk->pcsc, call_has(call, "trace"));

@@ -1,8 +1,8 @@
 /* The enrollment desk: what `card register --pcsc` and `card read` share. */
 #pragma once
 
-#include "twicctl/command.h"
-#include "twicctl/desk/chip.h"
+#include "chip/chip.h"
+#include "twicctl/cli/command.h"
 
 // clang-format off
 #define DESK_OPTIONS \

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "twicctl/output.h"
+#include "twicctl/cli/output.h"
 
 #define ANSWER_MAX 256
 

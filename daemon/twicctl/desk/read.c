@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "pki/challenge.h"
+#include "pki/card/challenge.h"
+#include "twicctl/cli/output.h"
 #include "twicctl/desk/desk.h"
-#include "twicctl/output.h"
 
 /* Two cards in one folder would be neither. */
 static bool check_folder(const char *folder, struct verdict *why)

@@ -2,10 +2,10 @@
 #include <string.h>
 
 #include "card/tlv.h"
+#include "chip/card_folder.h"
 #include "twicctl/api.h"
-#include "twicctl/card_folder.h"
 #include "twicctl/desk/desk.h"
-#include "twicctl/scan_input.h"
+#include "twicctl/desk/scan_input.h"
 
 #define TAG_FASCN 0x30
 

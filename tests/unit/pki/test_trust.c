@@ -1,6 +1,6 @@
-/* Paths, CRL import and stubs. Every standing is asked both of the certificate and of its stub. */
+/* Paths, CRL import and summaries. Every validity is asked both of the certificate and of its summary. */
 #include "issuing.h"
-#include "pki/verify.h"
+#include "pki/card/verify.h"
 
 #define SITE_MAX 8
 
@@ -76,7 +76,7 @@ static void verify(const struct trust *trust, const struct party *leaf, time_t n
 
 struct registered {
     const struct party *leaf;
-    struct certificate_stub stub;
+    struct certificate_summary summary;
 };
 
 /* This and the next take the trust. */
@@ -87,36 +87,36 @@ static struct registered enroll(struct trust *trust, const struct party *leaf)
     verify(trust, leaf, NOW, &report);
     assert_accepted(verdict_ok(&report.verdict), &report.verdict);
     trust_unref(trust);
-    return (struct registered){leaf, report.checks[CHECK_CARD_AUTH].stub};
+    return (struct registered){leaf, report.checks[CHECK_CARD_AUTH].summary};
 }
 
-static const char *standing_at(struct trust *trust, const struct registered *card, time_t now)
+static const char *validity_at(struct trust *trust, const struct registered *card, time_t now)
 {
     struct card_report report;
-    struct verdict by_stub;
+    struct verdict by_summary;
 
-    approve(&by_stub);
-    trust_note_standing(trust, &card->stub, "It", (struct moment){.now = now}, &by_stub);
+    approve(&by_summary);
+    trust_note_validity(trust, &card->summary, "It", (struct moment){.now = now}, &by_summary);
     verify(trust, card->leaf, now, &report);
     trust_unref(trust);
-    assert_string_equal(reason_word(by_stub.reason), reason_word(report.verdict.reason));
-    assert_int_equal(report.checks[CHECK_CARD_AUTH].authentic, !reason_is_inauthentic(by_stub.reason));
-    return reason_word(by_stub.reason);
+    assert_string_equal(reason_word(by_summary.reason), reason_word(report.verdict.reason));
+    assert_int_equal(report.checks[CHECK_CARD_AUTH].authentic, !reason_is_inauthentic(by_summary.reason));
+    return reason_word(by_summary.reason);
 }
 
-#define assert_standing(trust, card, word) assert_string_equal(standing_at(trust, card, NOW), word)
+#define assert_validity(trust, card, word) assert_string_equal(validity_at(trust, card, NOW), word)
 
-static void standing_follows_the_anchor_and_the_crls(void **state G_GNUC_UNUSED)
+static void validity_follows_the_anchor_and_the_crls(void **state G_GNUC_UNUSED)
 {
     struct registered card = enroll(SITE({root}, .others = {ca}), LEAF(ca, .serial = 7));
 
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(ca, .serials = {6, 8, -7})}), &card, "ok");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(ca, .serials = {6, 7})}), &card, "revoked");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(root, .serials = {2})}), &card, "revoked");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(root, .serials = {7})}), &card, "ok");
-    assert_standing(SITE({NULL}, .others = {root, ca}), &card, "untrusted");
-    assert_standing(SITE({root}), &card, "untrusted");
-    assert_standing(SITE({CA("Root")}, .others = {ca}), &card, "untrusted");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(ca, .serials = {6, 8, -7})}), &card, "ok");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(ca, .serials = {6, 7})}), &card, "revoked");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root, .serials = {2})}), &card, "revoked");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root, .serials = {7})}), &card, "ok");
+    assert_validity(SITE({NULL}, .others = {root, ca}), &card, "untrusted");
+    assert_validity(SITE({root}), &card, "untrusted");
+    assert_validity(SITE({CA("Root")}, .others = {ca}), &card, "untrusted");
 }
 
 static void dates_hold_to_the_second(void **state G_GNUC_UNUSED)
@@ -125,10 +125,10 @@ static void dates_hold_to_the_second(void **state G_GNUC_UNUSED)
     struct registered card = enroll(SITE({root}, .others = {ca}), LEAF(ca, .from = NOW, .until = NOW + 9));
     struct registered under_brief = enroll(SITE({root}, .others = {brief}), LEAF(brief));
 
-    assert_string_equal(standing_at(SITE({root}, .others = {ca}), &card, NOW - 1), "not_yet_valid");
-    assert_string_equal(standing_at(SITE({root}, .others = {ca}), &card, NOW + 9), "ok");
-    assert_string_equal(standing_at(SITE({root}, .others = {ca}), &card, NOW + 10), "expired");
-    assert_string_equal(standing_at(SITE({root}, .others = {brief}), &under_brief, NOW + 2 * DAY), "expired");
+    assert_string_equal(validity_at(SITE({root}, .others = {ca}), &card, NOW - 1), "not_yet_valid");
+    assert_string_equal(validity_at(SITE({root}, .others = {ca}), &card, NOW + 9), "ok");
+    assert_string_equal(validity_at(SITE({root}, .others = {ca}), &card, NOW + 10), "expired");
+    assert_string_equal(validity_at(SITE({root}, .others = {brief}), &under_brief, NOW + 2 * DAY), "expired");
 }
 
 static void cas_of_one_name_keep_their_own_crls(void **state G_GNUC_UNUSED)
@@ -136,10 +136,10 @@ static void cas_of_one_name_keep_their_own_crls(void **state G_GNUC_UNUSED)
     const struct party *twin = CA("CA 1", .issuer = root);
     struct registered card = enroll(SITE({root}, .others = {twin, ca}), LEAF(ca, .serial = 7));
 
-    assert_standing(SITE({root}, .others = {twin, ca}, .crls = {CRL(twin, .serials = {7})}), &card, "ok");
-    assert_standing(SITE({root}, .others = {twin, ca}, .crls = {CRL(root), CRL(twin)}, REQUIRED), &card,
+    assert_validity(SITE({root}, .others = {twin, ca}, .crls = {CRL(twin, .serials = {7})}), &card, "ok");
+    assert_validity(SITE({root}, .others = {twin, ca}, .crls = {CRL(root), CRL(twin)}, REQUIRED), &card,
                     "list_stale");
-    assert_standing(SITE({root}, .others = {twin}), &card, "untrusted");
+    assert_validity(SITE({root}, .others = {twin}), &card, "untrusted");
 }
 
 static void a_renewed_ca_certificate_takes_over(void **state G_GNUC_UNUSED)
@@ -147,9 +147,9 @@ static void a_renewed_ca_certificate_takes_over(void **state G_GNUC_UNUSED)
     const struct party *lapsed = CA("CA 1", .issuer = root, .key_of = ca, .until = NOW - DAY);
     struct registered card = enroll(SITE({root}, .others = {lapsed, ca}), LEAF(ca));
 
-    assert_standing(SITE({root}, .others = {lapsed}), &card, "expired");
-    assert_standing(SITE({root}, .others = {ca, lapsed}), &card, "ok");
-    assert_standing(SITE({root}, .others = {lapsed, ca}, .crls = {CRL(root, .serials = {2})}), &card,
+    assert_validity(SITE({root}, .others = {lapsed}), &card, "expired");
+    assert_validity(SITE({root}, .others = {ca, lapsed}), &card, "ok");
+    assert_validity(SITE({root}, .others = {lapsed, ca}, .crls = {CRL(root, .serials = {2})}), &card,
                     "revoked");
 }
 
@@ -158,9 +158,9 @@ static void a_rollover_links_two_keys_of_one_ca(void **state G_GNUC_UNUSED)
     const struct party *next = CA("CA 1", .issuer = root), *link = CA("CA 1", .issuer = next, .key_of = ca);
     struct registered card = enroll(SITE({root}, .others = {ca}), LEAF(ca, .serial = 7));
 
-    assert_standing(SITE({root}, .others = {next, link}, .crls = {CRL(root), CRL(next)}, REQUIRED), &card,
+    assert_validity(SITE({root}, .others = {next, link}, .crls = {CRL(root), CRL(next)}, REQUIRED), &card,
                     "ok");
-    assert_standing(SITE({root}, .others = {next, link}, .crls = {CRL(next, .serials = {7})}), &card,
+    assert_validity(SITE({root}, .others = {next, link}, .crls = {CRL(next, .serials = {7})}), &card,
                     "revoked");
 }
 
@@ -171,11 +171,11 @@ static void a_loop_needs_a_way_out(void **state G_GNUC_UNUSED)
                        *back = CA("CA 1", .issuer = other, .key_of = ca);
     struct registered card = enroll(SITE({root}, .others = {there, back, ca}), LEAF(ca));
 
-    assert_standing(SITE({root}, .others = {there, back}), &card, "untrusted");
-    assert_standing(SITE({root}, .others = {there, back, other}), &card, "ok");
+    assert_validity(SITE({root}, .others = {there, back}), &card, "untrusted");
+    assert_validity(SITE({root}, .others = {there, back, other}), &card, "ok");
 }
 
-static void a_stub_cannot_slip_past_name_constraints(void **state G_GNUC_UNUSED)
+static void a_summary_cannot_slip_past_name_constraints(void **state G_GNUC_UNUSED)
 {
     const struct party *barring = CA("CA 1", .issuer = root, .key_of = ca, .extension = "nameConstraints",
                                      .value = "critical,permitted;URI:example.com");
@@ -183,9 +183,9 @@ static void a_stub_cannot_slip_past_name_constraints(void **state G_GNUC_UNUSED)
                                        .value = "critical,permitted;DNS:example.com");
     struct registered card = enroll(SITE({root}, .others = {barring, admitting}), LEAF(ca));
 
-    assert_standing(SITE({root}, .others = {admitting}), &card, "ok");
-    assert_standing(SITE({root}, .others = {ca}), &card, "ok");
-    assert_standing(SITE({root}, .others = {barring}), &card, "untrusted");
+    assert_validity(SITE({root}, .others = {admitting}), &card, "ok");
+    assert_validity(SITE({root}, .others = {ca}), &card, "ok");
+    assert_validity(SITE({root}, .others = {barring}), &card, "untrusted");
 }
 
 static void switching_sha1_off_reaches_registered_cards(void **state G_GNUC_UNUSED)
@@ -193,7 +193,7 @@ static void switching_sha1_off_reaches_registered_cards(void **state G_GNUC_UNUS
     struct registered card =
         enroll(SITE({root}, .others = {ca}, .policy.allow_sha1 = true), LEAF(ca, .sha1 = true));
 
-    assert_standing(SITE({root}, .others = {ca}), &card, "weak_algorithm");
+    assert_validity(SITE({root}, .others = {ca}), &card, "weak_algorithm");
 }
 
 static void an_old_crl_is_enforced_but_not_enough(void **state G_GNUC_UNUSED)
@@ -202,12 +202,12 @@ static void an_old_crl_is_enforced_but_not_enough(void **state G_GNUC_UNUSED)
     struct span old = CRL(ca, .this_update = NOW - 8 * DAY),
                 listing = CRL(ca, .this_update = NOW - YEAR, .serials = {7});
 
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(root), CRL(ca)}, REQUIRED), &card, "ok");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(ca)}, REQUIRED), &card, "list_stale");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(root), old}, REQUIRED), &card, "list_stale");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {old}), &card, "ok");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {listing}), &card, "revoked");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {listing}, REQUIRED), &card, "revoked");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root), CRL(ca)}, REQUIRED), &card, "ok");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(ca)}, REQUIRED), &card, "list_stale");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root), old}, REQUIRED), &card, "list_stale");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {old}), &card, "ok");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {listing}), &card, "revoked");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {listing}, REQUIRED), &card, "revoked");
 }
 
 static void a_partition_covers_only_its_own_certificates(void **state G_GNUC_UNUSED)
@@ -220,8 +220,8 @@ static void a_partition_covers_only_its_own_certificates(void **state G_GNUC_UNU
     struct span other = CRL(ca, .extension = "issuingDistributionPoint",
                             .value = "critical,fullname:URI:http://ca.example/2");
 
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(root), other, own}, REQUIRED), &card, "ok");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {CRL(root), other}, REQUIRED), &card, "list_stale");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root), other, own}, REQUIRED), &card, "ok");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root), other}, REQUIRED), &card, "list_stale");
 }
 
 static void expiry_hides_no_other_fault(void **state G_GNUC_UNUSED)
@@ -238,13 +238,13 @@ static void expiry_hides_no_other_fault(void **state G_GNUC_UNUSED)
     trust_unref(trust);
 }
 
-static void a_blank_stub_is_a_no(void **state G_GNUC_UNUSED)
+static void a_blank_summary_is_a_no(void **state G_GNUC_UNUSED)
 {
     struct trust *trust = SITE({root}, .others = {ca});
     struct verdict why;
 
     approve(&why);
-    trust_note_standing(trust, &(struct certificate_stub){0}, "It", (struct moment){.now = NOW}, &why);
+    trust_note_validity(trust, &(struct certificate_summary){0}, "It", (struct moment){.now = NOW}, &why);
     assert_int_equal(why.reason, REASON_UNTRUSTED);
     trust_unref(trust);
 }
@@ -299,19 +299,19 @@ static void the_newest_crl_of_a_series_counts(void **state G_GNUC_UNUSED)
     crl_unref(twins);
 
     struct registered card = enroll(trust, LEAF(ca, .serial = 8));
-    assert_standing(SITE({root}, .others = {ca}, .crls = {second, first}), &card, "revoked");
-    assert_standing(SITE({root}, .others = {ca}, .crls = {second, CRL(ca, .number = 257)}), &card, "ok");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {second, first}), &card, "revoked");
+    assert_validity(SITE({root}, .others = {ca}, .crls = {second, CRL(ca, .number = 257)}), &card, "ok");
 }
 
 /* Registrations hold these bytes for good. */
-static void the_stub_layout_is_fixed(void **state G_GNUC_UNUSED)
+static void the_summary_layout_is_fixed(void **state G_GNUC_UNUSED)
 {
     struct registered card =
         enroll(SITE({root}, .others = {ca}), LEAF(ca, .serial = 'a', .from = NOW, .until = NOW + 1));
-    char hex[2 * CERTIFICATE_STUB_BYTES + 1];
+    char hex[2 * CERTIFICATE_SUMMARY_BYTES + 1];
 
-    assert_string_equal(hex_encode(span_of(card.stub.bytes, 2), hex), "0100");
-    assert_string_equal(hex_encode(span_of(card.stub.bytes + 18, 25), hex),
+    assert_string_equal(hex_encode(span_of(card.summary.bytes, 2), hex), "0100");
+    assert_string_equal(hex_encode(span_of(card.summary.bytes + 18, 25), hex),
                         "AF63DC4C8601EC8C"
                         "00000000000061"
                         "0070DBD880"
@@ -323,21 +323,21 @@ static void the_stub_layout_is_fixed(void **state G_GNUC_UNUSED)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(standing_follows_the_anchor_and_the_crls),
+        TEST(validity_follows_the_anchor_and_the_crls),
         TEST(dates_hold_to_the_second),
         TEST(cas_of_one_name_keep_their_own_crls),
         TEST(a_renewed_ca_certificate_takes_over),
         TEST(a_rollover_links_two_keys_of_one_ca),
         TEST(a_loop_needs_a_way_out),
-        TEST(a_stub_cannot_slip_past_name_constraints),
+        TEST(a_summary_cannot_slip_past_name_constraints),
         TEST(switching_sha1_off_reaches_registered_cards),
         TEST(an_old_crl_is_enforced_but_not_enough),
         TEST(a_partition_covers_only_its_own_certificates),
         TEST(expiry_hides_no_other_fault),
-        TEST(a_blank_stub_is_a_no),
+        TEST(a_blank_summary_is_a_no),
         TEST(crls_are_refused_by_name),
         TEST(the_newest_crl_of_a_series_counts),
-        TEST(the_stub_layout_is_fixed),
+        TEST(the_summary_layout_is_fixed),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,8 +4,8 @@
 #include "card/container.h"
 #include "card/tlv.h"
 #include "card/tpk.h"
-#include "pki/challenge.h"
-#include "pki/verify.h"
+#include "pki/card/challenge.h"
+#include "pki/card/verify.h"
 #include "verdicts.h"
 
 #define NOW ((time_t)1893456000)
@@ -159,7 +159,7 @@ static void a_signer_is_known_from_an_earlier_chuid(void **state G_GNUC_UNUSED)
     assert_true(report.checks[CHECK_FINGERPRINTS].authentic);
 }
 
-static void learn_signers(void)
+static void capture_signers(void)
 {
     assert_string_equal(present(&legacy, WITH(CHUID)), "ok");
     assert_string_equal(present(&nexgen, WITH(CHUID)), "ok");
@@ -181,7 +181,7 @@ static void another_cards_security_object_vouches_for_nothing(void **state G_GNU
     const unsigned own[] = {WITH(UNSIGNED_CHUID), WITH(CHUID)};
 
     prepare();
-    learn_signers();
+    capture_signers();
     for (size_t i = 0; i < G_N_ELEMENTS(own); i++) {
         present(&legacy, own[i]);
         add(&nexgen, WITH(SECURITY_OBJECT) | WITH(PRINTED) | WITH(TPK));
@@ -215,7 +215,7 @@ static void objects_of_two_cards_do_not_mix(void **state G_GNUC_UNUSED)
                               WITH(FINGERPRINTS) | WITH(TPK)};
 
     prepare();
-    learn_signers();
+    capture_signers();
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
         for (size_t j = 0; j < G_N_ELEMENTS(kinds); j++) {
             present(&legacy, kinds[i]);
@@ -291,7 +291,7 @@ static void no_changed_byte_gets_a_yes(void **state G_GNUC_UNUSED)
     struct span certificate;
 
     prepare();
-    learn_signers();
+    capture_signers();
     for (size_t i = 0; i < G_N_ELEMENTS(cards); i++) {
         present(cards[i], WITH(CHUID));
         flip_within(random, span_of(container_value(blob_span(sent.of[OBJECT_CHUID])).data, 55));

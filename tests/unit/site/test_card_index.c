@@ -1,6 +1,6 @@
 /* The index against a plain array, with old snapshots kept alive to show that they never change. */
 #include "site/card_index.h"
-#include "site/part.h"
+#include "site/shared.h"
 #include "unit.h"
 
 #define KEYS 3000 /* several pages */
@@ -66,11 +66,11 @@ static void random_changes_leave_every_snapshot_as_it_was(void **state G_GNUC_UN
     }
     for (size_t i = 0; i < SNAPSHOTS; i++) {
         assert_agrees(&all[i], (size_t)g_rand_int_range(chance, 0, KEYS * KEY_STEP));
-        part_unref(all[i].index);
+        shared_unref(all[i].index);
     }
     for (size_t i = 0; i < CARDS; i++) {
-        assert_false(part_is_shared(cards[i]));
-        part_unref(cards[i]);
+        assert_false(shared_with_others(cards[i]));
+        shared_unref(cards[i]);
     }
 }
 
@@ -86,8 +86,8 @@ static void it_can_be_filled_in_order_emptied_and_filled_again(void **state G_GN
         assert_agrees(snapshot, 0);
         assert_agrees(snapshot, SIZE_MAX);
     }
-    part_unref(snapshot->index);
-    part_unref(card);
+    shared_unref(snapshot->index);
+    shared_unref(card);
 }
 
 int main(void)

@@ -1,7 +1,7 @@
 /* Events and their frames. Old journals and the chain's hashes depend on these exact bytes. */
 #include <string.h>
 
-#include "store/segment.h"
+#include "store/journal/segment.h"
 #include "unit.h"
 
 #define BYTES(literal) span_of(literal, sizeof(literal) - 1)

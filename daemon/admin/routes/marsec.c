@@ -1,0 +1,91 @@
+#include "admin/alerts.h"
+#include "admin/handlers.h"
+#include "admin/render.h"
+#include "store/tables/perimeter.h"
+
+json_t *marsec_json(const struct site *site)
+{
+    return json_pack("{s:i, s:o, s:s?}", "level", site->marsec.level, "since", time_json(site->marsec.since),
+                     "actor", site->marsec.since != 0 ? site->marsec.actor : NULL);
+}
+
+bool marsec_show(struct call *call)
+{
+    return call_reply_all(call, marsec_json(call->site));
+}
+
+static void tell_of_readers(struct call *call, const struct site *after)
+{
+    json_t *stopped = json_array();
+    char own[MODES_TEXT_SIZE], allowed[MODES_TEXT_SIZE];
+    int level = after->marsec.level;
+
+    for (guint i = 0; i < after->perimeter->readers->len; i++) {
+        const struct reader *reader = after->perimeter->readers->pdata[i];
+
+        if (!reader->enabled || reader_modes_at(reader, level) != 0)
+            continue;
+        json_array_append_new(stopped,
+                              json_pack("{s:s, s:s}", "reader", reader->name, "zone", reader->zone->name));
+        call_warn(call,
+                  "Reader %s stops: its modes are %s, and zone %s allows %s at MARSEC %d. Send its traffic "
+                  "to another gate, or post a guard.",
+                  reader->name, modes_format(reader->modes, own), reader->zone->name,
+                  modes_format(reader->zone->modes[level - 1], allowed), level);
+    }
+    call_reply(call, "stopped", stopped);
+}
+
+static void tell_of_list(struct call *call, const struct site *after, enum list_kind kind)
+{
+    const struct list *list = after->canceled[kind];
+    const char *gates = kind == LIST_CCL ? "Every gate" : "Every CIN check";
+    const char *effect = list != NULL && after->rules->warn_when_stale ? "goes by an old list" : "stops";
+    char left[DURATION_TEXT_SIZE];
+    struct verdict why;
+
+    if (!list_is_needed(after, kind))
+        return;
+    if (!list_check_age(kind, list, after->marsec.level, call->now, &why))
+        call_warn(call, "%s %s at once. %s%s", gates, effect, why.message,
+                  list != NULL ? " Run: twicctl list update --now" : "");
+    else if (list != NULL && list->age.rise != 0)
+        call_warn(call,
+                  "%s %s in %s, at %s, unless the %s is updated. Run: twicctl list update --now, or import "
+                  "TSA's current list.",
+                  gates, effect, duration_format(list_deadline(after, list) - call->now, left),
+                  local_time(call, list_deadline(after, list)), list_kind_title(kind));
+}
+
+bool marsec_set(struct call *call)
+{
+    int level = (int)call_number(call, "level", 1, MARSEC_LEVELS, 0);
+    bool dry_run = call_flag(call, "dry_run");
+
+    if (level == 0)
+        return call_reject(call, "Give the MARSEC level: 1, 2 or 3.");
+    if (!call_begin(call))
+        return false;
+    int previous = call->site->marsec.level;
+    if (level != previous)
+        marsec_save(&call->change, level);
+    const struct site *after = change_preview(&call->change);
+    if (after == NULL)
+        return db_ok(call->db, &call->why);
+
+    call_reply_all(call, json_pack("{s:i, s:i, s:[]}", "level", level, "previous", previous, "warnings"));
+    tell_of_list(call, after, LIST_CCL);
+    tell_of_list(call, after, LIST_VCCL);
+    tell_of_readers(call, after);
+    if (level == previous)
+        return call_say(call, "The MARSEC level is %d already.", level);
+    if (dry_run)
+        return call_say(call, "The MARSEC level would go from %d to %d. Nothing was changed.", previous,
+                        level);
+    return call_commit(
+        call,
+        &(struct event){.kind = "marsec",
+                        .marsec = event_digit(level),
+                        .message = call_format(call, "%s the MARSEC level from %d to %d.",
+                                               level > previous ? "Raised" : "Lowered", previous, level)});
+}

@@ -1,0 +1,181 @@
+/* Registration: a card's objects are verified, and only then stored. */
+#include "admin/cards/enrollment.h"
+#include "admin/find.h"
+#include "admin/handlers.h"
+#include "admin/render.h"
+#include "pki/card/report_json.h"
+#include "rules/verification.h"
+
+/* No reader's name has a colon, so a person never shares a reader's challenges. */
+static const char *challenge_owner(struct call *call)
+{
+    return call_format(call, "desk:%s", call->principal.name);
+}
+
+bool challenge_open(struct call *call)
+{
+    g_auto(blob_t) challenge = {0};
+    char id[CHALLENGE_ID_SIZE];
+
+    call_required(call, "certificate");
+    struct span card_auth = call_bytes(call, "certificate");
+    return call_input_ok(call)
+        && challenges_open(call->options->challenges, challenge_owner(call), card_auth, monotonic_ms(), id,
+                           &challenge, &call->why)
+        && call_reply_all(call,
+                          json_pack("{s:s, s:s}", "id", id, "challenge",
+                                    call_keep(call, g_base64_encode(challenge.data, challenge.len))));
+}
+
+static bool read_objects(struct call *call, struct card_objects *objects)
+{
+    json_t *sent = json_object_get(call->input, "objects"), *value;
+    const char *member, *challenge_id = call_text(call, "challenge_id");
+
+    if (!json_is_object(sent))
+        return call_reject(call, "\"objects\" must be an object with the card's data objects in base64.");
+    json_object_foreach(sent, member, value)
+    {
+        enum card_object object = card_object_of_member(member);
+
+        if (object == OBJECT_COUNT)
+            return call_reject(call, "A card has no object \"%.40s\".", member);
+        objects->of[object] = blob_copy(call_bytes_in(call, sent, member));
+    }
+    if (!call_input_ok(call) || challenge_id == NULL)
+        return call_input_ok(call);
+    if (objects->of[OBJECT_RESPONSE].len == 0)
+        return refuse(&call->why, REASON_CHALLENGE_FAILED, "The card gave no answer to its challenge.");
+    blob_free(&objects->of[OBJECT_CHALLENGE]);
+    return challenges_take(call->options->challenges, challenge_owner(call), challenge_id,
+                           blob_span(objects->of[OBJECT_CARD_AUTH]), monotonic_ms(),
+                           &objects->of[OBJECT_CHALLENGE], &call->why);
+}
+
+/* A missing or old CCL is only a warning here, as registering lets nobody in. A required CRL is part of the
+ * path. */
+static bool check_standing(struct call *call, const struct enrollment *enrollment)
+{
+    const struct card_report *report = &enrollment->report;
+    struct subject subject = {true, identifier_of_fascn(&report->fascn), enrollment->registration.cin, NULL};
+    const struct card *known = site_card(call->site, &subject.identifier);
+    struct verdict sum = report->verdict, age;
+
+    if (subject.cin == CIN_NONE && known != NULL)
+        subject.cin = known->cin;
+    note_cancellation(call->site, &subject, &sum);
+    if (sum.reason < (call->site->rules->warn_when_stale ? REASON_LIST_STALE : REASON_OK)) {
+        call->why = sum;
+        return false;
+    }
+    if (sum.reason == REASON_LIST_STALE)
+        call_warn(call, "%s", sum.message);
+    if (!list_check_age(LIST_CCL, call->site->canceled[LIST_CCL], call->site->marsec.level, call->now, &age))
+        call_warn(call, "%s", age.message);
+    return true;
+}
+
+static void warn_of_gaps(struct call *call, const struct card *card, const struct card_report *report)
+{
+    if (!card->has_tpk && card_id_is_twic(card->id))
+        call_warn(call,
+                  "The card has no privacy key here, so KeyLookup fails and its enciphered fingerprints and "
+                  "picture are not stored. Scan its back with: twicctl card set CARD --scan FILE");
+    if (!card_has_fingerprints(card) && !report_lacks_key(report))
+        call_warn(call,
+                  "The card has no usable fingerprints, so modes 3 and 4 will not work for this worker.");
+    if (!report->checks[CHECK_FACE].present)
+        call_warn(call,
+                  "No picture was read, so none is stored for modes 5 and 6. A Legacy card gives it only "
+                  "with --pin.");
+    if (!card->proof->has_card_key)
+        call_warn(call,
+                  "No card authentication certificate was read, so the card's key is not pinned and its "
+                  "revocation goes unseen.");
+    if (card->name == NULL)
+        call_warn(call, "The card gave no name. Add it with: twicctl card set CARD --name NAME");
+    if (card->suspended || card->lost)
+        call_warn(call, "The card stays suspended. To end that: twicctl card resume CARD");
+}
+
+/* By the card as it will be stored, which may keep a certificate from an earlier read. */
+static bool check_certificates(struct call *call, const struct site *after, const struct card *card)
+{
+    approve(&call->why);
+    note_certificates(&(struct situation){after, NULL, call->now}, card, WAIVE_NOTHING, &call->why);
+    return call->why.reason >= REASON_LIST_STALE;
+}
+
+static bool store_card(struct call *call, const struct enrollment *enrollment, bool dry_run)
+{
+    const struct card *replaces = enrollment->registration.replaces;
+    card_id id = fascn_id(&enrollment->report.fascn);
+
+    card_register(&call->change, &enrollment->registration);
+    const struct site *after = change_preview(&call->change);
+    if (after == NULL)
+        return db_ok(call->db, &call->why);
+    const struct card *card = card_index_get(after->cards, id);
+
+    if (!check_certificates(call, after, card))
+        return false;
+    call_reply_all(call, json_pack("{s:o, s:s?, s:n}", "id", id_json(id), "name", card->name, "card"));
+    warn_of_gaps(call, card, &enrollment->report);
+    if (dry_run)
+        return call_say(call, "Card %s passes every check. Nothing was stored.", card_title(call, card));
+    return call_commit_admin(call, card, "Registered card %s%s%s.", card_title(call, card),
+                             replaces != NULL ? " in place of " : "",
+                             replaces != NULL ? card_title(call, replaces) : "")
+        && reply_card(call, id);
+}
+
+static bool enroll(struct call *call, struct enrollment *enrollment, bool dry_run)
+{
+    struct span scan = call_bytes(call, "scan");
+    const char *replaces = call_text(call, "replaces");
+    bool replace = call_flag(call, "replace");
+
+    enrollment->registration.name = call_phrase(call, "name");
+    enrollment->registration.employer = call_phrase(call, "employer");
+    enrollment->has_scan = scan.data != NULL;
+    if (!read_objects(call, &enrollment->objects)
+        || (enrollment->has_scan && !scan_parse(scan, &enrollment->scan, &call->why)))
+        return false;
+    bool genuine = enrollment_verify(call, enrollment);
+
+    call_reply(call, "checks", card_report_checks_json(&enrollment->report));
+    if (!genuine)
+        return false;
+    enrollment_describe(call, enrollment);
+    return call_begin(call) && check_standing(call, enrollment)
+        && (replaces == NULL || (enrollment->registration.replaces = find_card(call, replaces)) != NULL)
+        && enrollment_check_place(call, &enrollment->registration, replace)
+        && store_card(call, enrollment, dry_run);
+}
+
+static void record_refusal(struct call *call, const struct card_report *report)
+{
+    struct verdict why = call->why;
+    struct event event = {.kind = "admin",
+                          .reason = reason_word(why.reason),
+                          .message = call_format(call, "Refused to register a card. %s", why.message)};
+    struct subject subject = {true, identifier_of_fascn(&report->fascn), CIN_NONE, NULL};
+    struct subject_text text;
+
+    event_set_subject(&event, &subject, &text);
+    call_record(call, &event);
+    call->why = why;
+}
+
+bool card_enroll(struct call *call)
+{
+    struct enrollment enrollment = {0};
+    bool dry_run = call_flag(call, "dry_run");
+
+    call_reply(call, "warnings", json_array());
+    bool ok = enroll(call, &enrollment, dry_run);
+    if (!ok && enrollment.report.has_fascn)
+        record_refusal(call, &enrollment.report);
+    enrollment_free(&enrollment);
+    return ok;
+}

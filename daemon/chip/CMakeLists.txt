@@ -1,0 +1,1 @@
+twicd_library(chip USES twicd_card PACKAGES libpcsclite)

@@ -1,0 +1,144 @@
+#include "chip/chip.h"
+
+#include "chip/application.h"
+
+#define TWIC_VERSION 1
+#define LEGACY_SUB_VERSION 1
+#define NEXGEN_SUB_VERSION 3
+
+#define LIST(...) ((const enum card_object[]){__VA_ARGS__, OBJECT_COUNT})
+
+/* The 2024 advisory's table, and SP 800-73-4, Part 1, table 3. */
+static const struct {
+    const char *name;
+    uint32_t tags[2]; /* by enum application */
+} containers[] = {
+    [OBJECT_CHUID] = {"CHUID", {0x5FC102, 0x5FC102}},
+    [OBJECT_UNSIGNED_CHUID] = {"unsigned CHUID", {0x5FC104, 0}},
+    [OBJECT_CARD_AUTH] = {"certificate", {0x5FC101, 0x5FC101}},
+    [OBJECT_TPK] = {"privacy key", {0xDFC101, 0}},
+    [OBJECT_FINGERPRINTS] = {"fingerprints", {0xDFC103, 0x5FC103}},
+    [OBJECT_FACE] = {"picture", {0xDFC108, 0x5FC108}},
+    [OBJECT_PRINTED] = {"printed information", {0xDFC109, 0x5FC109}},
+    [OBJECT_SECURITY_OBJECT] = {"security object", {0xDFC10F, 0x5FC106}},
+    [OBJECT_DISCOVERY] = {"discovery object", {0x7E, 0x7E}},
+    [OBJECT_CCC] = {"capability container", {0, 0x5FC107}},
+    [OBJECT_KEY_HISTORY] = {"key history", {0, 0x5FC10C}},
+};
+
+const char *chip_kind_name(enum chip_kind kind)
+{
+    static const char *const names[] = {
+        [CHIP_LEGACY] = "Legacy TWIC", [CHIP_NEXGEN] = "NEXGEN TWIC", [CHIP_PIV] = "PIV card"};
+
+    return names[kind];
+}
+
+void chip_free(struct chip *chip)
+{
+    card_objects_free(&chip->objects);
+    card_objects_free(&chip->piv_name);
+}
+
+static bool read_objects(const struct card_link *link, enum application application,
+                         const enum card_object *list, struct card_objects *out, struct verdict *why)
+{
+    for (; *list != OBJECT_COUNT; list++) {
+        const char *name = containers[*list].name;
+
+        if (link->progress != NULL)
+            link->progress("Reading the %s. Leave the card where it is.", name);
+        if (!application_get_data(link, containers[*list].tags[application], name, &out->of[*list], why))
+            return false;
+    }
+    return true;
+}
+
+static bool select_again(const struct card_link *link, enum application application, struct verdict *why)
+{
+    struct selection selection;
+
+    return application_select(link, application, &selection, why)
+        && (selection.found
+            || refuse(why, REASON_UNSUPPORTED_CARD,
+                      "The card's %s application does not answer, so the card may be damaged or a copy.",
+                      application == APPLICATION_PIV ? "PIV" : "TWIC"));
+}
+
+static bool read_twic(const struct card_link *link, struct selection twic, struct chip *chip,
+                      struct verdict *why)
+{
+    const enum card_object *common =
+        LIST(OBJECT_CHUID, OBJECT_UNSIGNED_CHUID, OBJECT_TPK, OBJECT_FINGERPRINTS, OBJECT_SECURITY_OBJECT);
+
+    if (twic.version != TWIC_VERSION)
+        return refuse(why, REASON_UNSUPPORTED_CARD,
+                      "This TWIC is of version %u and twicctl reads version %d; look for a newer twicctl.",
+                      twic.version, TWIC_VERSION);
+    if (!read_objects(link, APPLICATION_TWIC, common, &chip->objects, why))
+        return false;
+    /* Any sub-version has the Legacy objects (Part 3, D.3). An unknown one may have the NEXGEN ones too. */
+    if (twic.sub_version != LEGACY_SUB_VERSION
+        && !read_objects(link, APPLICATION_TWIC, LIST(OBJECT_CARD_AUTH), &chip->objects, why))
+        return false;
+    if (twic.sub_version == NEXGEN_SUB_VERSION || chip->objects.of[OBJECT_CARD_AUTH].len > 0) {
+        chip->kind = CHIP_NEXGEN;
+        return read_objects(link, APPLICATION_TWIC, LIST(OBJECT_FACE, OBJECT_PRINTED, OBJECT_DISCOVERY),
+                            &chip->objects, why);
+    }
+    chip->kind = CHIP_LEGACY;
+    return select_again(link, APPLICATION_PIV, why)
+        && read_objects(link, APPLICATION_PIV, LIST(OBJECT_CARD_AUTH), &chip->objects, why);
+}
+
+static bool read_piv(const struct card_link *link, struct chip *chip, struct verdict *why)
+{
+    const enum card_object *open = LIST(OBJECT_CHUID, OBJECT_CARD_AUTH, OBJECT_SECURITY_OBJECT,
+                                        OBJECT_DISCOVERY, OBJECT_CCC, OBJECT_KEY_HISTORY);
+    struct selection piv;
+
+    chip->kind = CHIP_PIV;
+    if (!application_select(link, APPLICATION_PIV, &piv, why))
+        return false;
+    if (!piv.found)
+        return refuse(why, REASON_UNSUPPORTED_CARD, "The card in the reader is not a TWIC or a PIV card.");
+    return read_objects(link, APPLICATION_PIV, open, &chip->objects, why);
+}
+
+bool chip_read(const struct card_link *link, struct chip *chip, struct verdict *why)
+{
+    struct selection twic;
+
+    *chip = (struct chip){0};
+    if (!application_select(link, APPLICATION_TWIC, &twic, why)
+        || !(twic.found ? read_twic(link, twic, chip, why) : read_piv(link, chip, why)))
+        return false;
+    return chip->objects.of[OBJECT_CHUID].len > 0
+        || refuse(why, REASON_MALFORMED, "The card has no CHUID, so it is blank or damaged.");
+}
+
+bool chip_pin_tries(const struct card_link *link, unsigned *tries, struct verdict *why)
+{
+    return select_again(link, APPLICATION_PIV, why) && application_pin_tries(link, tries, why);
+}
+
+bool chip_read_with_pin(const struct card_link *link, struct span pin, struct chip *chip, struct verdict *why)
+{
+    if (pin.len > 0 && !(select_again(link, APPLICATION_PIV, why) && application_present_pin(link, pin, why)))
+        return false;
+    if (chip->kind == CHIP_PIV)
+        return read_objects(link, APPLICATION_PIV, LIST(OBJECT_FINGERPRINTS, OBJECT_FACE, OBJECT_PRINTED),
+                            &chip->objects, why);
+    /* The picture has a signature of its own, which names the card. */
+    return read_objects(link, APPLICATION_PIV, LIST(OBJECT_FACE), &chip->objects, why)
+        && read_objects(link, APPLICATION_PIV, LIST(OBJECT_PRINTED, OBJECT_CHUID, OBJECT_SECURITY_OBJECT),
+                        &chip->piv_name, why);
+}
+
+bool chip_answer(const struct card_link *link, struct span challenge, struct chip *chip, struct verdict *why)
+{
+    if (link->progress != NULL)
+        link->progress("Challenging the card. Leave it where it is.");
+    return select_again(link, chip->kind == CHIP_NEXGEN ? APPLICATION_TWIC : APPLICATION_PIV, why)
+        && application_authenticate(link, challenge, &chip->objects.of[OBJECT_RESPONSE], why);
+}

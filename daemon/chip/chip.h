@@ -1,0 +1,36 @@
+/* Reading a whole card: which object comes from which application, on which kind of card. */
+#pragma once
+
+#include "card/objects.h"
+#include "chip/apdu.h"
+
+enum chip_kind {
+    CHIP_LEGACY,
+    CHIP_NEXGEN,
+    CHIP_PIV,
+};
+
+struct chip {
+    enum chip_kind kind;
+    struct card_objects objects;
+    /* From a Legacy card's PIV application, after the PIN: the printed information, and the CHUID and
+     * security object that vouch for it. They are kept apart, as the TWIC application has its own two. */
+    struct card_objects piv_name;
+};
+
+/* All that needs no PIN. The caller frees `chip`, also after a failure. */
+bool chip_read(const struct card_link *link, struct chip *chip, struct verdict *why);
+
+/* For a Legacy or PIV card; see application_pin_tries(). An empty `pin` is for a card that has it already. */
+bool chip_pin_tries(const struct card_link *link, unsigned *tries, struct verdict *why);
+bool chip_read_with_pin(const struct card_link *link, struct span pin, struct chip *chip,
+                        struct verdict *why);
+
+/* Sets the response among the chip's objects. */
+bool chip_answer(const struct card_link *link, struct span challenge, struct chip *chip, struct verdict *why);
+
+const char *chip_kind_name(enum chip_kind kind); /* "Legacy TWIC" */
+
+void chip_free(struct chip *chip);
+typedef struct chip chip_t;
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(chip_t, chip_free)

@@ -1,0 +1,74 @@
+/* Verification of a card's objects (Part 3, 4.3 and 4.4), for the gate, registration and `card verify`. */
+#pragma once
+
+#include "base/text.h"
+#include "card/identifier.h"
+#include "card/objects.h"
+#include "pki/trust/trust.h"
+
+struct verify_options {
+    const struct trust *trust;
+    time_t now;
+    GTimeZone *time_zone; /* where a card's last day ends */
+    bool accept_twic, accept_piv;
+    bool require_chuid; /* the gate takes any set of objects; a card folder needs its CHUID */
+};
+
+enum card_check {
+    CHECK_CHUID,
+    CHECK_CARD_AUTH,
+    CHECK_CHALLENGE,
+    CHECK_FINGERPRINTS,
+    CHECK_FACE,
+    CHECK_SECURITY_OBJECT,
+    CHECK_COUNT,
+};
+
+const char *card_check_member(enum card_check check); /* "card_auth" */
+
+struct check_result {
+    bool present;           /* false: absent or empty, and the rest is unset */
+    struct verdict verdict; /* no_key: enciphered, and there was no TPK */
+    /* Signature, path, purpose and binding to the card all hold. Dates and revocation may still not. */
+    bool authentic;
+    /* The certificate that vouches for the object, when authentic. Not set for the challenge. */
+    struct blob certificate;
+    struct certificate_summary summary;
+};
+
+struct card_report {
+    /* The reason that takes precedence over all objects, and over whether they name one card. An object that
+     * could not be deciphered for want of a TPK (no_key) does not count here. */
+    struct verdict verdict;
+    /* What the verdict would be if nothing had expired. Beside `expired` it is ok or list_stale. */
+    struct verdict but_for_expiry;
+    struct check_result checks[CHECK_COUNT];
+
+    /* Which card the objects name. Proven only as far as the checks are authentic. */
+    bool has_fascn, has_uuid;
+    struct fascn fascn;
+    uint8_t uuid[UUID_BYTES];
+    civil_date expires;           /* from a CHUID, else from the card authentication certificate, else 0 */
+    bool unsigned_chuid_verified; /* its hash is among those that an authentic security object signs */
+
+    bool card_auth_has_fascn; /* the certificate itself gives a unique FASC-N, not just a UUID */
+    uint8_t card_auth_digest[SHA256_BYTES]; /* of the certificate, as challenge_make gives it */
+    uint8_t card_key_digest[SHA256_BYTES];  /* of its public key */
+
+    bool has_tpk;
+    bool tpk_proven;              /* it deciphered an authentic biometric object of this card */
+    bool fingerprints_deciphered; /* and that object was the fingerprints */
+    uint8_t tpk[TPK_BYTES];
+
+    /* Set only from authentic objects. */
+    struct blob fingerprints; /* the INCITS 378 record; empty if it has no usable finger (Appendix F) */
+    struct blob face;         /* the INCITS 385 record */
+    time_t fingerprints_end, face_end; /* of the validity in their headers */
+    char name[PERSON_NAME_MAX + 1];    /* from printed information that the security object covers */
+    card_cin cin;                      /* likewise, on a TWIC; else CIN_NONE */
+};
+
+/* Checks every object that is present, whatever the others gave. Always fills `report`. */
+void card_verify(const struct card_objects *objects, const struct verify_options *options,
+                 struct card_report *report);
+void card_report_free(struct card_report *report);

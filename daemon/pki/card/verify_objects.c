@@ -1,0 +1,134 @@
+/* The objects that identify a card: the two CHUIDs, the card authentication certificate and its challenge. */
+#include <string.h>
+
+#include "pki/card/verify_private.h"
+
+#define UUID_URN "urn:uuid:"
+
+static void note_expiry(const struct examination *exam, enum card_object object, civil_date expires,
+                        struct verdict *sum)
+{
+    char date[DATE_TEXT_SIZE];
+
+    if (!exam->moment.overlook_expiry
+        && wall_clock_at(exam->moment.now, exam->options->time_zone).date > expires)
+        verdict_note(sum, REASON_EXPIRED,
+                     "The card expired: %s gives %s as its last day. It must be renewed.",
+                     object_name(object), date_format(expires, date));
+}
+
+static bool read_chuid(struct examination *exam, enum card_object object, struct chuid *chuid,
+                       struct verdict *sum)
+{
+    struct examined *examined = &exam->of[object];
+    struct verdict why;
+
+    if (!chuid_parse(examined->bytes, object_title(object), chuid, &why)) {
+        verdict_merge(sum, &why);
+        return false;
+    }
+    examined->named = true;
+    card_name_add_fascn(&examined->name, span_of(chuid->fascn.bytes, FASCN_BYTES));
+    card_name_add_uuid(&examined->name, span_of(chuid->guid, UUID_BYTES));
+    note_expiry(exam, object, chuid->expires, sum);
+    return true;
+}
+
+/* Part 3, 4.4.3. */
+void examine_chuid(struct examination *exam)
+{
+    struct check_result *check = &exam->report->checks[CHECK_CHUID];
+    g_auto(signed_data_t) data = {0};
+    struct chuid chuid;
+
+    if (!check->present || !read_chuid(exam, OBJECT_CHUID, &chuid, &check->verdict))
+        return;
+    exam->chuid_expires = chuid.expires;
+    if (!signed_data_parse(chuid.signature, OID_CHUID_CONTENT, object_title(OBJECT_CHUID), &data,
+                           &check->verdict))
+        return;
+
+    g_auto(blob_t) content = chuid_signed_bytes(&chuid);
+    examine_signature(exam, OBJECT_CHUID, &data, blob_span(content), check);
+}
+
+void examine_unsigned_chuid(struct examination *exam)
+{
+    struct chuid chuid;
+
+    if (exam->of[OBJECT_UNSIGNED_CHUID].bytes.len > 0
+        && read_chuid(exam, OBJECT_UNSIGNED_CHUID, &chuid, &exam->report->verdict))
+        exam->unsigned_chuid_expires = chuid.expires;
+}
+
+static void add_uri(struct card_name *name, struct span uri)
+{
+    g_autofree char *text = g_strndup((const char *)uri.data, uri.len);
+    uint8_t uuid[UUID_BYTES];
+
+    if (text == NULL || g_ascii_strncasecmp(text, UUID_URN, strlen(UUID_URN)) != 0)
+        return;
+    char *digits = g_strdelimit(text + strlen(UUID_URN), "-", ' ');
+    if (strlen(text) == uri.len && hex_decode(span_of_string(digits), uuid, sizeof uuid))
+        card_name_add_uuid(name, span_of(uuid, sizeof uuid));
+    else
+        name->contradictory = true;
+}
+
+static void add_other_name(struct card_name *name, const OTHERNAME *other)
+{
+    if (!oid_is(other->type_id, OID_FASCN))
+        return;
+    if (other->value->type == V_ASN1_OCTET_STRING)
+        card_name_add_fascn(name, asn1_span(other->value->value.octet_string));
+    else
+        name->contradictory = true;
+}
+
+static void read_alternative_names(const X509 *x509, struct card_name *out)
+{
+    g_autoptr(GENERAL_NAMES) names = X509_get_ext_d2i(x509, NID_subject_alt_name, NULL, NULL);
+
+    for (int i = 0; i < sk_GENERAL_NAME_num(names); i++) {
+        const GENERAL_NAME *name = sk_GENERAL_NAME_value(names, i);
+
+        if (name->type == GEN_OTHERNAME)
+            add_other_name(out, name->d.otherName);
+        else if (name->type == GEN_URI)
+            add_uri(out, asn1_span(name->d.uniformResourceIdentifier));
+    }
+}
+
+/* Part 3, 4.4.4. */
+void examine_card_auth(struct examination *exam)
+{
+    struct check_result *check = &exam->report->checks[CHECK_CARD_AUTH];
+    struct examined *examined = &exam->of[OBJECT_CARD_AUTH];
+
+    exam->card_auth = check->present ? card_auth_parse(examined->bytes, &check->verdict) : NULL;
+    if (exam->card_auth == NULL)
+        return;
+    digest_sha256(blob_span(exam->card_auth->der), exam->report->card_auth_digest);
+    memcpy(exam->report->card_key_digest, exam->card_auth->key_digest, SHA256_BYTES);
+    examine_certificate(exam, exam->card_auth, check);
+    read_alternative_names(exam->card_auth->x509, &examined->name);
+    examined->named = true;
+}
+
+void examine_challenge(struct examination *exam)
+{
+    struct check_result *check = &exam->report->checks[CHECK_CHALLENGE];
+    struct span challenge = exam->of[OBJECT_CHALLENGE].bytes, response = exam->of[OBJECT_RESPONSE].bytes;
+
+    if (!check->present)
+        return;
+    if (challenge.len == 0 || response.len == 0 || exam->card_auth == NULL)
+        refuse(&check->verdict, REASON_CHALLENGE_FAILED,
+               "The challenge, the card's response and a readable card authentication certificate are needed "
+               "together. Read the card again.");
+    else if (!challenge_answered(exam->card_auth, challenge, response))
+        refuse(
+            &check->verdict, REASON_CHALLENGE_FAILED,
+            "The response to the challenge was not made with the key in the card authentication certificate. "
+            "The card may be a copy.");
+}

@@ -1,0 +1,126 @@
+#include "pki/trust/trust.h"
+
+#include <string.h>
+
+#include "pki/trust/trust_private.h"
+
+static guint key_id_hash(gconstpointer key)
+{
+    guint hash;
+
+    memcpy(&hash, key, sizeof hash);
+    return hash;
+}
+
+static gboolean key_ids_match(gconstpointer a, gconstpointer b)
+{
+    return key_id_equal(a, b);
+}
+
+struct trust *trust_new(const struct trust_policy *policy)
+{
+    struct trust *trust = g_new0(struct trust, 1);
+
+    trust->policy = *policy;
+    trust->certificates = g_ptr_array_new_with_free_func((GDestroyNotify)certificate_unref);
+    trust->anchors = g_hash_table_new(NULL, NULL);
+    trust->crls = g_ptr_array_new_with_free_func((GDestroyNotify)crl_unref);
+    trust->authorities = g_ptr_array_new_with_free_func((GDestroyNotify)authority_free);
+    trust->by_key_id = g_hash_table_new(key_id_hash, key_ids_match);
+    trust->signers = signer_cache_new();
+    return trust;
+}
+
+static const struct certificate *find_added(const struct trust *trust, struct span der)
+{
+    for (guint i = 0; i < trust->certificates->len; i++) {
+        const struct certificate *certificate = trust->certificates->pdata[i];
+
+        if (span_equal(blob_span(certificate->der), der))
+            return certificate;
+    }
+    return NULL;
+}
+
+bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, struct verdict *why)
+{
+    const struct certificate *certificate = find_added(trust, der);
+
+    if (certificate == NULL) {
+        certificate = certificate_parse(der, "The certificate", why);
+        if (certificate == NULL)
+            return false;
+        g_ptr_array_add(trust->certificates, (gpointer)certificate);
+    }
+    if (anchor)
+        g_hash_table_add(trust->anchors, (gpointer)certificate);
+    return true;
+}
+
+/* Of one series only the newest counts. If neither is newer, both do. */
+void trust_add_crl(struct trust *trust, const struct crl *crl)
+{
+    for (guint i = trust->crls->len; i > 0; i--) {
+        const struct crl *other = trust->crls->pdata[i - 1];
+
+        if (memcmp(crl_facts(other)->series, crl_facts(crl)->series, SHA256_BYTES) != 0)
+            continue;
+        if (crl_order(crl, other) < 0)
+            return;
+        if (crl_order(crl, other) > 0)
+            g_ptr_array_remove_index(trust->crls, i - 1);
+    }
+    g_ptr_array_add(trust->crls, (gpointer)crl_ref(crl));
+}
+
+void trust_seal(struct trust *trust)
+{
+    paths_find(trust);
+    crl_sources_find(trust);
+}
+
+const struct trust *trust_ref(const struct trust *trust)
+{
+    refcount_take(&trust->references);
+    return trust;
+}
+
+void trust_unref(const struct trust *trust)
+{
+    if (trust == NULL || !refcount_drop(&trust->references))
+        return;
+    signer_cache_free(trust->signers);
+    g_hash_table_unref(trust->by_key_id);
+    g_ptr_array_unref(trust->authorities);
+    g_ptr_array_unref(trust->crls);
+    g_hash_table_unref(trust->anchors);
+    g_ptr_array_unref(trust->certificates);
+    g_free((struct trust *)trust);
+}
+
+void trust_judge(const struct trust *trust, const struct certificate *certificate, const char *what,
+                 time_t now, struct verdict *why)
+{
+    struct validation validation;
+
+    if (paths_validate(trust, certificate, what, &validation, why))
+        approve(why);
+    validity_note(trust, &certificate->terms, &validation, what, (struct moment){.now = now}, why);
+}
+
+bool trust_check_certificate(const struct trust *trust, struct span der, time_t now, struct verdict *why)
+{
+    g_autoptr(certificate_t) certificate = certificate_parse(der, "The certificate", why);
+
+    if (certificate == NULL)
+        return false;
+    g_autofree char *what = g_strdup_printf("The certificate \"%s\"", certificate->label);
+    trust_judge(trust, certificate, what, now, why);
+    return verdict_ok(why);
+}
+
+bool trust_reaches_anchor(const struct trust *trust, struct span der, time_t now, struct verdict *why)
+{
+    return trust_check_certificate(trust, der, now, why)
+        || (why->reason == REASON_LIST_STALE && approve(why));
+}

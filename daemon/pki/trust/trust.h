@@ -1,0 +1,52 @@
+/* Whom the site trusts: anchors, other known certificates, CRLs and algorithms. Safe to share between
+ * threads. */
+#pragma once
+
+#include "pki/crl/crl.h"
+
+struct trust_policy {
+    bool allow_sha1;
+    bool allow_rsa_1024;
+    bool require_crl; /* a missing or old CRL is list_stale */
+};
+
+struct trust;
+
+/* Add to a new trust, then seal it. Only a sealed one answers questions, and it never changes again. */
+struct trust *trust_new(const struct trust_policy *policy);
+/* A certificate that is no anchor is an intermediate, or a content signer for objects that bring none. */
+bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, struct verdict *why);
+void trust_add_crl(struct trust *trust, const struct crl *crl); /* takes its own reference */
+void trust_seal(struct trust *trust);
+
+const struct trust *trust_ref(const struct trust *trust);
+void trust_unref(const struct trust *trust); /* takes NULL */
+
+/* Whether a certificate that was added leads to an anchor at `now`. */
+bool trust_reaches_anchor(const struct trust *trust, struct span der, time_t now, struct verdict *why);
+
+/* False once every CA that `crl` speaks for has expired or lost its anchor. No successor will come then. */
+bool trust_needs_crl(const struct trust *trust, const struct crl *crl, time_t now);
+
+/* The whole path validation of any certificate, for no purpose in particular. Always sets `why`. */
+bool trust_check_certificate(const struct trust *trust, struct span der, time_t now, struct verdict *why);
+
+/* What a registration keeps of a certificate whose path was validated: enough to judge it again from memory.
+ * The bytes are stored in the database, so their layout is fixed. */
+#define CERTIFICATE_SUMMARY_BYTES 64
+struct certificate_summary {
+    uint8_t bytes[CERTIFICATE_SUMMARY_BYTES];
+};
+
+/* When a certificate is judged, and what an exception sets aside. What is overlooked hides no other fault. */
+struct moment {
+    time_t now;
+    bool overlook_expiry;
+    bool overlook_own_revocation; /* not that of a CA on its path */
+};
+
+/* Adds to `sum` (verdict_note) what has become of it: weak_algorithm, untrusted, revoked, expired,
+ * not_yet_valid or list_stale, for itself or its path. No signature check, allocation or lock. `what` names
+ * it in the sentence, as in "The card authentication certificate". */
+void trust_note_validity(const struct trust *trust, const struct certificate_summary *summary,
+                         const char *what, struct moment moment, struct verdict *sum);

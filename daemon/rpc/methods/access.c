@@ -1,0 +1,158 @@
+/* twic.access: signatures are checked on a thread, and the decision is made on the loop by the newest
+ * snapshot. */
+#include "card/wiegand.h"
+#include "rpc/capture_queue.h"
+#include "rpc/rpc.h"
+#include "rules/verification.h"
+
+struct job {
+    struct rpc rpc;
+    struct presentation presentation;
+    int64_t arrived_ms;
+    xmlrpc_value *result;
+};
+
+static void send_result(void *pointer)
+{
+    struct job *job = pointer;
+
+    rpc_return(&job->rpc, job->result);
+    presentation_free(&job->presentation);
+    rpc_release(&job->rpc);
+    g_free(job);
+}
+
+static void record_decision(const struct job *job, const struct situation *at, struct decision *decision,
+                            char id[EVENT_ID_SIZE])
+{
+    struct store *store = job->rpc.service->options.store;
+    struct event event = {.mode = event_digit(job->presentation.evidence.mode)};
+    struct subject_text text;
+
+    event_set_subject(&event, &decision->subject, &text);
+    event_set_judgment(&event, at->site, &decision->judgment);
+    if (event.name == NULL && job->presentation.evidence.report.name[0] != '\0')
+        event.name = job->presentation.evidence.report.name;
+    if (decision->match == MATCH_FAILED)
+        event.match = EVENT_MATCH_FAILED;
+    else if (decision->match == MATCH_PASSED
+             && tally_failed_matches(at->tally, at->site->failed_matches, decision->subject.identifier.id)
+                     .failures
+                 > 0)
+        event.match = EVENT_MATCH_CLEARED;
+
+    uint64_t sequence = rpc_record(&job->rpc, QUESTION_ACCESS, &event, &decision->judgment.verdict);
+    if (sequence == 0)
+        return;
+    event_id_format(journal_node(store_journal(store)), sequence, id);
+    if (event.match != NULL)
+        tally_add(at->tally, sequence, decision->subject.identifier.id, decision->match == MATCH_PASSED,
+                  at->now);
+}
+
+static void make_result(struct job *job, const struct situation *at, struct decision *decision)
+{
+    const struct verdict *verdict = &decision->judgment.verdict;
+    char event[EVENT_ID_SIZE] = "", wiegand[WIEGAND75_SIZE] = "";
+
+    record_decision(job, at, decision, event);
+    /* A panel may open on the frame alone, so a no has none. */
+    if (verdict_ok(verdict) && decision->subject.has_id && decision->expires != 0)
+        wiegand75_format(decision->subject.identifier.id, decision->expires, wiegand);
+    job->result = verdict_value("granted", verdict, "Access granted.");
+    struct_add_subject(&job->result, &decision->subject, verdict);
+    struct_add(&job->result, "wiegand75", text_value(wiegand));
+    struct_add(&job->result, "event", text_value(event));
+}
+
+static void refuse_undecided(struct job *job, const struct verdict *why)
+{
+    struct situation at = rpc_situation(&job->rpc);
+    struct decision decision = {.judgment.verdict = *why, .subject.cin = CIN_NONE};
+
+    make_result(job, &at, &decision);
+    send_result(job);
+}
+
+static void take_challenge(struct job *job)
+{
+    struct presentation *presentation = &job->presentation;
+    struct blob *objects = presentation->objects.of;
+    struct verdict *verdict = &presentation->evidence.challenge;
+
+    approve(verdict);
+    if (presentation->challenge_id == NULL && objects[OBJECT_RESPONSE].len == 0)
+        return;
+    if (presentation->challenge_id == NULL || objects[OBJECT_CARD_AUTH].len == 0
+        || objects[OBJECT_RESPONSE].len == 0)
+        refuse(verdict, REASON_MISSING_EVIDENCE, "Send card_auth, challenge_id and response together.");
+    else
+        challenges_take(job->rpc.service->options.challenges, job->rpc.reader->name,
+                        presentation->challenge_id, blob_span(objects[OBJECT_CARD_AUTH]), job->arrived_ms,
+                        &objects[OBJECT_CHALLENGE], verdict);
+    if (!verdict_ok(verdict))
+        blob_free(&objects[OBJECT_RESPONSE]);
+}
+
+static void check_objects(void *pointer)
+{
+    struct job *job = pointer;
+    struct presentation *presentation = &job->presentation;
+
+    if (presentation->evidence.objects_sent)
+        site_verify(job->rpc.site, time(NULL), false, &presentation->objects, &presentation->evidence.report);
+}
+
+static void check_all(void *pointer)
+{
+    take_challenge(pointer);
+    check_objects(pointer);
+}
+
+static void conclude(void *pointer)
+{
+    struct job *job = pointer;
+    const struct site *checked_by = shared_ref(job->rpc.site);
+    struct decision decision;
+    bool known = rpc_renew(&job->rpc, &decision.judgment.verdict);
+    bool trust_changed = checked_by->trust != job->rpc.site->trust;
+
+    shared_unref(checked_by);
+    if (!known) {
+        refuse_undecided(job, &decision.judgment.verdict);
+        return;
+    }
+    /* A removed anchor or a new CRL holds for the very next answer, this one included. */
+    if (trust_changed && job->presentation.evidence.objects_sent) {
+        card_report_free(&job->presentation.evidence.report);
+        thread_pool_submit(job->rpc.service->checks, check_objects, conclude, job);
+        return;
+    }
+    struct situation at = rpc_situation(&job->rpc);
+
+    decide(&at, job->rpc.reader, &job->presentation.evidence, &decision);
+    make_result(job, &at, &decision);
+    if (reason_is_inauthentic(decision.judgment.verdict.reason))
+        send_result(job);
+    else
+        capture_queue_offer(job->rpc.service->captures, job->rpc.site, job->rpc.reader->name,
+                            &job->presentation, send_result, job);
+}
+
+void method_access(struct rpc *rpc)
+{
+    struct job *job = g_new0(struct job, 1);
+    struct verdict why;
+
+    job->rpc = rpc_hold(rpc);
+    job->arrived_ms = monotonic_ms();
+    if (!presentation_read(rpc->argument, &job->presentation, &why)
+        || !store_check_current(rpc->service->options.store, &why)) {
+        refuse_undecided(job, &why);
+    } else if (job->presentation.evidence.objects_sent) {
+        thread_pool_submit(rpc->service->checks, check_all, conclude, job);
+    } else {
+        take_challenge(job);
+        conclude(job);
+    }
+}

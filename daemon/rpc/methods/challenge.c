@@ -1,0 +1,50 @@
+/* twic.challenge. Reading the certificate is work for a thread. */
+#include "rpc/rpc.h"
+
+struct job {
+    struct rpc rpc;
+    struct blob card_auth, challenge;
+    char id[CHALLENGE_ID_SIZE];
+    struct judgment judgment;
+};
+
+static void open_challenge(void *pointer)
+{
+    struct job *job = pointer;
+
+    if (challenges_open(job->rpc.service->options.challenges, job->rpc.reader->name,
+                        blob_span(job->card_auth), monotonic_ms(), job->id, &job->challenge,
+                        &job->judgment.verdict))
+        approve(&job->judgment.verdict);
+}
+
+static void answer(void *pointer)
+{
+    struct job *job = pointer;
+
+    if (rpc_record_judgment(&job->rpc, QUESTION_CHALLENGE, NULL, &job->judgment)) {
+        xmlrpc_value *result = struct_value();
+
+        struct_add(&result, "id", text_value(job->id));
+        struct_add(&result, "challenge", bytes_value(blob_span(job->challenge)));
+        rpc_return(&job->rpc, result);
+    } else {
+        rpc_refuse(&job->rpc, &job->judgment.verdict);
+    }
+    blob_free(&job->card_auth);
+    blob_free(&job->challenge);
+    rpc_release(&job->rpc);
+    g_free(job);
+}
+
+void method_challenge(struct rpc *rpc)
+{
+    struct job *job = g_new0(struct job, 1);
+
+    job->rpc = rpc_hold(rpc);
+    value_bytes(rpc->argument, &job->card_auth);
+    if (rpc_check_service(rpc, &job->judgment.verdict))
+        thread_pool_submit(rpc->service->checks, open_challenge, answer, job);
+    else
+        answer(job);
+}

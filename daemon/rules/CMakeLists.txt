@@ -1,0 +1,1 @@
+twicd_library(rules USES twicd_site)

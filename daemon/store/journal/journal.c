@@ -1,0 +1,213 @@
+#include "store/journal/journal.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "site/token.h"
+#include "store/ticker.h"
+
+#define SYNC_MS 100
+#define SEGMENT_BYTES ((off_t)(16 * MIB))
+
+struct journal {
+    char *folder;
+    int folder_fd; /* holds the lock */
+    char node[NODE_TEXT_SIZE];
+    struct ticker syncer; /* also opens each segment, so that an answer waits for neither */
+    _Atomic uint64_t last, segment;
+    atomic_int write_error, sync_error;
+    uint64_t synced;
+
+    pthread_mutex_t lock; /* of the rest, and never held over a sync */
+    int fd;
+    off_t end;
+    GString *frame;
+};
+
+static void set_error(struct journal *journal, atomic_int *which, int error)
+{
+    int before = atomic_exchange(which, error);
+
+    if (error != 0 && before == 0)
+        log_error("cannot write the journal in %s: %s; every answer is \"unavailable\" until it can",
+                  journal->folder, g_strerror(error));
+}
+
+static int create_segment(struct journal *journal)
+{
+    struct segment segment = {.number = journal->segment + (journal->fd >= 0)};
+
+    g_strlcpy(segment.node, journal->node, sizeof segment.node);
+    g_autofree char *path = segment_path(journal->folder, &segment);
+    int fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+
+    if (fd >= 0 && fsync(journal->folder_fd) != 0) {
+        close(fd);
+        return -1;
+    }
+    return fd;
+}
+
+static void rotate(struct journal *journal)
+{
+    int old = journal->fd, fd = create_segment(journal);
+
+    if (fd < 0) {
+        if (old < 0)
+            set_error(journal, &journal->sync_error, errno);
+        return;
+    }
+    pthread_mutex_lock(&journal->lock);
+    journal->fd = fd;
+    journal->end = 0;
+    journal->segment += old >= 0;
+    pthread_mutex_unlock(&journal->lock);
+    if (old >= 0) {
+        fdatasync(old);
+        close(old);
+    }
+    set_error(journal, &journal->sync_error, fdatasync(fd) == 0 ? 0 : errno);
+}
+
+/* Someone who makes room on the disk may delete it, and what is written then can never be read. */
+static bool is_deleted(int fd)
+{
+    struct stat status;
+
+    return fstat(fd, &status) == 0 && status.st_nlink == 0;
+}
+
+static void tick(void *context)
+{
+    struct journal *journal = context;
+
+    ticker_sleep(&journal->syncer, SYNC_MS);
+    pthread_mutex_lock(&journal->lock);
+    uint64_t last = journal->last;
+    off_t end = journal->end;
+    pthread_mutex_unlock(&journal->lock);
+
+    if (last != journal->synced && fdatasync(journal->fd) != 0)
+        set_error(journal, &journal->sync_error, errno);
+    journal->synced = last;
+    if (is_deleted(journal->fd))
+        set_error(journal, &journal->sync_error, ENOENT);
+    /* On a full disk, closing the segment lets the shipper delete it. */
+    if (end >= SEGMENT_BYTES || journal->sync_error != 0 || (journal->write_error != 0 && end > 0))
+        rotate(journal);
+}
+
+static bool lock_folder(struct journal *journal, struct verdict *why)
+{
+    if (g_mkdir_with_parents(journal->folder, 0700) != 0
+        || (journal->folder_fd = open(journal->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0
+        || access(journal->folder, W_OK) != 0)
+        return refuse(why, REASON_UNAVAILABLE, "Cannot use %s for the journal: %s.", journal->folder,
+                      g_strerror(errno));
+    return flock(journal->folder_fd, LOCK_EX | LOCK_NB) == 0
+        || refuse(why, REASON_UNAVAILABLE,
+                  "Another twicd is using %s. Give each node a state_dir of its own.", journal->folder);
+}
+
+struct journal *journal_open(const char *folder, struct verdict *why)
+{
+    struct journal *journal = g_new0(struct journal, 1);
+    uint8_t node[NODE_TEXT_SIZE / 2];
+
+    journal->folder = g_strdup(folder);
+    journal->folder_fd = journal->fd = -1;
+    journal->frame = g_string_new(NULL);
+    pthread_mutex_init(&journal->lock, NULL);
+    if (!lock_folder(journal, why) || !random_fill(node, sizeof node, why)) {
+        journal_close(journal);
+        return NULL;
+    }
+    hex_encode(span_of(node, sizeof node), journal->node);
+
+    g_autoptr(GArray) segments = segment_list(folder);
+    journal->segment =
+        1 + (segments->len > 0 ? g_array_index(segments, struct segment, segments->len - 1).number : 0);
+    rotate(journal);
+    ticker_start(&journal->syncer, "journal", tick, journal);
+    return journal;
+}
+
+void journal_close(struct journal *journal)
+{
+    if (journal == NULL)
+        return;
+    ticker_stop(&journal->syncer);
+    if (journal->fd >= 0) {
+        fdatasync(journal->fd);
+        close(journal->fd);
+    }
+    if (journal->folder_fd >= 0)
+        close(journal->folder_fd);
+    pthread_mutex_destroy(&journal->lock);
+    g_string_free(journal->frame, TRUE);
+    g_free(journal->folder);
+    g_free(journal);
+}
+
+/* A frame that was cut short is written over by the next. */
+static bool write_frame(struct journal *journal)
+{
+    ssize_t written = pwrite(journal->fd, journal->frame->str, journal->frame->len, journal->end);
+
+    if (written != (ssize_t)journal->frame->len) {
+        set_error(journal, &journal->write_error, written < 0 ? errno : ENOSPC);
+        return false;
+    }
+    journal->end += written;
+    if (journal->write_error != 0) {
+        journal->write_error = 0;
+        log_info("the journal can be written again");
+    }
+    return true;
+}
+
+uint64_t journal_append(struct journal *journal, const struct event *event)
+{
+    uint64_t sequence = 0;
+
+    if (journal->sync_error != 0)
+        return 0;
+    pthread_mutex_lock(&journal->lock);
+    event_encode(event, g_string_set_size(journal->frame, FRAME_HEADER_BYTES));
+    frame_seal(journal->frame, journal->last + 1);
+    if (journal->frame->len - FRAME_HEADER_BYTES <= RECORD_MAX_BYTES && write_frame(journal))
+        sequence = ++journal->last;
+    pthread_mutex_unlock(&journal->lock);
+    return sequence;
+}
+
+const char *journal_folder(const struct journal *journal)
+{
+    return journal->folder;
+}
+
+const char *journal_node(const struct journal *journal)
+{
+    return journal->node;
+}
+
+uint64_t journal_last(const struct journal *journal)
+{
+    return journal->last;
+}
+
+int journal_error(const struct journal *journal)
+{
+    int error = journal->sync_error;
+
+    return error != 0 ? error : journal->write_error;
+}
+
+uint64_t journal_open_segment(const struct journal *journal)
+{
+    return journal->segment;
+}

@@ -1,0 +1,27 @@
+/* The node's local, append-only journal: an event is here before its answer leaves. Safe to share between
+ * threads.
+ *
+ * Each start is a new node with segments of its own, so nothing is ever appended to a torn tail, and no
+ * sequence number is used twice. */
+#pragma once
+
+#include "store/journal/segment.h"
+
+struct journal;
+
+/* Refuses a folder that another daemon has open. A full disk is no reason not to start. */
+struct journal *journal_open(const char *folder, struct verdict *why);
+void journal_close(struct journal *journal); /* takes NULL */
+
+const char *journal_folder(const struct journal *journal);
+const char *journal_node(const struct journal *journal);
+
+/* Gives the event's sequence number, counted from 1, or 0 if it could not be written. */
+uint64_t journal_append(struct journal *journal, const struct event *event);
+uint64_t journal_last(const struct journal *journal);
+
+/* The errno of the last write or sync if it failed, else 0. */
+int journal_error(const struct journal *journal);
+
+/* Segments with a lower number will not grow. */
+uint64_t journal_open_segment(const struct journal *journal);

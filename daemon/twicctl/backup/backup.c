@@ -1,0 +1,137 @@
+#include "twicctl/backup/backup.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "twicctl/api.h"
+#include "twicctl/backup/postgres.h"
+
+#define DUMP_MAGIC "PGDMP"
+
+static char draft[PATH_MAX]; /* static, for the signal handler */
+
+enum exit_code database_locate(struct call *call, json_t **place)
+{
+    if (!call_has(call, "database"))
+        return api_call(call, "GET", "/database", NULL, place);
+    *place = json_pack("{ss}", "conninfo", call_option(call, "database"));
+    return EXIT_YES;
+}
+
+bool backup_has_magic(int fd)
+{
+    char start[sizeof DUMP_MAGIC] = "";
+
+    return pread(fd, start, strlen(DUMP_MAGIC), 0) > 0 && strcmp(start, DUMP_MAGIC) == 0;
+}
+
+static bool may_replace(const char *path, struct verdict *why)
+{
+    struct stat status;
+
+    if (stat(path, &status) != 0)
+        return true;
+    int fd = S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    bool ok = fd >= 0 && (status.st_size == 0 || backup_has_magic(fd));
+    if (fd >= 0)
+        close(fd);
+    return ok
+        || refuse(why, REASON_MALFORMED, "%s exists and is not an earlier backup. Name another file.", path);
+}
+
+static void abandon_draft(int number)
+{
+    unlink(draft);
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static bool cannot_write(const char *path, struct verdict *why)
+{
+    return refuse(why, REASON_UNAVAILABLE, "Cannot write %s: %s.", path, g_strerror(errno));
+}
+
+static bool dump(const struct postgres *postgres, const char *path, struct verdict *why)
+{
+    static const char *const argv[] = {"pg_dump", "--format=custom", NULL};
+    g_autofree char *folder = g_path_get_dirname(path);
+
+    g_snprintf(draft, sizeof draft, "%s.partial-XXXXXX", path);
+    int fd = g_mkstemp_full(draft, O_WRONLY | O_CLOEXEC, 0600);
+    if (fd < 0)
+        return cannot_write(path, why);
+    signal(SIGINT, abandon_draft);
+    signal(SIGTERM, abandon_draft);
+    progress("Writing %s...", path);
+    bool ok = postgres_run(postgres, (struct postgres_job){argv, true, NO_FILE, fd}, why)
+        && ((fsync(fd) == 0 && rename(draft, path) == 0 && folder_sync(folder)) || cannot_write(path, why));
+    close(fd);
+    if (!ok)
+        unlink(draft);
+    return ok;
+}
+
+/* Reading the log makes the daemon store what is still only in its journal. */
+static void flush_journal(struct call *call)
+{
+    json_auto_t *ignored = NULL;
+
+    api_call(call, "GET", "/log?order=desc&limit=1", NULL, &ignored);
+}
+
+static void tell_daemon(struct call *call, const char *file, json_t *result)
+{
+    json_auto_t *reply = NULL;
+
+    if (api_call(call, "POST", "/database/backed-up", json_pack("{ss}", "file", file), &reply) != EXIT_YES)
+        json_object_set_new(
+            result, "warnings",
+            json_pack("[s+]", "The backup is not in the log. ", member_text(reply, "message")));
+}
+
+static enum exit_code report(struct call *call, const char *path, const json_t *place)
+{
+    g_autofree char *whole_path = g_canonicalize_filename(path, NULL);
+    g_autofree char *file = g_filename_display_name(whole_path);
+    const char *key = member_text(place, "master_key_file");
+    g_autofree char *message = g_strdup_printf(
+        "Wrote %s. It does not hold the master key, and cannot be used without it: save %s apart from it.",
+        file, key[0] != '\0' ? key : "the master key file");
+    json_auto_t *result = json_pack("{ss ss}", "file", file, "message", message);
+
+    if (!call_has(call, "database"))
+        tell_daemon(call, file, result);
+    return output_reply(call, EXIT_YES, result, output_message);
+}
+
+static enum exit_code backup(struct call *call)
+{
+    const char *path = call_argument(call, 0);
+    json_auto_t *place = NULL;
+    g_auto(postgres_t) postgres = {0};
+    struct verdict why;
+
+    if (strcmp(path, "-") == 0)
+        return output_usage(call, "A backup goes to a file, so that it can appear only when whole.");
+    enum exit_code code = database_locate(call, &place);
+    if (code != EXIT_YES)
+        return output_reply(call, code, place, output_message);
+    if (!call_has(call, "database"))
+        flush_journal(call);
+    bool ok = may_replace(path, &why)
+        && postgres_open(member_text(place, "conninfo"), json_string_value(json_object_get(place, "user")),
+                         "backup_probe.sql", &postgres, &why)
+        && dump(&postgres, path, &why);
+    return ok ? report(call, path, place) : output_refusal(call, &why);
+}
+
+const struct command backup_commands[] = {
+    {"backup", "FILE", "save the whole database; the master key must be saved apart", backup,
+     OPTIONS(DATABASE_OPTION)},
+    {0},
+};

@@ -1,0 +1,37 @@
+"""What an earlier version stored opens whole. The folders in stored/ are never made again."""
+
+import hashlib
+import json
+import shutil
+import time
+
+import pytest
+
+from rig import ROOT, Login, twicctl
+from rig.stored_site import MASTER_KEY, migration_digests
+
+STORED = {folder: json.loads((folder / "facts.json").read_text())
+          for folder in sorted((ROOT / "tests" / "stored").iterdir())}
+
+
+def test_no_released_migration_was_edited():
+    released = {pair for facts in STORED.values() for pair in facts["migrations"].items()}
+    assert released and released <= set(migration_digests().items())
+
+
+@pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
+def test_a_backup_and_a_journal_give_the_same_site(folder, database, make_daemon):
+    facts = STORED[folder]
+    twicctl("restore", folder / "site.backup", "--database", database.cluster.conninfo(database.name))
+    daemon = make_daemon(clock=facts["time"] - int(time.time()), start=False)
+    daemon.master_key.write_text(MASTER_KEY)
+    shutil.copytree(folder / "journal", daemon.state_dir / "journal")
+    daemon.start()
+
+    worker, rpc = facts["cards"]["ok"], Login(daemon, "gate", facts["token"]).rpc()
+    assert [event["id"] for event in daemon.events(kind="key_lookup")] == [worker]
+    assert rpc.KeyLookup(bytes.fromhex(facts["fascn"])).hex() == facts["tpk"]
+    assert {rpc.twic.status(card)["reason"]: card for card in facts["cards"].values()} == facts["cards"]
+    assert hashlib.sha256(rpc.twic.references(worker)["fingerprints"]).hexdigest() == facts["fingerprints"]
+    assert rpc.twic.access({"mode": 3, "card": worker, "fingerprint_match": True})["granted"]
+    assert daemon.json("log", "verify")["valid"]

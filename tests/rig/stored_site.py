@@ -1,0 +1,61 @@
+"""Saves a small simulated site for test_stored.py. Run it when a stored format or the schema is new:
+
+    PYTHONPATH=tests /usr/bin/python3 -m rig.stored_site tests/stored/NAME
+"""
+
+import hashlib
+import json
+import shutil
+import sys
+import time
+from pathlib import Path
+
+from rig import ROOT, Cluster, Daemon, twicctl
+from twicsim import Pki, ccl, roster
+
+MASTER_KEY = bytes(range(32)).hex()
+
+
+def migration_digests() -> dict[str, str]:
+    return {path.name: hashlib.sha256(path.read_bytes()).hexdigest()
+            for path in sorted((ROOT / "schema").iterdir())}
+
+
+def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
+    pki = Pki()
+    cards = {reason: pki.issue() for reason in ("ok", "canceled", "revoked", "suspended", "unverified")}
+    daemon.add_trust(pki.trust_pem())
+    daemon.import_cards(roster(cards.values()))
+    for reason in ("ok", "revoked"):
+        daemon.api("POST", "/cards", cards[reason].registration(), status=200)
+    pki.revoke(cards["revoked"])
+    daemon.import_list("crl", pki.crl())
+    daemon.import_list("ccl", ccl([cards["canceled"]], filler=3))
+    daemon.ctl("card", "suspend", cards["suspended"].id)
+    daemon.ctl("zone", "add", "berth")
+    daemon.ctl("grant", "add", cards["ok"].id, "berth", "--schedule", "daily")
+    reader = daemon.add_reader("gate", "--zone", "berth")
+    twicctl("backup", folder / "site.backup", "--database", cluster.conninfo(daemon.database.name))
+
+    reader.rpc().KeyLookup(cards["ok"].fascn.encode())  # in the journal alone
+    daemon.stop()
+    shutil.copytree(daemon.state_dir / "journal", folder / "journal")
+    facts = {"time": int(time.time()), "token": reader.token, "migrations": migration_digests(),
+             "cards": {reason: card.id for reason, card in cards.items()},
+             "fascn": cards["ok"].fascn.hex, "tpk": cards["ok"].tpk.hex(),
+             "fingerprints": hashlib.sha256(cards["ok"].finger_record).hexdigest()}
+    (folder / "facts.json").write_text(json.dumps(facts, indent=2) + "\n")
+
+
+def main() -> None:
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True)
+    with Cluster() as cluster:
+        daemon = Daemon(cluster.create_database())
+        daemon.master_key.write_text(MASTER_KEY)
+        with daemon:
+            save(daemon, cluster, folder)
+
+
+if __name__ == "__main__":
+    main()
