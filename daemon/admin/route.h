@@ -1,4 +1,5 @@
-/* The route table: who may call what, and where it runs. */
+/* Who may call what, and where it runs. A file of handlers exports its routes as an array that ends with {0};
+ * route.c lists those arrays. */
 #pragma once
 
 #include "base/span.h"
@@ -29,7 +30,7 @@ struct route {
     const char *method, *path; /* {name} stands for one part of the path */
     enum role role;
     enum lane lane;
-    bool (*handle)(struct call *call);
+    bool (*handle)(struct call *call); /* false with call->why set, or true with its reply */
     /* The members that a JSON body may have, or else the query's parameters, with spaces between. */
     const char *members;
     size_t raw_limit; /* set where the body is a file, not JSON */

@@ -26,7 +26,7 @@ class Route:
 
 
 def route_table():
-    source = (ROOT / "daemon" / "admin" / "routes.c").read_text()
+    source = "".join(path.read_text() for path in (ROOT / "daemon" / "admin").rglob("*.c"))
     macros = dict(re.findall(r'#define (\w+) "(.*)"', source))
     rows = re.findall(r'\{"([A-Z]+)",\s*"(\S+)",\s*ROLE_(\w+),\s*\w+,\s*(\w+),([^,]*),\s*(\w+)\}', source)
     assert len(rows) == len(re.findall(r'\{"[A-Z]+",', source)) > 0

@@ -9,7 +9,7 @@
 #include "admin/accounts/qr.h"
 #include "admin/accounts/throttle.h"
 #include "admin/accounts/totp.h"
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "site/token.h"
 #include "store/tables/accounts.h"
 #include "store/tables/alerts.h"
@@ -115,7 +115,7 @@ static const struct account *prove(struct call *call, const char *name, unsigned
     return NULL;
 }
 
-bool login_start(struct call *call)
+static bool login_start(struct call *call)
 {
     g_auto(credentials_t) stored = {0};
     const struct account *user = prove(call, call_required(call, "name"), 401, &stored);
@@ -134,7 +134,7 @@ static bool hash_new_password(struct call *call, const char *member, const char 
         && password_hash(password, hash, &call->why);
 }
 
-bool password_change(struct call *call)
+static bool password_change(struct call *call)
 {
     g_auto(credentials_t) stored = {0};
     char hash[PASSWORD_HASH_SIZE];
@@ -178,7 +178,7 @@ static bool reply_offer(struct call *call, const char *name, const uint8_t secre
 }
 
 /* The secret is new each time, so that whoever passed the link on cannot have seen the one that is kept. */
-bool setup_begin(struct call *call)
+static bool setup_begin(struct call *call)
 {
     g_auto(blob_t) secret = blob_new(TOTP_SECRET_BYTES);
     const struct account *user = invited(call) != NULL && call_begin(call) ? invited(call) : NULL;
@@ -192,7 +192,7 @@ bool setup_begin(struct call *call)
     return reply_offer(call, user->name, secret.data);
 }
 
-bool setup_finish(struct call *call)
+static bool setup_finish(struct call *call)
 {
     const struct account *user = invited(call);
     char hash[PASSWORD_HASH_SIZE];
@@ -215,3 +215,11 @@ bool setup_finish(struct call *call)
     return commit(call, user, REASON_OK, "Set up the account and logged in")
         && login_set_cookie(call, user->name);
 }
+
+const struct route attempt_routes[] = {
+    {"POST", "/api/v1/login", ROLE_NONE, LANE_LOGIN, login_start, "name password code", 0},
+    {"POST", "/api/v1/password", ROLE_VIEWER, LANE_LOGIN, password_change, "password new_password code", 0},
+    {"POST", "/api/v1/setup/begin", ROLE_NONE, LANE_LOGIN, setup_begin, "token", 0},
+    {"POST", "/api/v1/setup", ROLE_NONE, LANE_LOGIN, setup_finish, "token password code", 0},
+    {0},
+};

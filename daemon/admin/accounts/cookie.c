@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "admin/accounts/throttle.h"
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "site/account.h"
 
 #define COOKIE_ATTRIBUTES "; Path=/; HttpOnly; Secure; SameSite=Strict"
@@ -46,7 +46,7 @@ bool login_set_cookie(struct call *call, const char *name)
     return reply_login(call, user->name, user->role, login.csrf);
 }
 
-bool login_show(struct call *call)
+static bool login_show(struct call *call)
 {
     const struct principal *principal = &call->principal;
 
@@ -55,7 +55,7 @@ bool login_show(struct call *call)
     return reply_login(call, principal->name, role_word(principal->role), principal->login.csrf);
 }
 
-bool login_end(struct call *call)
+static bool login_end(struct call *call)
 {
     if (!call->principal.has_login)
         return call_reject(call, "Only a login to the console can be ended.");
@@ -64,3 +64,9 @@ bool login_end(struct call *call)
     return call_record(call, &(struct event){.kind = "login", .message = "Logged out."})
         && call_say(call, "Logged out.");
 }
+
+const struct route cookie_routes[] = {
+    {"GET", "/api/v1/login", ROLE_NONE, LANE_PUBLIC, login_show, "", 0},
+    {"DELETE", "/api/v1/login", ROLE_VIEWER, LANE_MEMORY, login_end, "", 0},
+    {0},
+};

@@ -1,14 +1,14 @@
 /* What an administrator does with people and tokens. */
 #include <string.h>
 
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "admin/render.h"
 #include "site/token.h"
 #include "store/tables/accounts.h"
 
 #define SETUP_HOURS 24
 
-bool user_list(struct call *call)
+static bool user_list(struct call *call)
 {
     json_t *list = json_array();
 
@@ -24,7 +24,7 @@ bool user_list(struct call *call)
     return call_reply(call, "users", list);
 }
 
-bool token_list(struct call *call)
+static bool token_list(struct call *call)
 {
     json_t *list = json_array();
 
@@ -107,7 +107,7 @@ static bool invite(struct call *call, const char *verb, const char *name, const 
                json_pack("{s:s, s:s, s:o}", "name", name, "token", code, "url", setup_link(call, code)));
 }
 
-bool user_add(struct call *call)
+static bool user_add(struct call *call)
 {
     const char *name, *role;
 
@@ -115,14 +115,14 @@ bool user_add(struct call *call)
         && invite(call, "Added", name, role);
 }
 
-bool user_reset(struct call *call)
+static bool user_reset(struct call *call)
 {
     const struct account *user = call_begin(call) ? find(call, call->site->users, "user") : NULL;
 
     return user != NULL && invite(call, "Reset", user->name, user->role);
 }
 
-bool user_remove(struct call *call)
+static bool user_remove(struct call *call)
 {
     const struct account *user = call_begin(call) ? find(call, call->site->users, "user") : NULL;
 
@@ -132,7 +132,7 @@ bool user_remove(struct call *call)
     return call_commit_admin(call, NULL, "Removed user %s.", user->name);
 }
 
-bool token_add(struct call *call)
+static bool token_add(struct call *call)
 {
     const char *name, *role;
     char token[TOKEN_TEXT_SIZE];
@@ -146,7 +146,7 @@ bool token_add(struct call *call)
         && call_reply_all(call, json_pack("{s:s, s:s}", "name", name, "token", token));
 }
 
-bool token_remove(struct call *call)
+static bool token_remove(struct call *call)
 {
     const struct account *token = call_begin(call) ? find(call, call->site->tokens, "token") : NULL;
 
@@ -155,3 +155,14 @@ bool token_remove(struct call *call)
     token_delete(&call->change, token);
     return call_commit_admin(call, NULL, "Removed token %s.", token->name);
 }
+
+const struct route account_routes[] = {
+    {"GET", "/api/v1/users", ROLE_ADMIN, LANE_MEMORY, user_list, "", 0},
+    {"POST", "/api/v1/users", ROLE_ADMIN, LANE_DATABASE, user_add, "name role", 0},
+    {"DELETE", "/api/v1/users/{name}", ROLE_ADMIN, LANE_DATABASE, user_remove, "", 0},
+    {"POST", "/api/v1/users/{name}/reset", ROLE_ADMIN, LANE_DATABASE, user_reset, "", 0},
+    {"GET", "/api/v1/tokens", ROLE_ADMIN, LANE_MEMORY, token_list, "", 0},
+    {"POST", "/api/v1/tokens", ROLE_ADMIN, LANE_DATABASE, token_add, "name role", 0},
+    {"DELETE", "/api/v1/tokens/{name}", ROLE_ADMIN, LANE_DATABASE, token_remove, "", 0},
+    {0},
+};

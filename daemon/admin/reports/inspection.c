@@ -1,7 +1,7 @@
 /* `log report`: what 33 CFR 104.235 and 105.225 ask a site to keep, on a page for an inspector. */
 #include <inttypes.h>
 
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "admin/render.h"
 #include "admin/reports/document.h"
 #include "store/log/log.h"
@@ -210,7 +210,7 @@ static void compose(const struct inspection *inspection)
     add_events(inspection, "exception", "None was made or ended.");
 }
 
-bool log_report(struct call *call)
+static bool log_report(struct call *call)
 {
     const char *format = call_text(call, "format");
     struct period period = {call_time(call, "since", false), call_time(call, "until", true)};
@@ -236,3 +236,8 @@ bool log_report(struct call *call)
     call->raw_type = html ? "text/html; charset=utf-8" : "text/plain; charset=utf-8";
     return db_ok(call->db, &call->why);
 }
+
+const struct route inspection_routes[] = {
+    {"GET", "/api/v1/log/report", ROLE_VIEWER, LANE_ARCHIVE, log_report, "since until format", 0},
+    {0},
+};

@@ -1,8 +1,8 @@
 #include "store/tables/cards.h"
+#include "admin/call.h"
 #include "admin/cards/late_scan.h"
 #include "admin/cards/search.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "card/picture.h"
 #include "store/tables/failed_matches.h"
@@ -10,7 +10,7 @@
 #define PAGE_MAX 10000
 #define EXPIRING_MAX_DAYS 3650
 
-bool card_list(struct call *call)
+static bool card_list(struct call *call)
 {
     size_t limit = (size_t)call_number(call, "limit", 1, PAGE_MAX, 100), total = 0;
     int64_t days = call_number(call, "expiring", 0, EXPIRING_MAX_DAYS, -1);
@@ -43,14 +43,14 @@ bool card_list(struct call *call)
                                     more && last != NULL ? id_json(last->id) : json_null()));
 }
 
-bool card_show(struct call *call)
+static bool card_show(struct call *call)
 {
     const struct card *card = find_card(call, call->arguments[0]);
 
     return card != NULL && call_reply_all(call, card_json(call, card));
 }
 
-bool card_picture(struct call *call)
+static bool card_picture(struct call *call)
 {
     const struct card *card = find_card(call, call->arguments[0]);
     struct blob picture;
@@ -74,7 +74,7 @@ static void note_edit(GString *edits, const char *what, const char *old, const c
                                new != NULL ? new : "");
 }
 
-bool card_set(struct call *call)
+static bool card_set(struct call *call)
 {
     const char *name = call_phrase(call, "name"), *employer = call_phrase(call, "employer");
     struct span scan = call_bytes(call, "scan");
@@ -102,7 +102,7 @@ bool card_set(struct call *call)
         && reply_card(call, id);
 }
 
-bool card_remove(struct call *call)
+static bool card_remove(struct call *call)
 {
     const struct card *card = begin_with_card(call);
 
@@ -118,7 +118,7 @@ bool card_remove(struct call *call)
         && call_reply(call, "id", id_json(card->id));
 }
 
-bool card_suspend(struct call *call)
+static bool card_suspend(struct call *call)
 {
     const char *note = call_phrase(call, "note");
     const struct card *card = begin_with_card(call);
@@ -132,7 +132,7 @@ bool card_suspend(struct call *call)
 }
 
 /* One bar at a time, so that ending a suspension does not also put a stolen card back to work. */
-bool card_resume(struct call *call)
+static bool card_resume(struct call *call)
 {
     const struct card *card = begin_with_card(call);
 
@@ -156,7 +156,7 @@ bool card_resume(struct call *call)
 }
 
 /* A zone that admits any valid TWIC can lock out a card that is not registered. */
-bool card_unlock(struct call *call)
+static bool card_unlock(struct call *call)
 {
     struct event event = {.kind = "admin"};
     struct subject_text text;
@@ -181,7 +181,7 @@ bool card_unlock(struct call *call)
 
 /* The guard's aid to a visual inspection (Part 3, 4.4.2), which also tells what the site holds against the
  * card. */
-bool cin_check(struct call *call)
+static bool cin_check(struct call *call)
 {
     const char *text = call_required(call, "cin"), *reader_name = call_text(call, "reader");
     const struct reader *reader = reader_name != NULL ? find_reader(call, reader_name) : NULL;
@@ -209,3 +209,16 @@ bool cin_check(struct call *call)
                                     event.message != NULL ? event.message : "This card is not canceled.",
                                     "id", event.id, "name", event.name));
 }
+
+const struct route card_routes[] = {
+    {"GET", "/api/v1/cards", ROLE_VIEWER, LANE_MEMORY, card_list, "search expiring limit after", 0},
+    {"GET", "/api/v1/cards/{card}", ROLE_VIEWER, LANE_MEMORY, card_show, "", 0},
+    {"PATCH", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_set, "name employer scan", 0},
+    {"DELETE", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_remove, "", 0},
+    {"GET", "/api/v1/cards/{card}/picture", ROLE_VIEWER, LANE_DATABASE, card_picture, "", 0},
+    {"POST", "/api/v1/cards/{card}/suspend", ROLE_REGISTRAR, LANE_DATABASE, card_suspend, "note", 0},
+    {"POST", "/api/v1/cards/{card}/resume", ROLE_REGISTRAR, LANE_DATABASE, card_resume, "", 0},
+    {"POST", "/api/v1/cards/{card}/unlock", ROLE_REGISTRAR, LANE_DATABASE, card_unlock, "", 0},
+    {"POST", "/api/v1/check-cin", ROLE_VIEWER, LANE_MEMORY, cin_check, "cin reader", 0},
+    {0},
+};

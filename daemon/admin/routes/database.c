@@ -1,5 +1,5 @@
 /* What `twicctl backup` and `restore` need from the daemon. */
-#include "admin/handlers.h"
+#include "admin/call.h"
 
 static bool is_empty(const struct site *site)
 {
@@ -7,7 +7,7 @@ static bool is_empty(const struct site *site)
         && site->certificates->all->len == 0 && site->lists->all->len == 0;
 }
 
-bool database_show(struct call *call)
+static bool database_show(struct call *call)
 {
     const struct store_options *options = store_options(call->store);
 
@@ -18,13 +18,13 @@ bool database_show(struct call *call)
                                     "empty", is_empty(call->site)));
 }
 
-bool database_reload(struct call *call)
+static bool database_reload(struct call *call)
 {
     return store_reload(call->store, &call->why) && call_begin(call)
         && call_commit_admin(call, NULL, "Loaded the site again from its database, as after a restore.");
 }
 
-bool database_backed_up(struct call *call)
+static bool database_backed_up(struct call *call)
 {
     const char *file = call_keep(call, text_clean(span_of_string(call_required(call, "file")), MESSAGE_MAX));
     const char *message = call_format(call, "Saved a backup to %s.", file);
@@ -32,3 +32,10 @@ bool database_backed_up(struct call *call)
     return call_input_ok(call) && call_record(call, &(struct event){.kind = "admin", .message = message})
         && call_say(call, "%s", message);
 }
+
+const struct route database_routes[] = {
+    {"GET", "/api/v1/database", ROLE_LOCAL, LANE_MEMORY, database_show, "", 0},
+    {"POST", "/api/v1/database/reload", ROLE_LOCAL, LANE_DATABASE, database_reload, "", 0},
+    {"POST", "/api/v1/database/backed-up", ROLE_LOCAL, LANE_MEMORY, database_backed_up, "file", 0},
+    {0},
+};

@@ -1,6 +1,6 @@
 /* 33 CFR 101.550: a known worker without a usable card. */
+#include "admin/call.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "store/tables/cards.h"
 
@@ -72,7 +72,7 @@ static bool commit(struct call *call, const struct card *card, const char *messa
     return call_commit(call, &event) && reply_card(call, card->id);
 }
 
-bool exception_add(struct call *call)
+static bool exception_add(struct call *call)
 {
     struct exception exception = {.reason = exception_parse(call_required(call, "reason")),
                                   .actor = call->principal.name};
@@ -105,7 +105,7 @@ bool exception_add(struct call *call)
                     cancellation));
 }
 
-bool exception_end(struct call *call)
+static bool exception_end(struct call *call)
 {
     const struct card *card = begin_with_card(call);
 
@@ -119,3 +119,10 @@ bool exception_end(struct call *call)
     card_save_loss(&call->change, card, card->lost, NULL);
     return commit(call, card, call_format(call, "Ended the exception for card %s.", card_title(call, card)));
 }
+
+const struct route exception_routes[] = {
+    {"POST", "/api/v1/cards/{card}/exception", ROLE_REGISTRAR, LANE_DATABASE, exception_add, "reason days",
+     0},
+    {"DELETE", "/api/v1/cards/{card}/exception", ROLE_REGISTRAR, LANE_DATABASE, exception_end, "", 0},
+    {0},
+};

@@ -1,11 +1,11 @@
+#include "admin/call.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "store/tables/cards.h"
 
 #define GRANTS_SHOWN_MAX 1000000
 
-bool grant_list(struct call *call)
+static bool grant_list(struct call *call)
 {
     const char *card_text = call_text(call, "card"), *zone_name = call_text(call, "zone");
     size_t limit = (size_t)call_number(call, "limit", 1, GRANTS_SHOWN_MAX, 10000), total = 0;
@@ -55,7 +55,7 @@ static bool commit(struct call *call, const struct card *card, const struct zone
     return call_commit(call, &event) && reply_card(call, card->id);
 }
 
-bool grant_add(struct call *call)
+static bool grant_add(struct call *call)
 {
     const char *zone_name = call_required(call, "zone"), *hours = call_text(call, "schedule");
     struct schedule schedule;
@@ -89,7 +89,7 @@ bool grant_add(struct call *call)
         call_format(call, "Granted %s zone %s%s.", card_title(call, card), zone->name, terms(call, &grant)));
 }
 
-bool grant_remove(struct call *call)
+static bool grant_remove(struct call *call)
 {
     const struct card *card = begin_with_card(call);
     const struct zone *zone = card != NULL ? find_zone(call, call->arguments[1]) : NULL;
@@ -104,3 +104,11 @@ bool grant_remove(struct call *call)
         call, card, zone,
         call_format(call, "Removed the grant of %s for zone %s.", card_title(call, card), zone->name));
 }
+
+const struct route grant_routes[] = {
+    {"POST", "/api/v1/cards/{card}/grants", ROLE_REGISTRAR, LANE_DATABASE, grant_add,
+     "zone from until schedule", 0},
+    {"DELETE", "/api/v1/cards/{card}/grants/{zone}", ROLE_REGISTRAR, LANE_DATABASE, grant_remove, "", 0},
+    {"GET", "/api/v1/grants", ROLE_VIEWER, LANE_MEMORY, grant_list, "card zone limit", 0},
+    {0},
+};

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
+#include "admin/call.h"
 #include "admin/cards/affected.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "base/url.h"
 #include "pki/algorithm.h"
@@ -247,7 +247,7 @@ static bool import_list(struct call *call, struct import *import)
     return (parsed && put_in_force(call, import)) || refuse_import(call, import);
 }
 
-bool list_import(struct call *call)
+static bool list_import(struct call *call)
 {
     const char *name = call_text(call, "name");
     struct import import = {.file = http_body(call->request),
@@ -271,3 +271,9 @@ bool list_import(struct call *call)
     blob_free(&import.issuer);
     return ok;
 }
+
+const struct route list_import_routes[] = {
+    {"POST", "/api/v1/lists/{kind}", ROLE_ADMIN, LANE_IMPORT, list_import,
+     "published force name source etag last_modified", CRL_FILE_MAX_BYTES},
+    {0},
+};

@@ -2,8 +2,8 @@
 #include "store/tables/lists.h"
 
 #include "admin/alerts.h"
+#include "admin/call.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 
 #define HISTORY_MAX 100000
@@ -72,7 +72,7 @@ json_t *lists_json(const struct call *call)
     return lists;
 }
 
-bool lists_show(struct call *call)
+static bool lists_show(struct call *call)
 {
     return call_reply(call, "lists", lists_json(call));
 }
@@ -83,7 +83,7 @@ bool find_list_kind(struct call *call, const char *word, enum list_kind *out)
         || call_reject(call, "\"%.30s\" is no kind of list. Use ccl, vccl or crl.", word);
 }
 
-bool lists_history(struct call *call)
+static bool lists_history(struct call *call)
 {
     const char *word = call_text(call, "kind");
     int64_t limit = call_number(call, "limit", 1, HISTORY_MAX, 100);
@@ -107,3 +107,9 @@ bool lists_history(struct call *call)
     }
     return call_reply(call, "history", history) && db_ok(call->db, &call->why);
 }
+
+const struct route list_routes[] = {
+    {"GET", "/api/v1/lists", ROLE_VIEWER, LANE_MEMORY, lists_show, "", 0},
+    {"GET", "/api/v1/lists/history", ROLE_VIEWER, LANE_DATABASE, lists_history, "kind limit", 0},
+    {0},
+};

@@ -1,8 +1,8 @@
 /* Reading, exporting and verifying the log. */
 #include <inttypes.h>
 
+#include "admin/call.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "admin/reports/event_format.h"
 #include "store/log/audit.h"
@@ -33,7 +33,7 @@ static bool read_filter(struct call *call, int64_t usual_limit, struct log_filte
     return call_input_ok(call);
 }
 
-bool log_page(struct call *call)
+static bool log_page(struct call *call)
 {
     const char *order = call_text(call, "order");
     struct log_filter filter;
@@ -65,7 +65,7 @@ bool log_page(struct call *call)
 }
 
 /* The first page fixes where the export ends, so that it has an end while readers go on calling. */
-bool log_export(struct call *call)
+static bool log_export(struct call *call)
 {
     const char *name = call_text(call, "format");
     const struct event_format *format = event_format_find(name != NULL ? name : "text");
@@ -97,7 +97,7 @@ bool log_export(struct call *call)
                                     (json_int_t)through, "more", more));
 }
 
-bool log_activity(struct call *call)
+static bool log_activity(struct call *call)
 {
     time_t first = (call->now / HOUR - (ACTIVITY_HOURS - 1)) * HOUR;
     json_int_t granted[ACTIVITY_HOURS] = {0}, refused[ACTIVITY_HOURS] = {0};
@@ -123,7 +123,7 @@ bool log_activity(struct call *call)
     return call_reply(call, "hours", hours) && db_ok(call->db, &call->why);
 }
 
-bool log_verify(struct call *call)
+static bool log_verify(struct call *call)
 {
     g_autofree struct audit *audit = g_new0(struct audit, 1);
 
@@ -151,3 +151,13 @@ bool log_verify(struct call *call)
     return call_say(call, "The log is whole: %s, from %" PRId64 " to %" PRId64 ".",
                     counted(call, (size_t)audit->events, "event"), audit->first, audit->last);
 }
+
+const struct route log_routes[] = {
+    {"GET", "/api/v1/log", ROLE_VIEWER, LANE_DATABASE, log_page,
+     "since until card reader kind after before limit order", 0},
+    {"GET", "/api/v1/log/export", ROLE_VIEWER, LANE_ARCHIVE, log_export,
+     "since until card reader kind after through limit format", 0},
+    {"GET", "/api/v1/log/activity", ROLE_VIEWER, LANE_ARCHIVE, log_activity, "", 0},
+    {"GET", "/api/v1/log/verify", ROLE_VIEWER, LANE_ARCHIVE, log_verify, "", 0},
+    {0},
+};

@@ -1,5 +1,5 @@
 #include "admin/alerts.h"
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "admin/render.h"
 #include "store/tables/perimeter.h"
 
@@ -9,7 +9,7 @@ json_t *marsec_json(const struct site *site)
                      "actor", site->marsec.since != 0 ? site->marsec.actor : NULL);
 }
 
-bool marsec_show(struct call *call)
+static bool marsec_show(struct call *call)
 {
     return call_reply_all(call, marsec_json(call->site));
 }
@@ -57,7 +57,7 @@ static void tell_of_list(struct call *call, const struct site *after, enum list_
                   local_time(call, list_deadline(after, list)), list_kind_title(kind));
 }
 
-bool marsec_set(struct call *call)
+static bool marsec_set(struct call *call)
 {
     int level = (int)call_number(call, "level", 1, MARSEC_LEVELS, 0);
     bool dry_run = call_flag(call, "dry_run");
@@ -89,3 +89,9 @@ bool marsec_set(struct call *call)
                         .message = call_format(call, "%s the MARSEC level from %d to %d.",
                                                level > previous ? "Raised" : "Lowered", previous, level)});
 }
+
+const struct route marsec_routes[] = {
+    {"GET", "/api/v1/marsec", ROLE_VIEWER, LANE_MEMORY, marsec_show, "", 0},
+    {"PUT", "/api/v1/marsec", ROLE_ADMIN, LANE_DATABASE, marsec_set, "level dry_run", 0},
+    {0},
+};

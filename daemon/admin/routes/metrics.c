@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "admin/alerts.h"
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "http/tls.h"
 
 static void describe(GString *out, const char *name, const char *help)
@@ -82,7 +82,7 @@ static void add_alerts(GString *out, const struct call *call)
     }
 }
 
-bool metrics_show(struct call *call)
+static bool metrics_show(struct call *call)
 {
     const struct site *site = call->site;
     GString *out = g_string_new(NULL);
@@ -109,3 +109,8 @@ bool metrics_show(struct call *call)
     call->raw_type = "text/plain; version=0.0.4; charset=utf-8";
     return true;
 }
+
+const struct route metrics_routes[] = {
+    {"GET", "/metrics", ROLE_VIEWER, LANE_MEMORY, metrics_show, "", 0},
+    {0},
+};

@@ -1,7 +1,7 @@
 #include <string.h>
 
+#include "admin/call.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "site/token.h"
 #include "store/tables/perimeter.h"
@@ -23,7 +23,7 @@ static json_t *reader_json(const struct site *site, const struct reader *reader)
                      "enabled", reader->enabled, "last_seen", time_json(site_heard(site, reader)));
 }
 
-bool reader_list(struct call *call)
+static bool reader_list(struct call *call)
 {
     json_t *list = json_array();
 
@@ -32,7 +32,7 @@ bool reader_list(struct call *call)
     return call_reply(call, "readers", list);
 }
 
-bool reader_show(struct call *call)
+static bool reader_show(struct call *call)
 {
     const struct reader *reader = find_reader(call, call->arguments[0]);
 
@@ -135,7 +135,7 @@ static bool save_with_token(struct call *call, struct reader *reader, const char
         && call_reply(call, "token", json_string(token));
 }
 
-bool reader_add(struct call *call)
+static bool reader_add(struct call *call)
 {
     const char *name = call_required(call, "name");
 
@@ -160,14 +160,14 @@ static bool begin_with_reader(struct call *call, struct reader *out)
     return reader != NULL;
 }
 
-bool reader_set(struct call *call)
+static bool reader_set(struct call *call)
 {
     struct reader reader;
 
     return begin_with_reader(call, &reader) && apply_members(call, &reader) && save(call, &reader, "Changed");
 }
 
-bool reader_rotate(struct call *call)
+static bool reader_rotate(struct call *call)
 {
     struct reader reader;
 
@@ -184,17 +184,17 @@ static bool switch_reader(struct call *call, bool enabled)
     return save(call, &reader, enabled ? "Enabled" : "Disabled");
 }
 
-bool reader_disable(struct call *call)
+static bool reader_disable(struct call *call)
 {
     return switch_reader(call, false);
 }
 
-bool reader_enable(struct call *call)
+static bool reader_enable(struct call *call)
 {
     return switch_reader(call, true);
 }
 
-bool reader_remove(struct call *call)
+static bool reader_remove(struct call *call)
 {
     struct reader reader;
 
@@ -204,3 +204,17 @@ bool reader_remove(struct call *call)
     return commit(call, &reader, call_format(call, "Removed reader %s.", reader.name))
         && call_reply(call, "name", json_string(reader.name));
 }
+
+#define READER_MEMBERS "zone modes verifies address certificate"
+
+const struct route reader_routes[] = {
+    {"GET", "/api/v1/readers", ROLE_VIEWER, LANE_MEMORY, reader_list, "", 0},
+    {"POST", "/api/v1/readers", ROLE_ADMIN, LANE_DATABASE, reader_add, "name " READER_MEMBERS, 0},
+    {"GET", "/api/v1/readers/{name}", ROLE_VIEWER, LANE_MEMORY, reader_show, "", 0},
+    {"PATCH", "/api/v1/readers/{name}", ROLE_ADMIN, LANE_DATABASE, reader_set, READER_MEMBERS, 0},
+    {"DELETE", "/api/v1/readers/{name}", ROLE_ADMIN, LANE_DATABASE, reader_remove, "", 0},
+    {"POST", "/api/v1/readers/{name}/disable", ROLE_ADMIN, LANE_DATABASE, reader_disable, "", 0},
+    {"POST", "/api/v1/readers/{name}/enable", ROLE_ADMIN, LANE_DATABASE, reader_enable, "", 0},
+    {"POST", "/api/v1/readers/{name}/rotate", ROLE_ADMIN, LANE_DATABASE, reader_rotate, "", 0},
+    {0},
+};

@@ -1,7 +1,7 @@
 /* Registration: a card's objects are verified, and only then stored. */
+#include "admin/call.h"
 #include "admin/cards/enrollment.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "pki/card/report_json.h"
 #include "rules/verification.h"
@@ -12,7 +12,7 @@ static const char *challenge_owner(struct call *call)
     return call_format(call, "desk:%s", call->principal.name);
 }
 
-bool challenge_open(struct call *call)
+static bool challenge_open(struct call *call)
 {
     g_auto(blob_t) challenge = {0};
     char id[CHALLENGE_ID_SIZE];
@@ -167,7 +167,7 @@ static void record_refusal(struct call *call, const struct card_report *report)
     call->why = why;
 }
 
-bool card_enroll(struct call *call)
+static bool card_enroll(struct call *call)
 {
     struct enrollment enrollment = {0};
     bool dry_run = call_flag(call, "dry_run");
@@ -179,3 +179,10 @@ bool card_enroll(struct call *call)
     enrollment_free(&enrollment);
     return ok;
 }
+
+const struct route register_routes[] = {
+    {"POST", "/api/v1/cards", ROLE_REGISTRAR, LANE_DATABASE, card_enroll,
+     "objects challenge_id name employer scan replace replaces dry_run", 0},
+    {"POST", "/api/v1/challenges", ROLE_REGISTRAR, LANE_MEMORY, challenge_open, "certificate", 0},
+    {0},
+};

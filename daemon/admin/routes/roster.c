@@ -3,7 +3,7 @@
 
 #include <openssl/crypto.h>
 
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "admin/render.h"
 
 #define PREVIEW_ROWS 20
@@ -180,7 +180,7 @@ static bool import(struct call *call, struct roster *roster, bool dry_run)
     return call_commit_admin(call, NULL, "Imported %s.", summary);
 }
 
-bool roster_import(struct call *call)
+static bool roster_import(struct call *call)
 {
     bool dry_run = call_flag(call, "dry_run");
     struct roster *roster = call_input_ok(call) ? roster_parse(http_body(call->request), &call->why) : NULL;
@@ -189,3 +189,8 @@ bool roster_import(struct call *call)
     roster_free(roster);
     return ok;
 }
+
+const struct route roster_routes[] = {
+    {"POST", "/api/v1/cards/import", ROLE_REGISTRAR, LANE_IMPORT, roster_import, "dry_run", ROSTER_MAX_BYTES},
+    {0},
+};

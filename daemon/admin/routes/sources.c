@@ -3,8 +3,8 @@
 
 #include <string.h>
 
+#include "admin/call.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "admin/routes/list_import.h"
 #include "base/url.h"
@@ -67,7 +67,7 @@ const struct source *find_source(struct call *call, const char *id)
     return source;
 }
 
-bool source_list(struct call *call)
+static bool source_list(struct call *call)
 {
     json_t *list = json_array();
 
@@ -87,7 +87,7 @@ static bool check_url(struct call *call, const char *url)
                URL_MAX);
 }
 
-bool source_add(struct call *call)
+static bool source_add(struct call *call)
 {
     const char *word = call_required(call, "kind"), *url = call_required(call, "url"),
                *md5_url = call_text(call, "md5_url");
@@ -117,7 +117,7 @@ bool source_add(struct call *call)
         && call_reply_all(call, source_json(call, source_by_id(call->site, id), false));
 }
 
-bool source_remove(struct call *call)
+static bool source_remove(struct call *call)
 {
     const struct source *source = call_begin(call) ? find_source(call, call->arguments[0]) : NULL;
 
@@ -129,7 +129,7 @@ bool source_remove(struct call *call)
                              (char *)call_keep(call, url_without_login(source->url)));
 }
 
-bool source_claim(struct call *call)
+static bool source_claim(struct call *call)
 {
     bool all = call_flag(call, "now");
 
@@ -148,7 +148,7 @@ bool source_claim(struct call *call)
     return call_reply(call, "sources", claimed) && (json_array_size(claimed) == 0 || call_commit(call, NULL));
 }
 
-bool source_result(struct call *call)
+static bool source_result(struct call *call)
 {
     const char *error = call_text(call, "error");
     time_t retry_after = call_number(call, "retry_after", 0, INT64_MAX, 0);
@@ -171,3 +171,13 @@ bool source_result(struct call *call)
     return source_commit_failure(call, source, REASON_MALFORMED, unasked, 0)
         && refuse(&call->why, REASON_MALFORMED, unasked);
 }
+
+const struct route source_routes[] = {
+    {"GET", "/api/v1/sources", ROLE_VIEWER, LANE_MEMORY, source_list, "", 0},
+    {"POST", "/api/v1/sources", ROLE_ADMIN, LANE_DATABASE, source_add, "kind url md5_url", 0},
+    {"POST", "/api/v1/sources/claim", ROLE_ADMIN, LANE_DATABASE, source_claim, "now", 0},
+    {"DELETE", "/api/v1/sources/{id}", ROLE_ADMIN, LANE_DATABASE, source_remove, "", 0},
+    {"POST", "/api/v1/sources/{id}/result", ROLE_ADMIN, LANE_DATABASE, source_result,
+     "not_modified error retry_after", 0},
+    {0},
+};

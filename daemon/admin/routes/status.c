@@ -1,5 +1,5 @@
 #include "admin/alerts.h"
-#include "admin/handlers.h"
+#include "admin/call.h"
 #include "admin/render.h"
 #include "store/tables/alerts.h"
 
@@ -37,7 +37,7 @@ static json_t *counts_json(const struct site *site)
                      anchors, "sources", (int)site->sources->all->len, "users", (int)site->users->all->len);
 }
 
-bool status_show(struct call *call)
+static bool status_show(struct call *call)
 {
     g_autoptr(GArray) alerts = alerts_find(call->options, call->site, call->now);
     const struct journal *journal = store_journal(call->store);
@@ -55,7 +55,7 @@ bool status_show(struct call *call)
                   counts_json(call->site), "alerts", alerts_json(alerts)));
 }
 
-bool alerts_clear(struct call *call)
+static bool alerts_clear(struct call *call)
 {
     int64_t id = call_number(call, "id", 1, INT64_MAX, 0);
 
@@ -72,3 +72,9 @@ bool alerts_clear(struct call *call)
         ? call_say(call, "There is no alert to clear. Those about a present state end with it.")
         : call_commit_admin(call, NULL, "Cleared %s.", counted(call, cleared, "alert"));
 }
+
+const struct route status_routes[] = {
+    {"GET", "/api/v1/status", ROLE_VIEWER, LANE_MEMORY, status_show, "", 0},
+    {"POST", "/api/v1/alerts/clear", ROLE_REGISTRAR, LANE_DATABASE, alerts_clear, "id", 0},
+    {0},
+};

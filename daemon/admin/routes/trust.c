@@ -1,7 +1,7 @@
 #include <string.h>
 
+#include "admin/call.h"
 #include "admin/cards/affected.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "store/tables/certificates.h"
 
@@ -18,7 +18,7 @@ static json_t *certificate_json(const struct known_certificate *known)
                      time_json(facts->not_before), "not_after", time_json(facts->not_after));
 }
 
-bool trust_list(struct call *call)
+static bool trust_list(struct call *call)
 {
     json_t *list = json_array();
 
@@ -84,7 +84,7 @@ static json_t *tell_of_new(struct call *call, const struct site *after)
     return added;
 }
 
-bool trust_add(struct call *call)
+static bool trust_add(struct call *call)
 {
     const json_t *files = json_object_get(call->input, "files");
     size_t given = 0;
@@ -138,7 +138,7 @@ static const struct known_certificate *find_certificate(struct call *call, const
     return NULL;
 }
 
-bool trust_remove(struct call *call)
+static bool trust_remove(struct call *call)
 {
     const struct known_certificate *known =
         call_begin(call) ? find_certificate(call, call->arguments[0]) : NULL;
@@ -153,3 +153,10 @@ bool trust_remove(struct call *call)
         && call_say(call, "Removed the %s %s. That shuts out %s.", certificate_role_word(known->role),
                     known->facts.subject, counted(call, affected, "registered card"));
 }
+
+const struct route trust_routes[] = {
+    {"GET", "/api/v1/trust", ROLE_VIEWER, LANE_MEMORY, trust_list, "", 0},
+    {"POST", "/api/v1/trust", ROLE_ADMIN, LANE_DATABASE, trust_add, "files", 0},
+    {"DELETE", "/api/v1/trust/{fingerprint}", ROLE_ADMIN, LANE_DATABASE, trust_remove, "", 0},
+    {0},
+};

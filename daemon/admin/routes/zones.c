@@ -1,7 +1,7 @@
 #include <string.h>
 
+#include "admin/call.h"
 #include "admin/find.h"
-#include "admin/handlers.h"
 #include "admin/render.h"
 #include "store/tables/perimeter.h"
 
@@ -30,7 +30,7 @@ static json_t *zone_json(const struct site *site, const struct zone *zone)
                      (json_int_t)count_readers(site, zone));
 }
 
-bool zone_list(struct call *call)
+static bool zone_list(struct call *call)
 {
     json_t *list = json_array();
 
@@ -97,7 +97,7 @@ static bool save(struct call *call, const struct zone *zone, const char *verb)
     return call_reply_all(call, zone_json(call->site, zone));
 }
 
-bool zone_add(struct call *call)
+static bool zone_add(struct call *call)
 {
     const char *name = call_required(call, "name");
     struct zone zone = usual;
@@ -112,7 +112,7 @@ bool zone_add(struct call *call)
     return save(call, &zone, "Added");
 }
 
-bool zone_set(struct call *call)
+static bool zone_set(struct call *call)
 {
     const struct zone *found = call_begin(call) ? find_zone(call, call->arguments[0]) : NULL;
 
@@ -122,7 +122,7 @@ bool zone_set(struct call *call)
     return apply_members(call, &zone) && save(call, &zone, "Changed");
 }
 
-bool zone_remove(struct call *call)
+static bool zone_remove(struct call *call)
 {
     const struct zone *zone = call_begin(call) ? find_zone(call, call->arguments[0]) : NULL;
 
@@ -143,3 +143,13 @@ bool zone_remove(struct call *call)
                         .zone = zone->name,
                         .message = call_format(call, "Removed zone %s and its %s.", zone->name, grants)});
 }
+
+#define ZONE_MEMBERS "admits preset modes"
+
+const struct route zone_routes[] = {
+    {"GET", "/api/v1/zones", ROLE_VIEWER, LANE_MEMORY, zone_list, "", 0},
+    {"POST", "/api/v1/zones", ROLE_ADMIN, LANE_DATABASE, zone_add, "name " ZONE_MEMBERS, 0},
+    {"PATCH", "/api/v1/zones/{name}", ROLE_ADMIN, LANE_DATABASE, zone_set, ZONE_MEMBERS, 0},
+    {"DELETE", "/api/v1/zones/{name}", ROLE_ADMIN, LANE_DATABASE, zone_remove, "", 0},
+    {0},
+};
