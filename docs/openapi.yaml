@@ -1343,12 +1343,24 @@ components:
       properties:
         message: {type: string}
         warnings: {type: array, items: {type: string}}
+        advice: {$ref: '#/components/schemas/Advice'}
+    Advice:
+      description: What a person can do next. Sentences name no command, so that each client can offer its own.
+      type: array
+      items:
+        type: object
+        properties:
+          action: {type: string, description: 'Such as card_resume or list_import. Pass over one that you do not know.'}
+          warning: {type: integer, description: 'The place in `warnings` that it belongs to. Without it, `message`.'}
+          card: {type: string}
+          kind: {type: string}
     Verdict: {type: object, properties: {reason: {type: string}, message: {type: string}}}
     Refusal:
       allOf:
         - {$ref: '#/components/schemas/Verdict'}
         - type: object
           properties:
+            advice: {$ref: '#/components/schemas/Advice'}
             checks: {$ref: '#/components/schemas/Checks'}
             errors: {type: array, items: {$ref: '#/components/schemas/RowFault'}}
             error_count: {type: integer}
@@ -1374,6 +1386,7 @@ components:
         id: {type: [integer, 'null']}
         kind: {type: string}
         severity: {type: string, enum: [warning, critical]}
+        advice: {$ref: '#/components/schemas/Advice'}
         message: {type: string}
         time: {type: [string, 'null'], format: date-time}
     Status:

@@ -71,7 +71,8 @@ static void check_canceled_list(struct search *search, enum list_kind kind)
 
         add(search, "list_stale", title, !admits, list != NULL ? list_deadline(site, list) : 0, "%s%s",
             admits ? "Gates are admitting by an old list. " : "Gates that need this list refuse everyone. ",
-            why.message);
+            why.message)
+            ->advice = why.advice;
         return;
     }
     time_t left = list_deadline(site, list) - search->now;
@@ -111,8 +112,8 @@ static void check_crls(struct search *search)
     }
     if (required && !any)
         add(search, "list_stale", "CRL", true, 0,
-            "The setting cards.crl is \"required\", and no CRL is loaded. Import one with: twicctl list "
-            "import crl FILE");
+            "The setting cards.crl is \"required\", and no CRL is loaded.")
+            ->advice = advice_on("list_import", "kind", "crl");
 }
 
 static void check_sources(struct search *search)
@@ -140,8 +141,8 @@ static void check_lockouts(struct search *search)
         card_id_format(failed_matches->id, id);
         add(search, "lockout", id, false,
             failed_matches->locked_until - search->site->rules->lockout.duration,
-            "Card %s is locked out after failed biometric matches. To end that now: twicctl card unlock %s",
-            id, id);
+            "Card %s is locked out after failed biometric matches.", id)
+            ->advice = advice_on("card_unlock", "card", id);
     }
 }
 
@@ -172,8 +173,9 @@ static void check_expiries(struct search *search)
 
         if (known->role == CERTIFICATE_ANCHOR && left < EXPIRY_NOTICE && left > -EXPIRED_ANCHOR_NOTICE)
             add(search, "anchor_expiring", time_format(known->facts.not_after, when), false, 0,
-                "The trust anchor %s %s on %.10s. Add its successor with: twicctl trust add FILE",
-                known->facts.subject, left < 0 ? "expired" : "expires", when);
+                "The trust anchor %s %s on %.10s. Add its successor.", known->facts.subject,
+                left < 0 ? "expired" : "expires", when)
+                ->advice = advice_to("trust_add");
     }
     if (search->options->identity == NULL)
         return;

@@ -7,6 +7,7 @@ struct alert {
     const char *kind; /* one of alert_kinds */
     char *subject;    /* with the kind, tells it from the others while its message changes */
     char *message;
+    struct advice advice;
     bool critical; /* gates refuse, or soon will */
     time_t since;  /* 0 if unknown */
     int64_t id;    /* 0 for one that ends by itself */

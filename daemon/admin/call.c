@@ -160,6 +160,27 @@ void call_warn(struct call *call, const char *format, ...)
     json_array_append_new(json_object_get(call->reply, "warnings"), json_string(warning));
 }
 
+json_t *add_advice(json_t *holder, const struct advice *advice)
+{
+    if (advice->action == NULL)
+        return NULL;
+    json_t *added = json_pack("{s:s}", "action", advice->action);
+
+    if (advice->member != NULL)
+        json_object_set_new(added, advice->member, json_string(advice->value));
+    if (json_object_get(holder, "advice") == NULL)
+        json_object_set_new(holder, "advice", json_array());
+    return json_array_append_new(json_object_get(holder, "advice"), added) == 0 ? added : NULL;
+}
+
+void call_advise(struct call *call, struct advice advice)
+{
+    json_t *added = add_advice(call->reply, &advice);
+    size_t warnings = json_array_size(json_object_get(call->reply, "warnings"));
+
+    json_object_set_new(added, "warning", json_integer((json_int_t)warnings - 1));
+}
+
 static void write_json(struct call *call)
 {
     char *text = json_dumps(call->reply, JSON_COMPACT);
@@ -180,6 +201,8 @@ void call_write_refusal(struct call *call)
             : call->bad_input                       ? 400
                                                     : 422;
     json_object_del(call->reply, "warnings");
+    json_object_del(call->reply, "advice");
+    add_advice(call->reply, &call->why.advice);
     call_reply(call, "reason", json_string(reason_word(reason)));
     call_reply(call, "message", json_string(call->why.message));
     write_json(call);

@@ -95,6 +95,11 @@ bool call_reply(struct call *call, const char *name, json_t *value);
 bool call_reply_all(struct call *call, json_t *members);
 bool call_say(struct call *call, const char *format, ...) G_GNUC_PRINTF(2, 3);
 void call_warn(struct call *call, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Advice that goes with the last warning. */
+void call_advise(struct call *call, struct advice advice);
+/* Adds to the `advice` of an object that has a message. Gives what it added, or NULL if there is no advice.
+ */
+json_t *add_advice(json_t *holder, const struct advice *advice);
 
 /* For service.c: reads the input, runs the handler and leaves the reply in `raw`. */
 void call_run(struct call *call);

@@ -38,9 +38,10 @@ const struct zone *find_zone(struct call *call, const char *name)
 {
     const struct zone *zone = perimeter_zone(call->site->perimeter, name);
 
-    if (zone == NULL)
-        refuse(&call->why, REASON_NOT_REGISTERED,
-               "There is no zone \"%.70s\". See them with: twicctl zone list", name);
+    if (zone == NULL) {
+        refuse(&call->why, REASON_NOT_REGISTERED, "There is no zone \"%.70s\".", name);
+        advise(&call->why, advice_to("zone_list"));
+    }
     return zone;
 }
 
@@ -48,9 +49,10 @@ const struct reader *find_reader(struct call *call, const char *name)
 {
     const struct reader *reader = perimeter_reader(call->site->perimeter, name);
 
-    if (reader == NULL)
-        refuse(&call->why, REASON_NOT_REGISTERED,
-               "There is no reader \"%.70s\". See them with: twicctl reader list", name);
+    if (reader == NULL) {
+        refuse(&call->why, REASON_NOT_REGISTERED, "There is no reader \"%.70s\".", name);
+        advise(&call->why, advice_to("reader_list"));
+    }
     return reader;
 }
 

@@ -77,6 +77,7 @@ static void verdict_set(struct verdict *why, enum reason reason, const char *for
     make_printable(message);
     g_strlcpy(why->message, message, sizeof why->message);
     why->reason = reason;
+    why->advice.action = NULL;
 }
 
 bool refuse(struct verdict *why, enum reason reason, const char *format, ...)
@@ -89,10 +90,17 @@ bool refuse(struct verdict *why, enum reason reason, const char *format, ...)
     return false;
 }
 
+bool advise(struct verdict *why, struct advice advice)
+{
+    why->advice = advice;
+    return false;
+}
+
 bool approve(struct verdict *why)
 {
     why->reason = REASON_OK;
     why->message[0] = '\0';
+    why->advice.action = NULL;
     return true;
 }
 

@@ -4,6 +4,8 @@
 #include <glib.h>
 #include <stdbool.h>
 
+#include "base/advice.h"
+
 /* In order of precedence: where several apply, the first is reported. Zero is a no. */
 enum reason {
     REASON_UNAVAILABLE,
@@ -48,6 +50,7 @@ enum reason {
 struct verdict {
     enum reason reason;
     char message[MESSAGE_MAX];
+    struct advice advice;
 };
 
 const char *reason_word(enum reason reason);
@@ -58,6 +61,9 @@ bool reason_is_inauthentic(enum reason reason);
 
 /* Sets the verdict and returns false, for `return refuse(...)`. The arguments may point into `why`. */
 bool refuse(struct verdict *why, enum reason reason, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+/* Adds advice to a refusal that was just made. Returns false. */
+bool advise(struct verdict *why, struct advice advice);
 
 /* Sets the verdict to a yes and returns true. */
 bool approve(struct verdict *why);

@@ -1,6 +1,5 @@
 // Words, numbers and times for people. Times are in the site's time zone, wherever the browser is.
 
-import { withConsoleSteps } from './advice.js';
 import { session, siteNow } from './session.js';
 
 /** @type {Record<string, string>} */
@@ -125,11 +124,11 @@ export function daysAgo(days) {
 }
 
 /**
- * One of the daemon's sentences, with its times turned into the site's and its commands into steps here.
+ * One of the daemon's sentences, with its times turned into the site's.
  * @param {string} [text]
  */
 export function sentence(text = '') {
-    return withConsoleSteps(text).replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) =>
+    return text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) =>
         Date.parse(time) ? timeText(time) : time,
     );
 }

@@ -1,5 +1,6 @@
 // The Now page: is the site in order?
 
+import { actionsOf } from './actions.js';
 import { post } from './api.js';
 import { activityChart } from './chart.js';
 import { fill, h, href, refresh } from './dom.js';
@@ -76,6 +77,7 @@ function alertList({ alerts }) {
                 'div',
                 '',
                 twoLines(sentence(alert.message), alert.id !== null && alert.time && timeText(alert.time)),
+                actionsOf(alert),
             ),
             clearable.includes(alert) &&
                 rowButton('Clear', `alert ${alert.id}`, () => clearAlerts({ id: alert.id })),

@@ -22,9 +22,16 @@ interface Login {
     role: Role;
     csrf: string;
 }
+interface Advice {
+    action: string;
+    warning?: number;
+    card?: string;
+    kind?: string;
+}
 interface Reply {
     message: string;
     warnings?: string[];
+    advice?: Advice[];
 }
 interface Verdict {
     reason: string;
@@ -34,6 +41,7 @@ interface Alert {
     id: number | null;
     kind: string;
     severity: string;
+    advice?: Advice[];
     message: string;
     time: string | null;
 }

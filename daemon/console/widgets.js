@@ -1,4 +1,5 @@
-import { messageOf } from './api.js';
+import { actionsOf } from './actions.js';
+import { ApiError, messageOf } from './api.js';
 import { byId, h } from './dom.js';
 import { sentence } from './format.js';
 import { icon } from './icons.js';
@@ -44,12 +45,12 @@ export function notice(tone, ...content) {
 
 /** @param {unknown} error */
 export function errorNotice(error) {
-    return notice('bad', messageOf(error));
+    return notice('bad', messageOf(error), error instanceof ApiError && actionsOf(error.body));
 }
 
 /** @param {Reply} reply */
 export function warningsOf(reply) {
-    return (reply.warnings || []).map((warning) => notice('warn', warning));
+    return (reply.warnings || []).map((warning, place) => notice('warn', warning, actionsOf(reply, place)));
 }
 
 /** @param {string} title @param {Child} [advice] */
@@ -109,10 +110,10 @@ export function tabs(current, choices) {
 
 /**
  * Good news goes away by itself, and the rest stays until read.
- * @param {Tone} tone @param {string} text
+ * @param {Tone} tone @param {Child[]} content
  */
-export function toast(tone, text) {
-    const box = notice(tone, text);
+export function toast(tone, ...content) {
+    const box = notice(tone, ...content);
     box.append(
         h('button', { class: 'quiet', 'aria-label': 'Dismiss', onclick: () => box.remove() }, icon('bad')),
     );
@@ -126,7 +127,7 @@ export function toast(tone, text) {
 /** @param {Reply} reply */
 export function announce(reply) {
     toast('good', reply.message);
-    (reply.warnings || []).forEach((warning) => toast('warn', warning));
+    (reply.warnings || []).forEach((warning, place) => toast('warn', warning, actionsOf(reply, place)));
 }
 
 /**

@@ -36,10 +36,9 @@ static bool skip_title(struct reading *reading, const struct table_row *row, enu
                        struct verdict *why)
 {
     if (kind == TITLE_ROSTER_HEADER)
-        return refuse(
-            why, REASON_MALFORMED,
-            "Line %zu is the header of a roster, not of a %s. Import a roster with `twicctl card import`.",
-            row->line, list_kind_title(reading->kind));
+        return refuse(why, REASON_MALFORMED, "Line %zu is the header of a roster, not of a %s.", row->line,
+                      list_kind_title(reading->kind))
+            || advise(why, advice_to("card_import"));
     if (kind == TITLE_HEADER)
         reading->doubtful_line = 0;
     else if (kind == TITLE_DOUBTFUL && reading->doubtful_line == 0)

@@ -166,11 +166,13 @@ static void refuse_unparsed(const struct rpc *rpc, const xmlrpc_env *env)
 {
     bool is_xml = strstr(env->fault_string, "not valid XML") == NULL;
 
-    rpc_fault(rpc, is_xml ? FAULT_NOT_A_CALL : FAULT_NOT_XML,
-              is_xml ? &(struct verdict){REASON_MALFORMED,
-                                         "The body is not an XML-RPC methodCall, or one of its values does "
-                                         "not fit its type."}
-                     : &(struct verdict){REASON_MALFORMED, "The body is not well-formed XML."});
+    rpc_fault(
+        rpc, is_xml ? FAULT_NOT_A_CALL : FAULT_NOT_XML,
+        is_xml
+            ? &(struct verdict){.reason = REASON_MALFORMED,
+                                .message = "The body is not an XML-RPC methodCall, or one of its values does "
+                                           "not fit its type."}
+            : &(struct verdict){.reason = REASON_MALFORMED, .message = "The body is not well-formed XML."});
 }
 
 void rpc_handle(struct reader_service *service, struct http_request *request, struct caller *caller,

@@ -126,7 +126,9 @@ void rpc_return(const struct rpc *rpc, xmlrpc_value *result)
     if (result != NULL)
         send_xml(rpc->request, result, NULL);
     else
-        rpc_refuse(rpc, &(struct verdict){REASON_UNAVAILABLE, "The reply could not be built. Try again."});
+        rpc_refuse(rpc,
+                   &(struct verdict){.reason = REASON_UNAVAILABLE,
+                                     .message = "The reply could not be built. Try again."});
     value_unref(result);
 }
 

@@ -182,8 +182,8 @@ void judge_key_lookup(const struct situation *at, const struct subject *subject,
     note_registration(subject, false, &out->verdict);
     if (subject->card == NULL || !subject->card->has_tpk)
         verdict_note(&out->verdict, REASON_NO_KEY,
-                     "This card was registered without its privacy key. Add it with: twicctl card set CARD "
-                     "--scan FILE");
+                     "This card was registered without its privacy key. Have its back scanned at the "
+                     "security office.");
     judgment_close(at, out);
 }
 

@@ -37,6 +37,13 @@ struct proof *proof_new(size_t signer_count)
     return g_malloc0(sizeof(struct proof) + signer_count * sizeof(struct certificate_summary));
 }
 
+struct advice advice_on_card(const char *action, card_id id)
+{
+    char text[CARD_ID_TEXT_SIZE];
+
+    return advice_on(action, "card", card_id_format(id, text));
+}
+
 bool card_has_fingerprints(const struct card *card)
 {
     return card->proof != NULL && card->proof->fingerprints_end != 0;

@@ -62,6 +62,8 @@ struct card {
 struct card *card_new(void);
 struct proof *proof_new(size_t signer_count);
 
+struct advice advice_on_card(const char *action, card_id id);
+
 bool card_has_fingerprints(const struct card *card);
 bool card_has_picture(const struct card *card);
 const struct grant *card_grant(const struct card *card, const char *zone);

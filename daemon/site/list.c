@@ -62,9 +62,8 @@ bool list_check_age(enum list_kind kind, const struct list *list, int marsec, ti
     char age[DURATION_TEXT_SIZE], limit[DURATION_TEXT_SIZE];
 
     if (list == NULL)
-        return refuse(why, REASON_LIST_STALE,
-                      "No %s is loaded. Import TSA's current list with: twicctl list import %s FILE", title,
-                      list_kind_word(kind));
+        return refuse(why, REASON_LIST_STALE, "No %s is loaded. Import TSA's current list.", title)
+            || advise(why, advice_on("list_import", "kind", list_kind_word(kind)));
     if (now <= list_good_until(&list->age, marsec))
         return true;
     if (now > list->age.published + list_age_limit(marsec))

@@ -5,6 +5,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "twicctl/advice.h"
 #include "twicctl/transfer.h"
 
 #define DEFAULT_SOCKET "/run/twicd/admin.sock"
@@ -177,6 +178,7 @@ static json_t *parse_reply(const struct request *request, const struct received 
     json_auto_t *reply = json_loadb(received->body->str, received->body->len, 0, NULL);
     bool usable =
         received->status == HTTP_OK ? json_is_object(reply) : member_text(reply, "reason")[0] != '\0';
+    advice_add_commands(reply);
     return usable ? json_incref(reply) : NULL;
 }
 

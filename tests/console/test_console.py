@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from selenium.webdriver import Keys
 
-from rig import ROOT, Login, run
+from rig import Login, run
 from rig.accounts import Person
 from rig.browser import Browser
 from twicsim import Pki, Reader, ccl, roster, vccl
@@ -392,20 +392,9 @@ def test_a_viewer_reads_the_log_and_sees_markup_as_text(daemon, browser, gate, p
         browser.driver.switch_to.window(console)
 
 
-def sentences_of_the_daemon():
-    for folder in ("admin", "lists", "pki", "site", "rules"):
-        for source in (ROOT / "daemon" / folder).rglob("*.c"):
-            joined = re.sub(r'"\n\s*"', "", source.read_text())
-            if source.name != "metrics.c":
-                yield from re.findall(r'"((?:[^"\\\n]|\\.)*)"', joined)
-
-
-def test_advice_names_no_command(browser, daemon):
+def test_advice_is_a_button(browser, daemon):
     browser.enter(Person.enroll(daemon, "officer"))
-    browser.sees("Import TSA's current list under Site, Lists.")
-    advice = [text.replace("twicctl %s", "twicctl user") for text in sentences_of_the_daemon()
-              if re.search("twicctl|--force|--replace", text)]
-    shown = browser.driver.execute_async_script("""
-        const [texts, done] = arguments;
-        import('./format.js').then(({sentence}) => done(texts.map((text) => sentence(text))))""", advice)
-    assert len(shown) > 20 and [text for text in shown if re.search("twicctl|--", text)] == []
+    browser.sees("No CCL is loaded.")
+    assert "twicctl" not in browser.driver.page_source
+    browser.driver.find_element("link text", "Load the list").click()
+    assert browser.driver.current_url.endswith("#/site/lists")

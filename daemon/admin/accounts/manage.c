@@ -68,9 +68,10 @@ static const struct account *find(struct call *call, const struct items *account
 {
     const struct account *account = account_named(accounts->all, call->arguments[0]);
 
-    if (account == NULL)
-        refuse(&call->why, REASON_NOT_REGISTERED, "There is no %s \"%.70s\". See them with: twicctl %s list",
-               noun, call->arguments[0], noun);
+    if (account == NULL) {
+        refuse(&call->why, REASON_NOT_REGISTERED, "There is no %s \"%.70s\".", noun, call->arguments[0]);
+        advise(&call->why, advice_to(g_str_equal(noun, "user") ? "user_list" : "token_list"));
+    }
     return account;
 }
 

@@ -116,15 +116,14 @@ bool enrollment_check_place(struct call *call, const struct registration *regist
     if (existing == NULL || replace || existing == replaces)
         return true;
     if (!fascn_equal(&existing->fascn, fascn))
-        return call_refuse(
-            call, 409, REASON_MISMATCH,
-            "Card %s is here with another FASC-N. To put this one in its place, add --replace.",
-            card_title(call, existing));
+        return call_refuse(call, 409, REASON_MISMATCH, "Card %s is here with another FASC-N.",
+                           card_title(call, existing))
+            || advise(&call->why, advice_to("replace"));
     /* One that was only imported, or verified at a gate, gains by being registered. */
     bool registered = existing->proof != NULL
         && (existing->proof->has_card_key || card_has_fingerprints(existing) || card_has_picture(existing));
     return !registered
-        || call_refuse(call, 409, REASON_MALFORMED,
-                       "Card %s is registered already. To read it again, add --replace.",
-                       card_title(call, existing));
+        || call_refuse(call, 409, REASON_MALFORMED, "Card %s is registered already.",
+                       card_title(call, existing))
+        || advise(&call->why, advice_to("replace"));
 }

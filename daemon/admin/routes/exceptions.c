@@ -18,7 +18,7 @@ static bool may_be_excepted(struct call *call, const struct card *card, enum exc
     if (!card_has_fingerprints(card) && !card_has_picture(card))
         verdict_note(&call->why, REASON_MISSING_EVIDENCE,
                      "An exception needs stored fingerprints or a picture to match against, and this card "
-                     "has neither. To stop the card: twicctl card suspend CARD");
+                     "has neither.");
     if (reason == EXCEPTION_EXPIRED && card->expires > date_add_days(today, EXCEPTION_MAX_DAYS))
         verdict_note(&call->why, REASON_MALFORMED,
                      "This card is good through %s. Choose the reason that applies.",
@@ -113,9 +113,10 @@ static bool exception_end(struct call *call)
         return false;
     if (card_exception(card, call->now) == NULL)
         return refuse(&call->why, REASON_NOT_REGISTERED, "Card %s has no exception.", card_title(call, card));
-    if (card->lost)
-        call_warn(call,
-                  "The card is still marked lost or stolen. If it has been found: twicctl card resume CARD");
+    if (card->lost) {
+        call_warn(call, "The card is still marked lost or stolen, until it is found and resumed.");
+        call_advise(call, advice_on_card("card_resume", card->id));
+    }
     card_save_loss(&call->change, card, card->lost, NULL);
     return commit(call, card, call_format(call, "Ended the exception for card %s.", card_title(call, card)));
 }

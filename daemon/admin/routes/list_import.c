@@ -63,8 +63,9 @@ static bool may_replace(struct call *call, const struct import *import, const st
     return import->force || before < SHRINK_FROM_ROWS || after * 100 >= before * (100 - SHRINK_MAX_PERCENT)
         || refuse(&call->why, REASON_MALFORMED,
                   "The %s would shrink from %zu to %zu entries, by over %d%%, so the file may be cut short. "
-                  "Download it again, or import it with --force.",
-                  list->name, before, after, SHRINK_MAX_PERCENT);
+                  "Download it again.",
+                  list->name, before, after, SHRINK_MAX_PERCENT)
+        || advise(&call->why, advice_to("force"));
 }
 
 /* Bytes that were seen before keep their age, unless a person dates them or their source vouches for them. */
@@ -218,10 +219,11 @@ static bool refuse_import(struct call *call, const struct import *import)
                             .reason = reason_word(why.reason),
                             .message = call_format(call, "Refused a %s. %s",
                                                    list_kind_title(import->list->kind), why.message)});
-    return refuse(&call->why, why.reason, "%s%s", why.message,
-                  import->list->kind != LIST_CRL && call->site->canceled[import->list->kind] != NULL
-                      ? " The old list stays in force."
-                      : "");
+    refuse(&call->why, why.reason, "%s%s", why.message,
+           import->list->kind != LIST_CRL && call->site->canceled[import->list->kind] != NULL
+               ? " The old list stays in force."
+               : "");
+    return advise(&call->why, why.advice);
 }
 
 static const char *validator(struct call *call, const char *name)

@@ -46,15 +46,15 @@ static void tell_of_list(struct call *call, const struct site *after, enum list_
 
     if (!list_is_needed(after, kind))
         return;
-    if (!list_check_age(kind, list, after->marsec.level, call->now, &why))
-        call_warn(call, "%s %s at once. %s%s", gates, effect, why.message,
-                  list != NULL ? " Run: twicctl list update --now" : "");
-    else if (list != NULL && list->age.rise != 0)
-        call_warn(call,
-                  "%s %s in %s, at %s, unless the %s is updated. Run: twicctl list update --now, or import "
-                  "TSA's current list.",
-                  gates, effect, duration_format(list_deadline(after, list) - call->now, left),
+    if (!list_check_age(kind, list, after->marsec.level, call->now, &why)) {
+        call_warn(call, "%s %s at once. %s", gates, effect, why.message);
+        call_advise(call, list != NULL ? advice_to("list_update") : why.advice);
+    } else if (list != NULL && list->age.rise != 0) {
+        call_warn(call, "%s %s in %s, at %s, unless the %s is updated.", gates, effect,
+                  duration_format(list_deadline(after, list) - call->now, left),
                   local_time(call, list_deadline(after, list)), list_kind_title(kind));
+        call_advise(call, advice_to("list_update"));
+    }
 }
 
 static bool marsec_set(struct call *call)

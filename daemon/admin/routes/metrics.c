@@ -67,7 +67,7 @@ static void add_alerts(GString *out, const struct call *call)
 {
     g_autoptr(GArray) alerts = alerts_find(call->options, call->site, call->now);
 
-    describe(out, "alerts", "Alerts that stand, as twicctl status shows them.");
+    describe(out, "alerts", "Alerts that stand, as the status shows them.");
     for (const char *const *kind = alert_kinds; *kind != NULL; kind++) {
         unsigned counts[2] = {0};
 

@@ -77,25 +77,33 @@ static bool check_standing(struct call *call, const struct enrollment *enrollmen
 
 static void warn_of_gaps(struct call *call, const struct card *card, const struct card_report *report)
 {
-    if (!card->has_tpk && card_id_is_twic(card->id))
+    if (!card->has_tpk && card_id_is_twic(card->id)) {
         call_warn(call,
                   "The card has no privacy key here, so KeyLookup fails and its enciphered fingerprints and "
-                  "picture are not stored. Scan its back with: twicctl card set CARD --scan FILE");
+                  "picture are not stored.");
+        call_advise(call, advice_on_card("card_scan", card->id));
+    }
     if (!card_has_fingerprints(card) && !report_lacks_key(report))
         call_warn(call,
                   "The card has no usable fingerprints, so modes 3 and 4 will not work for this worker.");
-    if (!report->checks[CHECK_FACE].present)
+    if (!report->checks[CHECK_FACE].present) {
         call_warn(call,
                   "No picture was read, so none is stored for modes 5 and 6. A Legacy card gives it only "
-                  "with --pin.");
+                  "with its PIN.");
+        call_advise(call, advice_to("pin"));
+    }
     if (!card->proof->has_card_key)
         call_warn(call,
                   "No card authentication certificate was read, so the card's key is not pinned and its "
                   "revocation goes unseen.");
-    if (card->name == NULL)
-        call_warn(call, "The card gave no name. Add it with: twicctl card set CARD --name NAME");
-    if (card->suspended || card->lost)
-        call_warn(call, "The card stays suspended. To end that: twicctl card resume CARD");
+    if (card->name == NULL) {
+        call_warn(call, "The card gave no name.");
+        call_advise(call, advice_on_card("card_name", card->id));
+    }
+    if (card->suspended || card->lost) {
+        call_warn(call, "The card stays suspended.");
+        call_advise(call, advice_on_card("card_resume", card->id));
+    }
 }
 
 /* By the card as it will be stored, which may keep a certificate from an earlier read. */

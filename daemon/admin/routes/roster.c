@@ -26,7 +26,7 @@ static bool plan_zones(struct plan *plan, struct roster_entry *entry)
 
         if (zone == NULL) {
             roster_add_fault(plan->roster, entry->row->line,
-                             "There is no zone \"%s\". Add it first with: twicctl zone add NAME", *name);
+                             "There is no zone \"%s\". Add it to the site first.", *name);
             return false;
         }
         if (entry->card == NULL || card_grant(entry->card, zone->name) == NULL)

@@ -61,9 +61,10 @@ const struct source *find_source(struct call *call, const char *id)
         ? source_by_id(call->site, number)
         : NULL;
 
-    if (source == NULL)
-        refuse(&call->why, REASON_NOT_REGISTERED,
-               "There is no source number %.20s. See them with: twicctl list source list", id);
+    if (source == NULL) {
+        refuse(&call->why, REASON_NOT_REGISTERED, "There is no source number %.20s.", id);
+        advise(&call->why, advice_to("source_list"));
+    }
     return source;
 }
 

@@ -17,6 +17,7 @@ static json_t *alerts_json(const GArray *alerts)
                                         alert->id != 0 ? json_integer(alert->id) : json_null(), "kind",
                                         alert->kind, "severity", alert->critical ? "critical" : "warning",
                                         "message", alert->message, "time", time_json(alert->since)));
+        add_advice(json_array_get(list, i), &alert->advice);
     }
     return list;
 }
@@ -65,8 +66,8 @@ static bool alerts_clear(struct call *call)
     if (!db_ok(call->db, &call->why))
         return false;
     if (cleared == 0 && id != 0)
-        return refuse(&call->why, REASON_NOT_REGISTERED,
-                      "No alert has that number. See them with: twicctl alert list");
+        return refuse(&call->why, REASON_NOT_REGISTERED, "No alert has that number.")
+            || advise(&call->why, advice_to("alert_list"));
     call_reply(call, "cleared", json_integer((json_int_t)cleared));
     return cleared == 0
         ? call_say(call, "There is no alert to clear. Those about a present state end with it.")

@@ -132,9 +132,9 @@ static const struct known_certificate *find_certificate(struct call *call, const
     if (count == 1)
         return found;
     refuse(&call->why, REASON_NOT_REGISTERED,
-           "%s certificate has a fingerprint that starts so. Give at least %d digits of one from: twicctl "
-           "trust list",
+           "%s certificate has a fingerprint that starts so. Give at least %d digits of one.",
            count == 0 ? "No" : "More than one", FINGERPRINT_LEAST);
+    advise(&call->why, advice_to("trust_list"));
     return NULL;
 }
 
