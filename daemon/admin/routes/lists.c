@@ -1,10 +1,10 @@
 /* The lists in force, and their history. */
 #include "store/tables/lists.h"
 
-#include "admin/alerts.h"
 #include "admin/call.h"
 #include "admin/find.h"
 #include "admin/render.h"
+#include "rules/list_age.h"
 
 #define HISTORY_MAX 100000
 

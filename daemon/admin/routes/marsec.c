@@ -1,6 +1,6 @@
-#include "admin/alerts.h"
 #include "admin/call.h"
 #include "admin/render.h"
+#include "rules/list_age.h"
 #include "store/tables/perimeter.h"
 
 json_t *marsec_json(const struct site *site)

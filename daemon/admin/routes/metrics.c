@@ -4,6 +4,7 @@
 #include "admin/alerts.h"
 #include "admin/call.h"
 #include "http/tls.h"
+#include "rules/list_age.h"
 
 static void describe(GString *out, const char *name, const char *help)
 {

@@ -1,0 +1,234 @@
+#include "rules/health.h"
+
+#include <inttypes.h>
+
+#include "base/url.h"
+#include "rules/list_age.h"
+
+#define STALE_NOTICE (2 * DAY)
+#define STALE_NOTICE_SHORT (2 * HOUR) /* for what is renewed daily */
+#define FROZEN_AFTER (2 * DAY)
+#define EXPIRY_NOTICE (30 * DAY)
+#define EXPIRED_ANCHOR_NOTICE (7 * DAY) /* bundles keep their old roots, and that is no news */
+#define BACKLOG_NOTICE MINUTE
+
+const char *const alert_kinds[] = {
+    "list_stale",   "list_expiring", "list_unchanged",         "update_failed", ALERT_WORKER_CANCELED,
+    "lockout",      ALERT_TAMPER,    ALERT_ACCOUNT_LOCKED,     "reader_silent", "anchor_expiring",
+    "tls_expiring", "database",      ALERT_DATABASE_WENT_BACK, "journal",       NULL};
+
+struct search {
+    const struct node_state *node;
+    const struct site *site;
+    time_t now;
+    GArray *alerts;
+};
+
+G_GNUC_PRINTF(6, 7)
+static struct alert *add(struct search *search, const char *kind, const char *subject, bool critical,
+                         time_t since, const char *format, ...)
+{
+    struct alert alert = {.kind = kind, .subject = g_strdup(subject), .critical = critical, .since = since};
+    va_list arguments;
+
+    va_start(arguments, format);
+    alert.message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_array_append_val(search->alerts, alert);
+    return &g_array_index(search->alerts, struct alert, search->alerts->len - 1);
+}
+
+static void check_canceled_list(struct search *search, enum list_kind kind)
+{
+    const struct site *site = search->site;
+    const struct list *list = site->canceled[kind];
+    const char *title = list_kind_title(kind);
+    char span[DURATION_TEXT_SIZE];
+    struct verdict why;
+
+    if (!list_is_needed(site, kind))
+        return;
+    if (!list_check_age(kind, list, site->marsec.level, search->now, &why)) {
+        bool admits = list != NULL && site->rules->warn_when_stale;
+
+        add(search, "list_stale", title, !admits, list != NULL ? list_deadline(site, list) : 0, "%s%s",
+            admits ? "Gates are admitting by an old list. " : "Gates that need this list refuse everyone. ",
+            why.message)
+            ->advice = why.advice;
+        return;
+    }
+    time_t left = list_deadline(site, list) - search->now;
+
+    if (list->age.rise != 0 || left < (site->marsec.level == 1 ? STALE_NOTICE : STALE_NOTICE_SHORT))
+        add(search, "list_expiring", title, false, 0,
+            "The %s will be too old in %s. Load TSA's current list.", title, duration_format(left, span));
+    if (list->age.renewed && search->now - list->age.first_seen >= FROZEN_AFTER)
+        add(search, "list_unchanged", title, false, list->age.first_seen,
+            "The source of the %s has given the same file for %s, and TSA changes it daily. Check the "
+            "source.",
+            title, duration_format(search->now - list->age.first_seen, span));
+}
+
+static void check_crls(struct search *search)
+{
+    const struct site *site = search->site;
+    bool required = site->rules->trust.require_crl, any = false;
+    char span[DURATION_TEXT_SIZE];
+
+    for (guint i = 0; i < site->lists->all->len; i++) {
+        const struct list *list = site->lists->all->pdata[i];
+
+        if (list->crl == NULL || !trust_needs_crl(site->trust, list->crl, search->now))
+            continue;
+        time_t due = list_deadline(site, list);
+
+        any = true;
+        if (due != 0 && search->now > due)
+            add(search, "list_stale", list->series, required, due,
+                "The %s was due to be replaced %s ago. Load the current one.", list->name,
+                duration_format(search->now - due, span));
+        else if (due != 0 && due - search->now < STALE_NOTICE_SHORT)
+            add(search, "list_expiring", list->series, false, 0,
+                "The %s will be too old in %s. Load the current one.", list->name,
+                duration_format(due - search->now, span));
+    }
+    if (required && !any)
+        add(search, "list_stale", "CRL", true, 0,
+            "The setting cards.crl is \"required\", and no CRL is loaded.")
+            ->advice = advice_on("list_import", "kind", "crl");
+}
+
+static void check_sources(struct search *search)
+{
+    for (guint i = 0; i < search->site->sources->all->len; i++) {
+        const struct source *source = search->site->sources->all->pdata[i];
+        g_autofree char *url = url_without_login(source->url);
+
+        if (source->last_error != NULL)
+            add(search, "update_failed", url, false, source->last_attempt,
+                "The last update of the %s from %s failed. %s", list_kind_title(source->kind), url,
+                source->last_error);
+    }
+}
+
+static void check_lockouts(struct search *search)
+{
+    const GArray *lockouts = search->node->lockouts;
+    char id[CARD_ID_TEXT_SIZE];
+
+    for (guint i = 0; i < lockouts->len; i++) {
+        const struct failed_matches *failed_matches = &g_array_index(lockouts, struct failed_matches, i);
+
+        card_id_format(failed_matches->id, id);
+        add(search, "lockout", id, false,
+            failed_matches->locked_until - search->site->rules->lockout.duration,
+            "Card %s is locked out after failed biometric matches.", id)
+            ->advice = advice_on("card_unlock", "card", id);
+    }
+}
+
+static void check_readers(struct search *search)
+{
+    const struct perimeter *perimeter = search->site->perimeter;
+    char span[DURATION_TEXT_SIZE];
+
+    for (guint i = 0; search->node->silent_after > 0 && i < perimeter->readers->len; i++) {
+        const struct reader *reader = perimeter->readers->pdata[i];
+        time_t last = MAX(site_heard(search->site, reader), reader->added);
+
+        if (reader->enabled && search->now - last > search->node->silent_after)
+            add(search, "reader_silent", reader->name, false, last,
+                "Reader %s has been silent for %s. Check its power and network.", reader->name,
+                duration_format(search->now - last, span));
+    }
+}
+
+static void check_expiries(struct search *search)
+{
+    const struct items *certificates = search->site->certificates;
+    char when[TIME_TEXT_SIZE];
+
+    for (guint i = 0; i < certificates->all->len; i++) {
+        const struct known_certificate *known = certificates->all->pdata[i];
+        time_t left = known->facts.not_after - search->now;
+
+        if (known->role == CERTIFICATE_ANCHOR && left < EXPIRY_NOTICE && left > -EXPIRED_ANCHOR_NOTICE)
+            add(search, "anchor_expiring", time_format(known->facts.not_after, when), false, 0,
+                "The trust anchor %s %s on %.10s. Add its successor.", known->facts.subject,
+                left < 0 ? "expired" : "expires", when)
+                ->advice = advice_to("trust_add");
+    }
+    time_t end = search->node->tls_expires;
+    if (end != 0 && end - search->now < EXPIRY_NOTICE)
+        add(search, "tls_expiring", "", end < search->now, 0,
+            "This node's TLS certificate %s on %.10s. Renew it, then reload twicd.",
+            end < search->now ? "expired" : "expires", time_format(end, when));
+}
+
+static void check_node(struct search *search)
+{
+    const struct node_state *node = search->node;
+    char span[DURATION_TEXT_SIZE];
+
+    if (node->journal_error != 0)
+        add(search, "journal", "", true, 0,
+            "The journal cannot be written (%s), so every answer is a no. Free some space on the node's "
+            "disk.",
+            g_strerror(node->journal_error));
+    if (node->cut_off != NULL)
+        add(search, "database", "cut off", true, 0, "%s", node->cut_off);
+    else if (!node->connected)
+        add(search, "database", "down", true, search->now - node->offline,
+            "The database cannot be used. Readers are answered from memory for another %s, and nothing can "
+            "be changed.",
+            duration_format(node->max_offline - node->offline, span));
+    else if (node->stalled > BACKLOG_NOTICE)
+        add(search, "database", "stalled", true, 0,
+            "Events are piling up in the journal, as the database does not take them. See the system log.");
+}
+
+static void add_stored(struct search *search)
+{
+    for (guint i = 0; i < search->site->alerts->all->len; i++) {
+        const struct stored_alert *stored = search->site->alerts->all->pdata[i];
+        g_autofree char *subject = g_strdup_printf("%" PRId64, stored->id);
+
+        for (const char *const *kind = alert_kinds; *kind != NULL; kind++) {
+            if (g_str_equal(*kind, stored->kind))
+                add(search, *kind, subject, !g_str_equal(*kind, ALERT_WORKER_CANCELED), stored->raised, "%s",
+                    stored->message)
+                    ->id = stored->id;
+        }
+    }
+}
+
+static void alert_free(void *pointer)
+{
+    struct alert *alert = pointer;
+
+    g_free(alert->subject);
+    g_free(alert->message);
+}
+
+static int critical_first(const void *a, const void *b)
+{
+    return ((const struct alert *)b)->critical - ((const struct alert *)a)->critical;
+}
+
+GArray *health_check(const struct site *site, const struct node_state *node, time_t now)
+{
+    struct search search = {node, site, now, g_array_new(FALSE, FALSE, sizeof(struct alert))};
+
+    g_array_set_clear_func(search.alerts, alert_free);
+    check_node(&search);
+    check_canceled_list(&search, LIST_CCL);
+    check_canceled_list(&search, LIST_VCCL);
+    check_crls(&search);
+    check_sources(&search);
+    add_stored(&search);
+    check_lockouts(&search);
+    check_readers(&search);
+    check_expiries(&search);
+    g_array_sort(search.alerts, critical_first);
+    return search.alerts;
+}

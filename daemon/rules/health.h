@@ -1,0 +1,38 @@
+/* All that stops a gate now, or soon will, or needs a person's attention otherwise. The status, the console,
+ * the metrics and the system log show this one list. */
+#pragma once
+
+#include "site/site.h"
+
+/* The kinds that tell of something that happened. They are stored, and stand until someone clears them. */
+#define ALERT_WORKER_CANCELED "worker_canceled"
+#define ALERT_ACCOUNT_LOCKED "account_locked"
+#define ALERT_TAMPER "tamper"
+#define ALERT_DATABASE_WENT_BACK "database_went_back"
+
+struct alert {
+    const char *kind; /* one of alert_kinds */
+    char *subject;    /* with the kind, tells it from the others while its message changes */
+    char *message;
+    struct advice advice;
+    bool critical; /* gates refuse, or soon will */
+    time_t since;  /* 0 if unknown */
+    int64_t id;    /* 0 for one that ends by itself */
+};
+
+extern const char *const alert_kinds[]; /* ends with NULL */
+
+/* What a node knows besides the site. */
+struct node_state {
+    int journal_error;   /* an errno, or 0 */
+    bool connected;      /* to the database */
+    const char *cut_off; /* why the snapshot may not be used any more, or NULL */
+    time_t offline, max_offline;
+    time_t stalled;         /* for how long events have waited with none being shipped */
+    time_t tls_expires;     /* 0 if no listener uses TLS */
+    time_t silent_after;    /* 0: a silent reader is no alert */
+    const GArray *lockouts; /* struct failed_matches */
+};
+
+/* As struct alert, the critical ones first. */
+GArray *health_check(const struct site *site, const struct node_state *node, time_t now);
