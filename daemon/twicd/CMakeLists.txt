@@ -1,4 +1,4 @@
-twicd_library(twicd USES twicd_rpc twicd_admin PACKAGES yaml-0.1 libsystemd)
+twicd_library(twicd USES twicd_rpc twicd_admin PACKAGES libsystemd)
 
 add_executable(twicd main.c)
 target_link_libraries(twicd PRIVATE twicd_twicd)

@@ -6,9 +6,6 @@
 #include "base/reason.h"
 #include "base/span.h"
 
-#define CONFIG_MAX_BYTES (256 * KIB)
-#define CONFIG_MAX_LISTEN 32 /* addresses in one list */
-
 struct config {
     char *state_dir;
     char *database;

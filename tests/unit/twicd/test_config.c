@@ -152,13 +152,13 @@ static void a_wrong_value_is_refused(void **state G_GNUC_UNUSED)
 static void yaml_beyond_plain_settings_is_refused(void **state G_GNUC_UNUSED)
 {
     g_autoptr(GString) many = g_string_new(LEAST "admin:\n listen:\n");
-    g_autofree char *brackets = g_strnfill(CONFIG_MAX_BYTES / 2, '[');
+    g_autofree char *brackets = g_strnfill(SETTINGS_MAX_BYTES / 2, '[');
     g_autofree char *deep = g_strconcat(LEAST "admin:\n listen: ", brackets, NULL);
     g_autofree char *socket = g_strdup_printf(LEAST "admin: {socket: /%0107d}", 0);
 
-    for (int i = 0; i <= CONFIG_MAX_LISTEN; i++)
+    for (int i = 0; i <= SETTINGS_MAX_LIST; i++)
         g_string_append_printf(many, " - http://127.0.0.1:%d\n", i + 1);
-    check_refused(many->str, 5 + CONFIG_MAX_LISTEN, "limit is 32");
+    check_refused(many->str, 5 + SETTINGS_MAX_LIST, "limit is 32");
     check_refused(deep, 4, "nothing nested");
     check_refused(socket, 3, "at most 107");
     check_refused("state_dir: &a /x\ndatabase: *a\n", 2, "aliases");
