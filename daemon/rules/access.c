@@ -179,8 +179,8 @@ static void lack(const struct trial *trial, enum claim claim, const char *what)
 {
     if (trial->evidence->claims & CLAIM(claim) & ~trial->claims)
         verdict_note(trial->sum, REASON_MISSING_EVIDENCE,
-                     "Mode %d needs %s. This reader's own check of %s does not count: it was not added with "
-                     "--verifies %s.",
+                     "Mode %d needs %s. This reader's own check of %s does not count: it was not added as "
+                     "one that verifies %s.",
                      trial->evidence->mode, what, claim_word(claim), claim_word(claim));
     else
         verdict_note(trial->sum, REASON_MISSING_EVIDENCE, "Mode %d needs %s.", trial->evidence->mode, what);

@@ -173,7 +173,7 @@ def test_a_readers_claim_counts_only_where_it_is_trusted_with_it(facility, mode,
         others = [word for word in ALL_CLAIMS if word != claim]
         assert trusted.shown(card, mode, verified=others) == "missing_evidence"
         answer = facility.gate(zone=trusted.zone, checks=True, verifies=others).answer(card, mode)
-        assert answer["reason"] == "missing_evidence" and f"--verifies {claim}" in answer["message"]
+        assert answer["reason"] == "missing_evidence" and f"verifies {claim}" in answer["message"]
 
 
 def test_a_claim_does_not_outweigh_the_bytes(facility):
