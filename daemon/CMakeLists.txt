@@ -35,7 +35,7 @@ foreach(folder
         pki
         site
         rules
-        store http
+        store http wire
         console
         rpc admin
         twicd twicctl)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "rpc/internal.h"
-#include "rpc/xml/values.h"
+#include "wire/values.h"
 
 /* A method that answers later keeps a copy, made with rpc_hold. */
 struct rpc {

@@ -1,4 +1,4 @@
-twicd_library(twicctl USES twicd_lists twicd_chip twicd_pki PACKAGES libcurl jansson libpq)
+twicd_library(twicctl USES twicd_lists twicd_chip twicd_wire PACKAGES libpq)
 twicd_embed(twicd_twicctl postgres_scripts backup/sql/*.sql)
 
 add_executable(twicctl main.c)

@@ -6,7 +6,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "twicctl/advice.h"
-#include "twicctl/transfer.h"
+#include "wire/transfer.h"
 
 #define DEFAULT_SOCKET "/run/twicd/admin.sock"
 #define CONNECT_SECONDS 10L

@@ -1,8 +1,8 @@
 /* The argument of twic.access. */
 #pragma once
 
-#include "rpc/xml/values.h"
 #include "rules/access.h"
+#include "wire/values.h"
 
 struct presentation {
     struct evidence evidence; /* all but the report and the challenge's verdict */

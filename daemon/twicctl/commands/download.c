@@ -7,7 +7,7 @@
 #include "base/file.h"
 #include "base/url.h"
 #include "twicctl/cli/output.h"
-#include "twicctl/transfer.h"
+#include "wire/transfer.h"
 
 #define TRIES 3
 #define FIRST_PAUSE_SECONDS 1L

@@ -1,4 +1,4 @@
-#include "rpc/xml/values.h"
+#include "wire/values.h"
 
 #include <stdlib.h>
 #include <string.h>

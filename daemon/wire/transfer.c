@@ -1,6 +1,7 @@
-#include "twicctl/transfer.h"
+#include "wire/transfer.h"
 
 #include <arpa/inet.h>
+#include <errno.h>
 #include <string.h>
 
 static bool host_is_loopback(const char *host)
@@ -38,12 +39,13 @@ struct url_facts url_examine(const char *url)
 
 CURL *transfer_new(char error[CURL_ERROR_SIZE])
 {
+    g_autofree char *agent = g_strconcat(program_invocation_short_name, "/" TWICD_VERSION, NULL);
     CURL *curl = curl_easy_init();
 
     if (curl == NULL)
         g_error("libcurl cannot start");
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, error);
-    curl_easy_setopt(curl, CURLOPT_USERAGENT, "twicctl/" TWICD_VERSION);
+    curl_easy_setopt(curl, CURLOPT_USERAGENT, agent);
     curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
     curl_easy_setopt(curl, CURLOPT_SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2);
     return curl;

@@ -1,4 +1,4 @@
-/* What the API client and the list downloader share of libcurl. */
+/* What every HTTP client here shares of libcurl. */
 #pragma once
 
 #include <curl/curl.h>
