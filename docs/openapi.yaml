@@ -639,6 +639,41 @@ paths:
                   - {type: object, properties: {name: {type: string}}}
         default: {$ref: '#/components/responses/Refusal'}
 
+  /api/v1/site:
+    get:
+      operationId: site_show
+      summary: The facility's name and time zone
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Site'}
+        default: {$ref: '#/components/responses/Refusal'}
+    patch:
+      operationId: site_set
+      summary: Name the facility
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: [string, 'null'], description: Up to 200 bytes. Empty or null removes it.}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {$ref: '#/components/schemas/Site'}
+        default: {$ref: '#/components/responses/Refusal'}
+
   /api/v1/marsec:
     get:
       operationId: marsec_show
@@ -663,6 +698,7 @@ paths:
               required: [level]
               properties:
                 level: {type: integer}
+                notified: {type: string, description: "When the Coast Guard's notice came. With the present level, it corrects that time."}
                 dry_run: {type: boolean, description: 'Check and report, but change nothing'}
       responses:
         '200':
@@ -990,6 +1026,8 @@ paths:
       operationId: log_verify
       summary: Verify the log's chain
       x-role: viewer
+      parameters:
+        - {name: head, in: query, schema: {type: string}, description: An earlier head that must be in the log}
       responses:
         '200':
           description: Done
@@ -1004,7 +1042,26 @@ paths:
                       events: {type: integer}
                       first: {type: integer}
                       last: {type: integer}
+                      head: {type: string, description: Only if the log is whole}
                       faults: {type: array, items: {$ref: '#/components/schemas/LogFault'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/log/head:
+    get:
+      operationId: log_head
+      summary: A line that names the log's present end, to keep elsewhere
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  head: {type: string}
+                  position: {type: integer}
+                  time: {type: string, format: date-time}
         default: {$ref: '#/components/responses/Refusal'}
 
   /api/v1/log/report:
@@ -1374,9 +1431,11 @@ components:
         fingerprints: {$ref: '#/components/schemas/Verdict'}
         face: {$ref: '#/components/schemas/Verdict'}
         security_object: {$ref: '#/components/schemas/Verdict'}
+    Site: {type: object, properties: {name: {type: [string, 'null']}, time_zone: {type: string}}}
     Marsec:
       type: object
       properties:
+        notified: {type: [string, 'null'], format: date-time}
         level: {type: integer}
         since: {type: [string, 'null'], format: date-time}
         actor: {type: [string, 'null']}

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "admin/call.h"
+#include "base/typed_time.h"
 
 bool call_input_ok(const struct call *call)
 {
@@ -179,13 +180,9 @@ time_t call_time(struct call *call, const char *name, bool is_end)
 
     if (text == NULL)
         return 0;
-    if (!time_parse(text, zone, &when, &why))
+    if (!typed_time_parse(text, zone, call->now, is_end, &when, &why))
         return call_reject(call, "%s: %s", name, why.message);
-
-    civil_date day = wall_clock_at(when, zone).date;
-    bool date_alone = strchr(text, ':') == NULL && when == date_start(day, zone)
-        && !g_regex_match_simple("\\dT\\d", text, 0, 0);
-    return is_end && date_alone ? date_start(date_add_days(day, 1), zone) : MAX(when, 1);
+    return MAX(when, 1);
 }
 
 struct span call_bytes_in(struct call *call, const json_t *object, const char *name)

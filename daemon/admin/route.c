@@ -19,16 +19,17 @@ extern const struct route metrics_routes[];
 extern const struct route reader_routes[];
 extern const struct route register_routes[];
 extern const struct route roster_routes[];
+extern const struct route site_routes[];
 extern const struct route source_routes[];
 extern const struct route status_routes[];
 extern const struct route trust_routes[];
 extern const struct route zone_routes[];
 
 static const struct route *const tables[] = {
-    account_routes,   attempt_routes, card_routes,       cookie_routes,      database_routes,
-    exception_routes, grant_routes,   inspection_routes, list_import_routes, list_routes,
-    log_routes,       marsec_routes,  metrics_routes,    reader_routes,      register_routes,
-    roster_routes,    source_routes,  status_routes,     trust_routes,       zone_routes,
+    account_routes, attempt_routes,    card_routes,        cookie_routes, database_routes, exception_routes,
+    grant_routes,   inspection_routes, list_import_routes, list_routes,   log_routes,      marsec_routes,
+    metrics_routes, reader_routes,     register_routes,    roster_routes, site_routes,     source_routes,
+    status_routes,  trust_routes,      zone_routes,
 };
 
 /* `found` gets the parts of `path` that stand where the pattern has braces. */

@@ -2,7 +2,7 @@ import { call, get } from './api.js';
 import { change } from './dialogs.js';
 import { fill, h } from './dom.js';
 import { modesText, plural } from './format.js';
-import { choices } from './forms.js';
+import { choices, labeled } from './forms.js';
 import { updateStatus } from './live.js';
 import { siteStatus } from './session.js';
 import { errorNotice, notice, table, warningsOf } from './widgets.js';
@@ -13,15 +13,15 @@ export const LEVELS = [
     ['3', 'MARSEC 3', 'Incident'],
 ];
 
-/** @param {number} level @param {boolean} dryRun */
-function setLevel(level, dryRun) {
-    return call('PUT', '/marsec', { body: { level, dry_run: dryRun } });
+/** @param {number} level @param {string} notified @param {boolean} dryRun */
+function setLevel(level, notified, dryRun) {
+    return call('PUT', '/marsec', { body: { level, notified: notified || null, dry_run: dryRun } });
 }
 
-/** @param {number} level @param {Zone[]} zones */
-async function consequences(level, zones) {
+/** @param {number} level @param {string} notified @param {Zone[]} zones */
+async function consequences(level, notified, zones) {
     /** @type {Reply & {previous: number, stopped: {reader: string, zone: string}[]}} */
-    const plan = await setLevel(level, true);
+    const plan = await setLevel(level, notified, true);
     const stopped = plan.stopped.map(({ reader }) => reader);
     return [
         stopped.length > 0
@@ -43,7 +43,17 @@ async function consequences(level, zones) {
 export async function changeMarsec() {
     const { zones } = await get('/zones');
     const current = siteStatus().marsec.level;
-    const levels = choices('radio', 'Level', 'level', LEVELS, [current]);
+    const noticeTime = h('input', { type: 'datetime-local', name: 'notified' });
+    const inputs = h(
+        'div',
+        'stack',
+        choices('radio', 'Level', 'level', LEVELS, [current]),
+        labeled(
+            'When the Coast Guard’s notice came',
+            noticeTime,
+            'Optional, in the site’s time. The 12 hours for updating the lists count from then.',
+        ),
+    );
     const preview = h(
         'div',
         { class: 'stack', 'aria-live': 'polite' },
@@ -52,23 +62,24 @@ export async function changeMarsec() {
     let chosen = current;
     let previewed = current;
 
-    levels.addEventListener('change', async (event) => {
-        const level = (chosen = Number(/** @type {HTMLInputElement} */ (event.target).value));
-        const shown = await consequences(level, zones).catch(errorNotice);
-        if (level !== chosen) return;
+    inputs.addEventListener('change', async ({ target }) => {
+        if (target !== noticeTime) chosen = Number(/** @type {HTMLInputElement} */ (target).value);
+        const [level, notified] = [chosen, noticeTime.value];
+        const shown = await consequences(level, notified, zones).catch(errorNotice);
+        if (level !== chosen || notified !== noticeTime.value) return;
         fill(preview, shown);
         previewed = level;
     });
     await change(
         {
             title: 'Change the MARSEC level',
-            fields: [levels, preview],
+            fields: [inputs, preview],
             verb: 'Set level',
-            submit: async () => {
-                if (chosen === siteStatus().marsec.level)
+            submit: async ({ notified }) => {
+                if (chosen === siteStatus().marsec.level && !notified)
                     throw new Error(`The site is at MARSEC ${chosen} already.`);
                 if (chosen !== previewed) throw new Error('Read what this level will do, then confirm.');
-                return setLevel(chosen, false);
+                return setLevel(chosen, notified, false);
             },
         },
         updateStatus,

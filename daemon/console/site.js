@@ -4,6 +4,7 @@ import { fill, h, href, refresh } from './dom.js';
 import { plainWords } from './format.js';
 import { can } from './session.js';
 import { accountsSection } from './site-accounts.js';
+import { facilitySection } from './site-facility.js';
 import { listsSection } from './site-lists.js';
 import { readersSection } from './site-readers.js';
 import { trustSection } from './site-trust.js';
@@ -16,6 +17,7 @@ const SECTIONS = [
     ['zones', 'viewer', zonesSection],
     ['trust', 'viewer', trustSection],
     ['lists', 'viewer', listsSection],
+    ['facility', 'viewer', facilitySection],
     ['accounts', 'admin', accountsSection],
 ];
 

@@ -2,6 +2,7 @@
  * (shared.h), and so is each thing that it points to. */
 #pragma once
 
+#include "base/text.h"
 #include "pki/card/verify.h"
 #include "pki/trust/certificate.h"
 #include "site/card_index.h"
@@ -32,12 +33,14 @@ enum site_part {
     PART_ALERTS = 1 << 7,
     PART_HEARD = 1 << 8, /* takes no revision: loaded again every few seconds */
     PART_ACCOUNTS = 1 << 9,
+    PART_NAME = 1 << 10,
     PARTS_ALL = INT32_MAX,
 };
 
 struct marsec {
     int level;
-    time_t since; /* 0 on a new site */
+    time_t since;    /* 0 on a new site */
+    time_t notified; /* when the Coast Guard's notice came, or 0 */
     char actor[LABEL_MAX + 1];
 };
 
@@ -78,6 +81,7 @@ struct site {
     int64_t revision;
     uint8_t stamp[UUID_BYTES]; /* tells this revision from one of the same number in another history */
 
+    char name[PERSON_NAME_MAX + 1]; /* of the facility; may be empty */
     struct marsec marsec;
     const struct perimeter *perimeter;
     const struct card_index *cards, *cards_by_cin;

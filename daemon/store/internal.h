@@ -71,6 +71,7 @@ struct load {
 const struct site *load_site(struct store *store, struct db *db, const struct site *previous, unsigned more,
                              const struct list *offered);
 
+void load_site_name(struct load *load);
 void load_perimeter(struct load *load);
 void load_heard(struct load *load);
 void load_cards(struct load *load);

@@ -8,6 +8,7 @@ static const struct {
     unsigned when;
     void (*load)(struct load *load);
 } loaders[] = {
+    {PART_NAME, load_site_name},
     {PART_MARSEC, load_marsec},
     {PART_PERIMETER, load_perimeter},
     {PART_CARDS, load_cards},

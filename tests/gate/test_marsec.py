@@ -85,6 +85,36 @@ def test_a_list_from_before_a_rise_lasts_12_hours_after_it(facility, first, then
     assert good_for(facility, gate, card, hours=13 - len(then))
 
 
+def test_the_12_hours_count_from_the_notice(facility):
+    gate, card = facility.gate(), facility.register()
+    facility.wait(hours=5)
+    assert "Every gate stops in 8 hours" in facility.daemon.ctl("marsec", "set", 2, "--notified", "4h").text
+    notified = f"{facility.now - timedelta(hours=4):%Y-%m-%dT%H:%M:%SZ}"
+    assert facility.api("GET", "/marsec")["notified"] == notified
+    assert facility.events(kind="marsec", order="desc")[0]["detail"] == {"previous": 1, "notified": notified}
+    assert good_for(facility, gate, card, hours=8)
+
+
+def test_a_list_from_after_the_notice_is_the_update(facility):
+    gate, card = facility.gate(), facility.register()
+    facility.wait(hours=13)
+    facility.api("PUT", "/marsec", {"level": 2, "notified": "14h"})
+    assert good_for(facility, gate, card, hours=11)
+
+
+def test_a_notice_is_added_or_corrected_later_but_never_puts_the_rise_off(facility):
+    gate, card = facility.gate(), facility.register()
+    facility.wait(hours=3)
+    facility.marsec(2)
+    facility.wait(hours=11)
+    for notified, reason in (("13h", "list_stale"), ("now", "ok")):
+        facility.api("PUT", "/marsec", {"level": 2, "notified": notified})
+        assert gate.shown(card, 2) == reason
+    for notified, cause in (("2099-01-01", "future"), ("2001-01-01", "Check the date"), ("x", "not a time")):
+        assert cause in facility.api("PUT", "/marsec", {"level": 3, "notified": notified}, 400)["message"]
+    assert good_for(facility, gate, card, hours=1)
+
+
 def test_a_fall_or_the_same_level_starts_no_clock(facility):
     gate, card = facility.gate(), facility.register()
     facility.marsec(3)

@@ -9,7 +9,8 @@
 #include "store/log/totals.h"
 
 #define PAGE_MAX 10000
-#define LIVE_FLUSH_MS 500 /* a live view would rather be a moment behind than wait */
+#define LIVE_FLUSH_MS 500  /* a live view would rather be a moment behind than wait */
+#define HEAD_FLUSH_MS 5000 /* an earlier head is a true one too */
 #define ACTIVITY_HOURS 24
 
 static bool read_filter(struct call *call, int64_t usual_limit, struct log_filter *filter,
@@ -123,15 +124,34 @@ static bool log_activity(struct call *call)
     return call_reply(call, "hours", hours) && db_ok(call->db, &call->why);
 }
 
+static bool log_head(struct call *call)
+{
+    char text[LOG_HEAD_TEXT_SIZE];
+    struct log_head head;
+    struct verdict late;
+
+    store_flush(call->store, HEAD_FLUSH_MS, &late);
+    return log_head_read(call_db(call), store_keys(call->store), &head, &call->why)
+        && call_reply_all(call,
+                          json_pack("{s:s, s:I, s:o}", "head", log_head_format(&head, text), "position",
+                                    (json_int_t)head.position, "time", time_json(call->now)));
+}
+
 static bool log_verify(struct call *call)
 {
     g_autofree struct audit *audit = g_new0(struct audit, 1);
+    const char *given = call_text(call, "head");
+    char text[LOG_HEAD_TEXT_SIZE];
+    struct log_head kept;
+    struct verdict why;
 
+    if (given != NULL && !log_head_parse(given, &kept, &why))
+        return call_reject(call, "%s", why.message);
     /* Tampering may be the very thing that keeps new events out, so a failed flush does not stop the
      * check. */
     if (!call_flush(call))
         call_warn(call, "%s", call->why.message);
-    if (!audit_log(call->store, call_db(call), audit, &call->why))
+    if (!audit_log(call->store, call_db(call), given != NULL ? &kept : NULL, audit, &call->why))
         return false;
     json_t *faults = json_array();
 
@@ -148,8 +168,10 @@ static bool log_verify(struct call *call)
                         "The log was altered: %s, the first at event %" PRId64
                         ". Keep the database as it is, and compare it with a backup.",
                         counted(call, audit->fault_count, "fault"), audit->faults[0].position);
-    return call_say(call, "The log is whole: %s, from %" PRId64 " to %" PRId64 ".",
-                    counted(call, (size_t)audit->events, "event"), audit->first, audit->last);
+    call_reply(call, "head", json_string(log_head_format(&audit->head, text)));
+    return call_say(call, "The log is whole: %s, from %" PRId64 " to %" PRId64 ".%s",
+                    counted(call, (size_t)audit->events, "event"), audit->first, audit->last,
+                    given != NULL ? " The head that you gave is in it." : "");
 }
 
 const struct route log_routes[] = {
@@ -158,6 +180,7 @@ const struct route log_routes[] = {
     {"GET", "/api/v1/log/export", ROLE_VIEWER, LANE_ARCHIVE, log_export,
      "since until card reader kind after through limit format", 0},
     {"GET", "/api/v1/log/activity", ROLE_VIEWER, LANE_ARCHIVE, log_activity, "", 0},
-    {"GET", "/api/v1/log/verify", ROLE_VIEWER, LANE_ARCHIVE, log_verify, "", 0},
+    {"GET", "/api/v1/log/verify", ROLE_VIEWER, LANE_ARCHIVE, log_verify, "head", 0},
+    {"GET", "/api/v1/log/head", ROLE_VIEWER, LANE_DATABASE, log_head, "", 0},
     {0},
 };

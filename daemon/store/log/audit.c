@@ -118,7 +118,31 @@ static void begin_walk(struct store *store, struct db *db, struct chain *chain, 
     }
 }
 
-bool audit_log(struct store *store, struct db *db, struct audit *out, struct verdict *why)
+/* The walk shows that each stored link is true, so the head need only be one of them. */
+static void find_head(const struct chain *chain, const struct log_head *head, struct audit *audit)
+{
+    bool found = head->position == chain->dropped.position
+        ? memcmp(head->link, chain->dropped.link, sizeof head->link) == 0
+        : db_number(chain->db,
+                    "SELECT count(*) FROM events WHERE position = $1 AND substr(link, 1, length($2)) = $2",
+                    db_int(head->position), db_bytes(head->link, sizeof head->link))
+            > 0;
+
+    if (found)
+        return;
+    if (head->position < chain->dropped.position)
+        add_fault(audit, head->position,
+                  "The head names event %" PRId64 ", of a month that is no longer kept. Give a newer head.",
+                  head->position);
+    else
+        add_fault(audit, head->position,
+                  "The head names an event %" PRId64 " that this log lacks. The log was rolled back, or the "
+                  "head is mistyped or another site's.",
+                  head->position);
+}
+
+bool audit_log(struct store *store, struct db *db, const struct log_head *kept, struct audit *out,
+               struct verdict *why)
 {
     struct chain chain;
 
@@ -128,6 +152,9 @@ bool audit_log(struct store *store, struct db *db, struct audit *out, struct ver
         add_gap(out, end.position + 1, chain.last.position, " from the end of the log");
     else if (chain.sealed && memcmp(end.link, chain.last.link, SHA256_BYTES) != 0)
         add_fault(out, end.position, "The last event, %" PRId64 ", was replaced.", end.position);
+    if (kept != NULL)
+        find_head(&chain, kept, out);
+    out->head = log_head_of(&end);
     chain_free(&chain);
     db_run(db, "COMMIT");
     return db_ok(db, why);

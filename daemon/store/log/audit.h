@@ -1,6 +1,7 @@
 /* Verifying the chain of events, and dropping the months that need no longer be kept. */
 #pragma once
 
+#include "store/log/head.h"
 #include "store/store.h"
 
 #define AUDIT_MAX_FAULTS 100 /* that are named; the rest are only counted */
@@ -12,12 +13,14 @@ struct audit_fault {
 
 struct audit {
     int64_t events, first, last;
+    struct log_head head; /* if there is no fault */
     size_t fault_count;
     struct audit_fault faults[AUDIT_MAX_FAULTS];
 };
 
-/* False only if it could not be done. */
-bool audit_log(struct store *store, struct db *db, struct audit *out, struct verdict *why);
+/* `kept` is a head that must be in the log, or NULL. False only if it could not be done. */
+bool audit_log(struct store *store, struct db *db, const struct log_head *kept, struct audit *out,
+               struct verdict *why);
 
 /* Drops whole months, oldest first, and logs each. A month that does not verify is kept. */
 bool audit_drop_old_months(struct store *store, struct db *db, time_t now, struct verdict *why);

@@ -4,14 +4,12 @@
 
 #include "pki/algorithm.h"
 #include "store/internal.h"
+#include "store/tables/marsec.h"
 
 #define PIECE_BYTES (64 * KIB)
 #define FILES_KEPT 3 /* of each series */
 
-#define AGE_COLUMNS                                                                                          \
-    "published, first_seen, renewed, obtained, (SELECT changed FROM marsec_changes WHERE rise AND "          \
-    "marsec_changes.revision > "                                                                             \
-    "obtained ORDER BY revision LIMIT 1)"
+#define AGE_COLUMNS "published, first_seen, renewed, obtained, " MARSEC_RISE_SINCE_OBTAINED
 
 static struct list_age read_age(struct rows *row)
 {

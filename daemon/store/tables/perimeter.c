@@ -68,20 +68,6 @@ void load_heard(struct load *load)
     SITE_REPLACE(load->site->heard, heard);
 }
 
-void load_marsec(struct load *load)
-{
-    g_auto(rows_t) row =
-        db_query(load->db, "SELECT level, changed, actor FROM marsec_changes ORDER BY revision DESC LIMIT 1");
-    struct marsec *marsec = &load->site->marsec;
-
-    *marsec = (struct marsec){.level = 1};
-    if (!rows_next(&row))
-        return;
-    marsec->level = (int)row_int(&row);
-    marsec->since = row_time(&row);
-    g_strlcpy(marsec->actor, row_text(&row), sizeof marsec->actor);
-}
-
 void zone_save(struct change *change, const struct zone *zone)
 {
     change_touch(change, PART_PERIMETER);
@@ -125,14 +111,6 @@ void reader_delete(struct change *change, const struct reader *reader)
     db_run(change->db, "DELETE FROM readers WHERE name = $1", db_text(reader->name));
     /* A new reader of that name starts its own count of reports. */
     db_run(change->db, "DELETE FROM reports WHERE reader = $1", db_text(reader->name));
-}
-
-void marsec_save(struct change *change, int level)
-{
-    change_touch(change, PART_MARSEC);
-    db_run(change->db, "INSERT INTO marsec_changes VALUES ($1, $2, $3, $4, $5)", db_int(change->revision),
-           db_int(level), db_bool(level > change->before->marsec.level), db_time(change->now),
-           db_text(change->actor));
 }
 
 bool report_is_new(struct change *change, const char *reader, const char *id)

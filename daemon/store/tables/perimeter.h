@@ -1,4 +1,4 @@
-/* Zones, readers and the MARSEC level in the database. */
+/* Zones and readers in the database. */
 #pragma once
 
 #include "store/change.h"
@@ -10,8 +10,6 @@ void reader_save(struct change *change, const struct reader *reader);
 /* With the grants for it. Gives how many there were. */
 size_t zone_delete(struct change *change, const struct zone *zone);
 void reader_delete(struct change *change, const struct reader *reader);
-
-void marsec_save(struct change *change, int level);
 
 /* False if this reader has sent a report with this id before. */
 bool report_is_new(struct change *change, const char *reader, const char *id);

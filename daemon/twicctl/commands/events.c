@@ -120,13 +120,27 @@ static enum exit_code log_follow(struct call *call)
     return follow(call, &cursor);
 }
 
+static void print_head(const json_t *reply)
+{
+    output_line("%s", member_text(reply, "head"));
+}
+
+static enum exit_code log_head(struct call *call)
+{
+    return api_run(call, "GET", "/log/head", NULL, print_head);
+}
+
 static enum exit_code log_verify(struct call *call)
 {
     static const struct column columns[] = {{"Position", "position", NULL}, {"Fault", "message", NULL}, {0}};
+    g_autofree char *path = api_path("/log/verify");
     json_auto_t *reply = NULL;
 
+    if (g_strcmp0(call_option(call, "head"), "") == 0)
+        return output_usage(call, "--head is empty.");
+    api_query(&path, "head", call_option(call, "head"));
     progress("Verifying the log...");
-    enum exit_code code = api_call(call, "GET", "/log/verify", NULL, &reply);
+    enum exit_code code = api_call(call, "GET", path, NULL, &reply);
     output_reply(call, code, reply, output_message);
     if (!call->json)
         columns_print_table(json_object_get(reply, "faults"), columns, NULL);
@@ -165,7 +179,9 @@ const struct command event_commands[] = {
              {"format", "text|csv|jsonl", "the layout (default: text); it overrides --json", 0})},
     {"log follow", "", "print events as they happen; with --json, one on each line", log_follow,
      OPTIONS(SUBJECT_OPTIONS, {"format", "text|jsonl", "the layout (default: text)", 0})},
-    {"log verify", "", "check that no event was changed, removed or moved", log_verify, NULL},
+    {"log verify", "", "check that no event was changed, removed or moved", log_verify,
+     OPTIONS({"head", "TEXT", "also check that this earlier head is in the log", 0})},
+    {"log head", "", "print a line that names the log's present end, to keep elsewhere", log_head, NULL},
     {"log report", "", "print a summary for an inspector", log_report,
      OPTIONS(PERIOD_OPTIONS, {"format", "text|html", "the layout (default: text)", 0})},
     {0},

@@ -34,6 +34,7 @@ static const struct column grant_columns[] = {
 static const struct column marsec_fields[] = {
     {"MARSEC", "level", NULL},
     {"Since", "since", cell_time},
+    {"Notified", "notified", cell_time},
     {"Set by", "actor", NULL},
     {0},
 };
@@ -140,7 +141,8 @@ static enum exit_code marsec_set(struct call *call)
     json_t *body = json_pack("{si sb}", "level", g_ascii_digit_value(call_argument(call, 0)[0]), "dry_run",
                              call_has(call, "dry-run"));
 
-    return api_run(call, "PUT", "/marsec", body, print_marsec_change);
+    return api_run(call, "PUT", "/marsec", call_copy_options(call, body, "notified", NULL),
+                   print_marsec_change);
 }
 
 static void print_marsec(const json_t *reply)
@@ -173,7 +175,8 @@ const struct command zone_commands[] = {
      OPTIONS({"zone", "ZONE", "only those to this zone", 0}, {"limit", "N", "at most this many", 0})},
     {"grant remove", "CARD ZONE", "take a grant away", grant_remove, NULL},
     {"marsec set", "1|2|3", "change the MARSEC level of every zone", marsec_set,
-     OPTIONS({"dry-run", NULL, "say which gates would stop, but change nothing", 0})},
+     OPTIONS({"notified", "TIME", "when the Coast Guard's notice came; the 12 hours count from then", 0},
+             {"dry-run", NULL, "say which gates would stop, but change nothing", 0})},
     {"marsec show", "", "show the MARSEC level", marsec_show, NULL},
     {0},
 };
