@@ -155,25 +155,8 @@ static bool start_lingering(struct connection *connection)
     return true;
 }
 
-static struct connection *adopt(struct http_server *server, struct MHD_Connection *mhd)
+void connection_on_close(struct connection *connection)
 {
-    struct connection *connection = g_steal_pointer(&server->arriving);
-
-    connection->mhd = mhd;
-    if (connection->engine == &server->tls)
-        handshake_prepare(connection);
-    return connection;
-}
-
-void connection_on_change(void *server, struct MHD_Connection *mhd, void **slot,
-                          enum MHD_ConnectionNotificationCode change)
-{
-    if (change == MHD_CONNECTION_NOTIFY_STARTED) {
-        *slot = adopt(server, mhd);
-        return;
-    }
-    struct connection *connection = *slot;
-
     connection->mhd = NULL;
     g_clear_pointer(&connection->tls, tls_pair_release);
     if (!start_lingering(connection))

@@ -1,12 +1,14 @@
 /* What the files of the server share. Private to this folder.
  *
  * listener.c accepts sockets, connection.c decides how long each may stay, request.c takes a request from its
- * headers to its reply, and server.c runs libmicrohttpd on the loop. */
+ * headers to its reply, and engine.c runs libmicrohttpd on the loop. Each file calls only those declared
+ * before it below, and server.c joins them. */
 #pragma once
 
 #include <microhttpd.h>
 #include <netinet/in.h>
 
+#include "base/listen_url.h"
 #include "http/server.h"
 #include "http/tls_session.h"
 
@@ -100,13 +102,10 @@ struct http_server {
     unsigned handles; /* of the loop's, still to be closed */
 };
 
-/* server.c */
-bool engine_start(struct engine *engine, struct verdict *why); /* harmless to repeat */
+/* engine.c */
+bool engine_attach(struct engine *engine, struct MHD_Daemon *daemon,
+                   struct verdict *why); /* takes `daemon` */
 void engine_wake(struct engine *engine);
-
-/* listener.c */
-void listeners_resume(struct http_server *server);
-void listeners_close(struct http_server *server);
 
 /* connection.c */
 void connection_open(struct engine *engine, int fd, const union peer_address *peer); /* takes `fd` */
@@ -117,8 +116,7 @@ void connection_hold(struct connection *connection, size_t bytes);
 bool connection_watch(struct connection *connection, uv_poll_cb on_input);
 void connection_unwatch(struct connection *connection);
 struct connection *connection_of(struct MHD_Connection *mhd);
-void connection_on_change(void *server, struct MHD_Connection *mhd, void **slot,
-                          enum MHD_ConnectionNotificationCode change);
+void connection_on_close(struct connection *connection); /* libmicrohttpd is done with it */
 unsigned connections_count(const struct http_server *server);
 bool connections_make_room(struct http_server *server);
 void connections_expire(struct http_server *server);
@@ -126,6 +124,10 @@ void connections_hurry(struct http_server *server);
 
 /* handshake.c */
 void handshake_prepare(struct connection *connection);
+
+/* reply.c */
+void request_reply_text(struct http_request *request, unsigned status, const char *sentence);
+enum MHD_Result request_send_reply(struct http_request *request);
 
 /* request.c: libmicrohttpd's callbacks */
 void *request_on_line(void *unused, const char *uri, struct MHD_Connection *mhd);
@@ -135,6 +137,9 @@ enum MHD_Result request_on_data(void *unused, struct MHD_Connection *mhd, const 
 void request_on_end(void *unused, struct MHD_Connection *mhd, void **slot,
                     enum MHD_RequestTerminationCode cause);
 
-/* reply.c */
-void request_reply_text(struct http_request *request, unsigned status, const char *sentence);
-enum MHD_Result request_send_reply(struct http_request *request);
+/* listener.c */
+bool listener_open_tcp(struct engine *engine, const char *url, const struct listen_url *where,
+                       struct verdict *why);
+bool listener_open_unix(struct engine *engine, const char *path, struct verdict *why);
+void listeners_resume(struct http_server *server);
+void listeners_close(struct http_server *server);

@@ -8,8 +8,6 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "base/listen_url.h"
-
 #define ACCEPTS_PER_TURN 16 /* then the open connections have their turn */
 #define SOCKET_MODE 0660
 
@@ -110,20 +108,12 @@ static bool bind_tcp(int fd, const struct listen_url *url)
         && bind(fd, (const struct sockaddr *)&url->address, url->address_len) == 0;
 }
 
-bool http_server_listen(struct http_server *server, const char *url, struct verdict *why)
+bool listener_open_tcp(struct engine *engine, const char *url, const struct listen_url *where,
+                       struct verdict *why)
 {
-    struct listen_url where;
+    int fd = socket(where->address.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
-    if (!listen_url_parse(url, &where, why))
-        return false;
-    if (where.tls && server->identity == NULL)
-        return refuse(why, REASON_UNAVAILABLE, "Cannot listen on %s: there is no TLS certificate.", url);
-    struct engine *engine = where.tls ? &server->tls : &server->plain;
-    if (!engine_start(engine, why))
-        return false;
-
-    int fd = socket(where.address.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (fd >= 0 && bind_tcp(fd, &where))
+    if (fd >= 0 && bind_tcp(fd, where))
         return add_listener(engine, fd, url, why) != NULL;
     cannot_listen(url, why);
     if (fd >= 0)
@@ -153,7 +143,7 @@ static bool bind_unix(int fd, const struct sockaddr_un *address, struct stat *ma
         && chmod(address->sun_path, SOCKET_MODE) == 0 && lstat(address->sun_path, made) == 0;
 }
 
-bool http_server_listen_unix(struct http_server *server, const char *path, struct verdict *why)
+bool listener_open_unix(struct engine *engine, const char *path, struct verdict *why)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     struct stat made;
@@ -163,8 +153,6 @@ bool http_server_listen_unix(struct http_server *server, const char *path, struc
             why, REASON_MALFORMED,
             "Cannot listen on %s: a socket's path can have at most %zu bytes. Choose a shorter one.", path,
             sizeof address.sun_path - 1);
-    if (!engine_start(&server->plain, why))
-        return false;
 
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (fd < 0 || !bind_unix(fd, &address, &made)) {
@@ -173,7 +161,7 @@ bool http_server_listen_unix(struct http_server *server, const char *path, struc
             close(fd);
         return false;
     }
-    struct listener *listener = add_listener(&server->plain, fd, path, why);
+    struct listener *listener = add_listener(engine, fd, path, why);
     if (listener == NULL)
         return false;
     listener->path = g_strdup(path);

@@ -1,4 +1,4 @@
-/* Runs libmicrohttpd on the event loop. */
+/* Starts and stops libmicrohttpd, and joins it to the other files here. */
 #include "http/internal.h"
 
 #include <errno.h>
@@ -14,6 +14,13 @@
 #define SWEEPS_PER_PATIENCE 15
 #define CLOSING_SWEEP_MS 10
 #define DEFAULT_BUFFER_BYTES (16 * KIB)
+#define MOST_LENIENT (-3)
+
+/* Version 1 has the same soname, so a program built on Debian 12 meets it once the system is upgraded. */
+#if MHD_VERSION < 0x01000000
+#define MHD_USE_NO_THREAD_SAFETY (1U << 19)
+#define MHD_OPTION_CLIENT_DISCIPLINE_LVL ((enum MHD_OPTION)38)
+#endif
 
 /* Promised to the servers of this process. */
 static rlim_t descriptors_claimed;
@@ -38,30 +45,21 @@ static unsigned claim_descriptors(unsigned wanted)
     return granted;
 }
 
-static void engine_run(struct engine *engine)
+static void on_connection_change(void *argument, struct MHD_Connection *mhd, void **slot,
+                                 enum MHD_ConnectionNotificationCode change)
 {
-    MHD_UNSIGNED_LONG_LONG wait_ms;
+    struct http_server *server = argument;
 
-    uv_idle_stop(&engine->unfinished);
-    MHD_run(engine->daemon);
-    /* Each run does one read or write for a connection, and no event will come for the rest. */
-    if (MHD_get_timeout(engine->daemon, &wait_ms) == MHD_YES && wait_ms == 0)
-        engine_wake(engine);
-}
+    if (change != MHD_CONNECTION_NOTIFY_STARTED) {
+        connection_on_close(*slot);
+        return;
+    }
+    struct connection *connection = g_steal_pointer(&server->arriving);
 
-static void on_ready(uv_poll_t *handle, int status G_GNUC_UNUSED, int events G_GNUC_UNUSED)
-{
-    engine_run(handle->data);
-}
-
-static void on_unfinished(uv_idle_t *handle)
-{
-    engine_run(handle->data);
-}
-
-void engine_wake(struct engine *engine)
-{
-    uv_idle_start(&engine->unfinished, on_unfinished);
+    *slot = connection;
+    connection->mhd = mhd;
+    if (connection->engine == &server->tls)
+        handshake_prepare(connection);
 }
 
 /* libmicrohttpd wants a source of certificates, but each session is given its own: tls_session_start. */
@@ -76,16 +74,23 @@ static int no_certificate(gnutls_session_t session G_GNUC_UNUSED, const gnutls_d
 static struct MHD_Daemon *start_daemon(struct http_server *server, bool tls)
 {
     gnutls_certificate_retrieve_function2 *certificates = no_certificate;
+    bool version_1 = !g_str_has_prefix(MHD_get_version(), "0.");
     unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME;
     struct MHD_OptionItem options[] = {
-        {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)connection_on_change, server},
+        {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)on_connection_change, server},
         {MHD_OPTION_URI_LOG_CALLBACK, (intptr_t)request_on_line, NULL},
         {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)request_on_end, NULL},
         {MHD_OPTION_CONNECTION_MEMORY_LIMIT, (intptr_t)server->service.buffer_bytes, NULL},
         {MHD_OPTION_CONNECTION_LIMIT, INT_MAX, NULL}, /* connection_open keeps the limit */
+        /* Version 1 would refuse a request with no Host, which small readers send. */
+        {version_1 ? MHD_OPTION_CLIENT_DISCIPLINE_LVL : MHD_OPTION_END, MOST_LENIENT, NULL},
         {MHD_OPTION_END, 0, NULL},
     };
 
+    /* It would also put off adopting a connection until its next run, which connection_open cannot wait for.
+     */
+    if (version_1)
+        flags |= MHD_USE_NO_THREAD_SAFETY;
     if (!tls)
         return MHD_start_daemon(flags, 0, NULL, NULL, request_on_data, NULL, MHD_OPTION_ARRAY, options,
                                 MHD_OPTION_END);
@@ -94,26 +99,32 @@ static struct MHD_Daemon *start_daemon(struct http_server *server, bool tls)
                             MHD_OPTION_HTTPS_CERT_CALLBACK, certificates, MHD_OPTION_END);
 }
 
-bool engine_start(struct engine *engine, struct verdict *why)
+/* Harmless to repeat. */
+static bool engine_start(struct engine *engine, struct verdict *why)
 {
-    struct http_server *server = engine->server;
-
     if (engine->daemon != NULL)
         return true;
-    engine->daemon = start_daemon(server, engine == &server->tls);
-    if (engine->daemon == NULL)
+    struct MHD_Daemon *daemon = start_daemon(engine->server, engine == &engine->server->tls);
+    if (daemon == NULL)
         return refuse(why, REASON_UNAVAILABLE, "Cannot start libmicrohttpd: %s.", g_strerror(errno));
+    return engine_attach(engine, daemon, why);
+}
 
-    int epoll_fd = MHD_get_daemon_info(engine->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
-    int error = uv_poll_init(server->loop, &engine->ready, epoll_fd);
-    if (error != 0) {
-        g_clear_pointer(&engine->daemon, MHD_stop_daemon);
-        return refuse(why, REASON_UNAVAILABLE, "Cannot watch for connections: %s.", uv_strerror(error));
-    }
-    uv_idle_init(server->loop, &engine->unfinished);
-    engine->ready.data = engine->unfinished.data = engine;
-    uv_poll_start(&engine->ready, UV_READABLE, on_ready);
-    return true;
+bool http_server_listen(struct http_server *server, const char *url, struct verdict *why)
+{
+    struct listen_url where;
+
+    if (!listen_url_parse(url, &where, why))
+        return false;
+    if (where.tls && server->identity == NULL)
+        return refuse(why, REASON_UNAVAILABLE, "Cannot listen on %s: there is no TLS certificate.", url);
+    struct engine *engine = where.tls ? &server->tls : &server->plain;
+    return engine_start(engine, why) && listener_open_tcp(engine, url, &where, why);
+}
+
+bool http_server_listen_unix(struct http_server *server, const char *path, struct verdict *why)
+{
+    return engine_start(&server->plain, why) && listener_open_unix(&server->plain, path, why);
 }
 
 static void on_handle_closed(uv_handle_t *handle)
