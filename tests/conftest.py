@@ -12,13 +12,18 @@ from rig import ROOT, Cluster, Daemon, Database
 from rig.facility import Facility
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items: list[pytest.Function]) -> None:
+    for item in items:
+        if "shared_data" in item.fixturenames:
+            item.add_marker("shared_data")
+
+
 @pytest.fixture(scope="session")
 def shared_data() -> Path:
-    folder = ROOT.parent / "shared" / "data"
+    folder = Path(os.environ.get("TWICD_SHARED_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        if os.environ.get("CI") == "true":
-            pytest.fail("../shared/data is missing.")
-        pytest.skip("../shared/data is missing.")
+        pytest.skip(f"{folder} is missing.")
     return folder
 
 

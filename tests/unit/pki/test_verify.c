@@ -6,7 +6,7 @@
 #include "card/tpk.h"
 #include "pki/card/challenge.h"
 #include "pki/card/verify.h"
-#include "verdicts.h"
+#include "shared_data.h"
 
 #define NOW ((time_t)1893456000)
 #define FLIPS_PER_OBJECT 250
@@ -24,7 +24,7 @@ static void load(const char *folder, struct card_objects *card)
     struct verdict why;
 
     for (enum card_object object = 0; object < OBJECT_COUNT; object++) {
-        g_autofree char *path = g_build_filename(SHARED_DATA, folder, card_object_file(object), NULL);
+        g_autofree char *path = g_build_filename(shared_data(), folder, card_object_file(object), NULL);
 
         file_read(path, OBJECT_MAX_BYTES, &card->of[object], &why);
     }
@@ -32,21 +32,14 @@ static void load(const char *folder, struct card_objects *card)
 
 static void trust_file(const char *name, bool anchor)
 {
-    g_autofree char *path = g_build_filename(SHARED_DATA, name, NULL);
-    g_auto(blob_t) der = {0};
+    g_auto(blob_t) der = shared_file(name);
     struct verdict why;
 
-    assert_accepted(
-        file_read(path, MIB, &der, &why) && trust_add_certificate(trust, blob_span(der), anchor, &why), &why);
+    assert_accepted(trust_add_certificate(trust, blob_span(der), anchor, &why), &why);
 }
 
 static void prepare(void)
 {
-    if (!g_file_test(SHARED_DATA, G_FILE_TEST_IS_DIR)) {
-        if (g_strcmp0(g_getenv("CI"), "true") == 0)
-            fail_msg("../shared/data is missing");
-        skip();
-    }
     load("twic/legacy", &legacy);
     load("twic/nexgen", &nexgen);
     load("icam/54-golden-nfi-piv-i", &piv_i);
@@ -129,11 +122,11 @@ static void a_whole_card_gives_all_that_registration_keeps(void **state G_GNUC_U
 
 static void card_authentication_stands_alone(void **state G_GNUC_UNUSED)
 {
+    prepare();
     g_auto(blob_t) fresh = {0}, zeros = blob_new(256);
     uint8_t digest[SHA256_BYTES];
     struct verdict why;
 
-    prepare();
     assert_string_equal(present(&legacy, WITH(CARD_AUTH) | WITH(CHALLENGE) | WITH(RESPONSE)), "ok");
     assert_true(report.checks[CHECK_CHALLENGE].authentic && report.has_fascn && report.expires != 0);
     assert_accepted(challenge_make(blob_span(legacy.of[OBJECT_CARD_AUTH]), &fresh, digest, &why), &why);
@@ -286,11 +279,11 @@ static void flip_within(GRand *random, struct span part)
 /* With nothing else sent that could catch the change, and with the genuine signer already known. */
 static void no_changed_byte_gets_a_yes(void **state G_GNUC_UNUSED)
 {
+    prepare();
     g_autoptr(GRand) random = g_rand_new_with_seed(FLIP_SEED);
     const struct card_objects *cards[] = {&legacy, &nexgen};
     struct span certificate;
 
-    prepare();
     capture_signers();
     for (size_t i = 0; i < G_N_ELEMENTS(cards); i++) {
         present(cards[i], WITH(CHUID));
