@@ -1,1 +1,1 @@
-twicd_library(rpc USES twicd_store twicd_http twicd_wire)
+twicd_library(rpc USES twicd_store twicd_http twicd_wire PACKAGES expat)

@@ -2,12 +2,13 @@
  * CDATA, attributes and references are gone by then, so the parser sees nothing that was not checked here. */
 #include "rpc/xml/filter.h"
 
+#include <expat.h>
 #include <string.h>
 
 #include "base/calendar.h"
 #include "rpc/xml/charset.h"
 #include "rpc/xml/scalars.h"
-#include "rpc/xml/tokens.h"
+#include "rpc/xml/space.h"
 
 #define GROWTH_MAX 5 /* "&" in CDATA becomes "&amp;" */
 
@@ -69,7 +70,9 @@ struct level {
 };
 
 struct filter {
-    struct span text, in; /* all of the call, and what is left of it */
+    XML_Parser parser;
+    unsigned lines_skipped; /* before what the parser was given */
+    bool failed;
     struct blob out;
     size_t room;
     size_t text_start; /* in `out`, of the text since the last tag */
@@ -79,13 +82,12 @@ struct filter {
     struct verdict *why;
 };
 
-static bool fail(const struct filter *filter, const char *problem)
+static bool fail(struct filter *filter, const char *problem)
 {
-    unsigned line = 1;
-
-    for (size_t i = 0; i < filter->text.len - filter->in.len; i++)
-        line += filter->text.data[i] == '\n';
-    return refuse(filter->why, REASON_MALFORMED, "Line %u of the call: %s.", line, problem);
+    filter->failed = true;
+    XML_StopParser(filter->parser, false);
+    return refuse(filter->why, REASON_MALFORMED, "Line %lu of the call: %s.",
+                  filter->lines_skipped + XML_GetCurrentLineNumber(filter->parser), problem);
 }
 
 static void put(struct filter *filter, struct span bytes)
@@ -123,17 +125,6 @@ static void put_escaped(struct filter *filter, uint8_t c)
         put(filter, span_of_string(escape));
     else
         put_byte(filter, c);
-}
-
-/* Line ends become a line feed (XML 1.0, 2.11). */
-static void put_text(struct filter *filter, struct span text)
-{
-    for (size_t i = 0; i < text.len; i++) {
-        if (text.data[i] != '\r')
-            put_escaped(filter, text.data[i]);
-        else if (i + 1 == text.len || text.data[i + 1] != '\n')
-            put_byte(filter, '\n');
-    }
 }
 
 static struct span pending_text(const struct filter *filter)
@@ -276,78 +267,130 @@ static bool open_element(struct filter *filter, const struct element *element)
     return true;
 }
 
-static bool close_element(struct filter *filter, const struct element *element)
+static void close_element(struct filter *filter)
 {
     const struct level *level = &filter->levels[filter->depth];
 
-    if (element != level->element)
-        return fail(filter, "an end tag does not match the element that is open");
     if (!settle_text(filter, level))
-        return false;
-    if (element->role == STRUCT)
+        return;
+    if (level->element->role == STRUCT)
         g_array_set_size(filter->names, level->first_name);
     filter->depth--;
-    put_tag(filter, element, true);
-    return true;
+    put_tag(filter, level->element, true);
 }
 
-static bool pass_tag(struct filter *filter, const struct xml_token *tag)
+/* XML-RPC has no attributes, but some libraries declare a namespace. */
+static void on_start(void *filter, const char *name, const char **attributes G_GNUC_UNUSED)
 {
     for (const struct element *element = elements; element < elements + G_N_ELEMENTS(elements); element++) {
-        if (element->name.len == tag->text.len && span_equal(element->name, tag->text))
-            return (tag->kind == XML_END_TAG || open_element(filter, element))
-                && (tag->kind == XML_START_TAG || close_element(filter, element));
+        if (strcmp((const char *)element->name.data, name) == 0) {
+            open_element(filter, element);
+            return;
+        }
     }
-    return fail(filter, "an element is not one of XML-RPC's");
+    fail(filter, "an element is not one of XML-RPC's");
 }
 
-static void put_character(struct filter *filter, gunichar character)
+/* A stopped parser still reports the end of an empty element. */
+static void on_end(void *argument, const char *name G_GNUC_UNUSED)
 {
-    char utf8[6];
-    int len = g_unichar_to_utf8(character, utf8);
+    struct filter *filter = argument;
 
-    if (character == '\r' && filter->levels[filter->depth].element->role == BASE64)
-        return; /* how some libraries end a wrapped line */
+    if (!filter->failed)
+        close_element(filter);
+}
+
+static void on_text(void *argument, const char *text, int len)
+{
+    struct filter *filter = argument;
+
+    /* Some libraries end a wrapped line with &#13;. */
+    if (len == 1 && text[0] == '\r' && filter->levels[filter->depth].element->role == BASE64)
+        return;
     for (int i = 0; i < len; i++)
-        put_escaped(filter, (uint8_t)utf8[i]);
+        put_escaped(filter, (uint8_t)text[i]);
 }
 
-static bool rewrite(struct filter *filter)
+/* This comes before any entity in it is read. */
+static void on_doctype(void *filter, const char *name G_GNUC_UNUSED, const char *system_id G_GNUC_UNUSED,
+                       const char *public_id G_GNUC_UNUSED, int has_subset G_GNUC_UNUSED)
 {
-    while (filter->in.len > 0) {
-        struct xml_token token;
-        const char *problem = xml_take_token(&filter->in, &token);
+    fail(filter, "a DOCTYPE is not allowed");
+}
 
-        if (problem != NULL)
-            return fail(filter, problem);
-        if (token.kind == XML_TEXT)
-            put_text(filter, token.text);
-        else if (token.kind == XML_CHARACTER)
-            put_character(filter, token.character);
-        else if (token.kind != XML_ASIDE && !pass_tag(filter, &token))
-            return false;
+static const char *syntax_problem(const struct filter *filter)
+{
+    enum XML_Error error = XML_GetErrorCode(filter->parser);
+
+    switch (error) {
+    case XML_ERROR_NO_ELEMENTS:
+    case XML_ERROR_UNCLOSED_TOKEN:
+    case XML_ERROR_UNCLOSED_CDATA_SECTION:
+        return filter->element_count > 0 ? "it ends before </methodCall>; check the Content-Length"
+                                         : "there is no <methodCall>";
+    case XML_ERROR_UNDEFINED_ENTITY:
+    case XML_ERROR_BAD_CHAR_REF:
+        return "an ampersand starts no known character reference; write it as &amp;";
+    case XML_ERROR_TAG_MISMATCH:
+        return "an end tag does not match the element that is open";
+    case XML_ERROR_JUNK_AFTER_DOC_ELEMENT:
+        return "something follows </methodCall>";
+    case XML_ERROR_SYNTAX:
+    case XML_ERROR_INVALID_TOKEN:
+        return filter->depth == 0
+            ? "there is text where only XML-RPC elements belong"
+            : "this is not well-formed XML; in text, write &amp;, &lt; and &gt;, and no control character";
+    default:
+        return XML_ErrorString(error);
     }
-    if (filter->depth > 0)
-        return fail(filter, "it ends before </methodCall>; check the Content-Length");
-    return drop_space(filter) && (filter->element_count > 0 || fail(filter, "there is no <methodCall>"));
+}
+
+/* The text is UTF-8 by now, whatever the declaration says, and a misspelled one need not shut a gate. */
+static void skip_declaration(struct filter *filter, struct span *text)
+{
+    const uint8_t *end = span_starts_with(*text, "<?") ? memmem(text->data, text->len, "?>", 2) : NULL;
+    struct span declaration;
+
+    if (end == NULL || !span_take(text, (size_t)(end + 2 - text->data), &declaration))
+        return;
+    for (size_t i = 0; i < declaration.len; i++)
+        filter->lines_skipped += declaration.data[i] == '\n';
+}
+
+static bool rewrite(struct filter *filter, struct span text)
+{
+    filter->parser = XML_ParserCreate("UTF-8");
+    if (filter->parser == NULL)
+        return refuse(filter->why, REASON_UNAVAILABLE, "There is not enough memory for this call.");
+    XML_SetUserData(filter->parser, filter);
+    XML_SetElementHandler(filter->parser, on_start, on_end);
+    XML_SetCharacterDataHandler(filter->parser, on_text);
+    XML_SetStartDoctypeDeclHandler(filter->parser, on_doctype);
+
+    skip_declaration(filter, &text);
+    if (XML_Parse(filter->parser, (const char *)text.data, (int)text.len, true) != XML_STATUS_OK
+        && !filter->failed)
+        fail(filter, syntax_problem(filter));
+    XML_ParserFree(filter->parser);
+    return !filter->failed;
 }
 
 bool xml_filter(struct span body, struct blob *clean, struct verdict *why)
 {
     g_auto(blob_t) converted = {0};
     struct filter filter = {.levels[0].element = &document, .why = why};
+    struct span text;
 
     *clean = (struct blob){0};
     if (body.len > CALL_MAX_BYTES)
         return refuse(why, REASON_MALFORMED, "The call is larger than the limit of %zu bytes.",
                       CALL_MAX_BYTES);
-    if (!xml_to_utf8(body, &filter.text, &converted, why))
+    if (!xml_to_utf8(body, &text, &converted, why))
         return false;
 
-    filter.in = filter.text;
-    filter.room = GROWTH_MAX * filter.text.len;
+    filter.room = GROWTH_MAX * text.len;
     filter.out.data = g_malloc(filter.room + 1);
-    bool ok = rewrite(&filter);
+    bool ok = rewrite(&filter, text);
     filter.out.data[filter.out.len] = '\0';
     g_clear_pointer(&filter.names, g_array_unref);
     if (ok)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "rpc/xml/tokens.h"
+#include "rpc/xml/space.h"
 
 #define FASCN_BASE64_DIGITS 34
 

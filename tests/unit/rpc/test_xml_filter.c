@@ -51,12 +51,20 @@ static void padding_and_decoration_are_dropped(void **state G_GNUC_UNUSED)
     assert_gives(BYTES(CALL("<int>\n 4 </int>")), CALL("<int>4</int>"));
 }
 
+static void a_misspelled_declaration_is_passed_over(void **state G_GNUC_UNUSED)
+{
+    assert_gives(BYTES("<?xml version=1.0?>" CALL("a")), CALL("a"));
+    assert_gives(BYTES("<?XML encoding='utf8'?>" CALL("a")), CALL("a"));
+    assert_refused(BYTES("<?xml\n?>\n" CALL("<b/>")), "Line 3 of the call: an element is not one of");
+}
+
 static void strings_keep_their_meaning(void **state G_GNUC_UNUSED)
 {
     assert_gives(BYTES(CALL(" a\r\nb\r&#13;&#xe9;&#60;&quot;&amp;lt;> ")),
                  CALL(" a\nb\n&#13;é&lt;\"&amp;lt;&gt; "));
     assert_gives(BYTES(CALL("<string><![CDATA[<!DOCTYPE &a;]]></string>")),
                  CALL("<string>&lt;!DOCTYPE &amp;a;</string>"));
+    assert_refused(BYTES(CALL("A & B")), "write &amp;");
     assert_refused(BYTES(CALL("&secret;")), "ampersand");
     assert_refused(BYTES(CALL("&#0;")), "ampersand");
     assert_refused(BYTES(CALL("&#xd800;")), "ampersand");
@@ -199,7 +207,7 @@ static void broken_documents_are_refused(void **state G_GNUC_UNUSED)
 
     for (size_t len = 0; len < strlen(whole); len++)
         assert_refused(span_of(whole, len), "of the call");
-    assert_refused(BYTES(CALL("a") CALL("b")), "not where");
+    assert_refused(BYTES(CALL("a") CALL("b")), "something follows");
     assert_refused(BYTES(CALL("<int>1</int><int>2</int>")), "not where");
     assert_refused(BYTES(CALL("<int>1</i4>")), "does not match");
     assert_refused(BYTES(CALL("a<int>1</int>")), "there is text");
@@ -210,6 +218,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(padding_and_decoration_are_dropped),
+        cmocka_unit_test(a_misspelled_declaration_is_passed_over),
         cmocka_unit_test(strings_keep_their_meaning),
         cmocka_unit_test(every_encoding_gives_the_same_call),
         cmocka_unit_test(a_doctype_is_refused_in_any_encoding),
