@@ -6,6 +6,7 @@
 #define CHARACTER_BITS 5
 #define GROUP_CHARACTERS 8 /* eight characters fill five bytes */
 #define GROUP_BYTES 5
+#define ID_END 17
 #define TAIL_AT 18
 #define LRC_AT (CHARACTERS - 1)
 #define BAD_PARITY 0x10
@@ -109,6 +110,25 @@ card_id fascn_id(const struct fascn *fascn)
 
     unpack(fascn->bytes, values, sizeof values);
     return id_of(values);
+}
+
+bool fascn_salvage_id(const uint8_t bytes[FASCN_BYTES], size_t bits, card_id *out)
+{
+    size_t characters = bits / CHARACTER_BITS;
+    uint8_t values[CHARACTERS];
+
+    if (characters < ID_END)
+        return false;
+    unpack(bytes, values, CHARACTERS);
+    for (size_t i = 0; i < ID_END; i++) {
+        if (layout[i] == '.' && values[i] > 9)
+            return false;
+    }
+    /* Where bits are missing, only the next separator shows that they are not missing from the id. */
+    if (characters > ID_END && characters != CHARACTERS && values[ID_END] != layout[ID_END] - '0')
+        return false;
+    *out = id_of(values);
+    return true;
 }
 
 struct fascn_fields fascn_fields(const struct fascn *fascn)

@@ -30,6 +30,8 @@ struct fascn_fields {
 
 /* Checks length, parity, digits, separators and LRC. */
 bool fascn_parse(struct span bytes, struct fascn *out, struct verdict *why);
+/* The card id in what is left of a FASC-N: its first `bits`, of which some may be wrong. */
+bool fascn_salvage_id(const uint8_t bytes[FASCN_BYTES], size_t bits, card_id *out);
 bool fascn_equal(const struct fascn *a, const struct fascn *b);
 card_id fascn_id(const struct fascn *fascn);
 char *fascn_format_hex(const struct fascn *fascn, char out[FASCN_HEX_SIZE]);

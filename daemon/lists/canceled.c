@@ -13,6 +13,7 @@ struct canceled_list {
     size_t cards;
     size_t count;              /* of rows: a card has several where its FASC-Ns differ after the id */
     struct canceled_row *rows; /* by key, then earliest first */
+    char *warning;
 };
 
 static const struct {
@@ -53,7 +54,7 @@ static int compare_rows(const void *left, const void *right)
     return (a->tail > b->tail) - (a->tail < b->tail);
 }
 
-static struct canceled_list *index_rows(enum list_kind kind, GArray *parsed)
+static struct canceled_list *index_rows(enum list_kind kind, GArray *parsed, char *warning)
 {
     struct canceled_list *list = g_new0(struct canceled_list, 1);
     gsize total;
@@ -68,6 +69,7 @@ static struct canceled_list *index_rows(enum list_kind kind, GArray *parsed)
             rows[list->count++] = rows[i];
     }
     list->kind = kind;
+    list->warning = warning;
     list->rows = g_renew(struct canceled_row, rows, list->count);
     return list;
 }
@@ -76,15 +78,16 @@ struct canceled_list *canceled_list_parse(enum list_kind kind, struct span file,
 {
     g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(struct canceled_row));
     struct text_view text = {0};
+    char *warning = NULL;
 
     g_assert(kind == LIST_CCL || kind == LIST_VCCL);
     bool ok = (file.len <= LIST_MAX_BYTES
                || refuse(why, REASON_MALFORMED, "The list is larger than the limit of %zu MiB.",
                          LIST_MAX_BYTES / MIB))
         && text_view(file, &text, why) && table_is_plausible(text.utf8, why)
-        && canceled_rows_read(kind, text.utf8, rows, why);
+        && canceled_rows_read(kind, text.utf8, rows, &warning, why);
     blob_free(&text.storage);
-    return ok ? index_rows(kind, rows) : NULL;
+    return ok ? index_rows(kind, rows, warning) : NULL;
 }
 
 const struct canceled_list *canceled_list_ref(const struct canceled_list *list)
@@ -99,7 +102,13 @@ void canceled_list_unref(const struct canceled_list *list)
     if (list == NULL || !refcount_drop(&list->refs))
         return;
     g_free(list->rows);
+    g_free(list->warning);
     g_free((struct canceled_list *)list);
+}
+
+const char *canceled_list_warning(const struct canceled_list *list)
+{
+    return list->warning;
 }
 
 size_t canceled_list_count(const struct canceled_list *list)

@@ -19,10 +19,14 @@ bool list_kind_parse(const char *word, enum list_kind *out);
 
 struct canceled_list;
 
-/* All rows or none. The error names the line and the cause. */
+/* All rows or none, but for a few damaged ones in a CCL (lists/damage.h). The error names the line and the
+ * cause. */
 struct canceled_list *canceled_list_parse(enum list_kind kind, struct span file, struct verdict *why);
 const struct canceled_list *canceled_list_ref(const struct canceled_list *list);
 void canceled_list_unref(const struct canceled_list *list); /* takes NULL */
+
+/* Names the damaged rows. NULL if there were none. */
+const char *canceled_list_warning(const struct canceled_list *list);
 
 /* Distinct cards. */
 size_t canceled_list_count(const struct canceled_list *list);

@@ -5,6 +5,7 @@
 #include "base/date_column.h"
 #include "base/table.h"
 #include "lists/cells.h"
+#include "lists/damage.h"
 #include "lists/title_rows.h"
 
 #define AGAIN "Download the list again, and import it without opening it."
@@ -18,7 +19,11 @@ struct reading {
 
     enum date_order order;
     struct date_column dates;
-    size_t dateless_line;
+
+    size_t sound; /* rows */
+    struct damage damage;
+    struct damage dateless; /* rows that are otherwise sound, and damaged only if others have dates */
+    struct verdict cut;     /* a no if the latest row is damaged and has no whole date */
 
     size_t short_count, first_short_line, last_short_line; /* CINs of under 8 digits */
     bool zeros_kept;
@@ -52,7 +57,7 @@ static bool skip_title(struct reading *reading, const struct table_row *row, enu
 static bool other_row(struct reading *reading, const struct table_row *row, struct verdict *why)
 {
     const char *cell = table_cell(row, reading->key_column);
-    bool first = reading->rows->len == 0;
+    bool first = reading->sound == 0;
     struct identifier card;
     struct verdict cause;
     bool is_card = identifier_parse(cell, &card, &cause);
@@ -121,17 +126,26 @@ static bool check_other_columns(const struct reading *reading, const struct tabl
     return true;
 }
 
+/* In a CCL it counts as a damaged row. */
+static bool settle_doubtful_line(struct reading *reading, struct verdict *why)
+{
+    if (reading->doubtful_line == 0)
+        return true;
+    refuse(why, REASON_MALFORMED,
+           "Line %zu may be a damaged row of the list. If it is only a title, delete it.",
+           reading->doubtful_line);
+    damage_add(&reading->damage, reading->doubtful_line, why);
+    reading->damage.unreadable++;
+    reading->doubtful_line = 0;
+    return reading->kind == LIST_CCL;
+}
+
 static bool append(struct reading *reading, const struct table_row *row, struct canceled_row entry,
                    struct verdict *why)
 {
-    if (reading->doubtful_line != 0)
-        return refuse(why, REASON_MALFORMED,
-                      "Line %zu may be a damaged row of the list. If it is only a title, delete it.",
-                      reading->doubtful_line);
-    if (!check_other_columns(reading, row, why))
+    if (!settle_doubtful_line(reading, why) || !check_other_columns(reading, row, why))
         return false;
-    if (reading->rows->len == LIST_MAX_ROWS)
-        return refuse(why, REASON_MALFORMED, "The list has more than the limit of %d rows.", LIST_MAX_ROWS);
+    reading->sound++;
     g_array_append_val(reading->rows, entry);
     reading->last_line = row->line;
     reading->last_ended = row->ended;
@@ -145,8 +159,11 @@ static bool read_date(struct reading *reading, const struct table_row *row, civi
     struct date_readings date;
 
     if (*cell == '\0') {
-        if (reading->dateless_line == 0 && (row->width <= reading->date_column || !row->ended))
-            reading->dateless_line = row->line;
+        if (row->width <= reading->date_column || !row->ended) {
+            refuse(why, REASON_MALFORMED, "Line %zu is cut short: it has no date. " AGAIN, row->line);
+            damage_add(&reading->dateless, row->line, why);
+            reading->cut = *why;
+        }
         return true;
     }
     if (!date_read(span_of_string(cell), &date))
@@ -163,14 +180,55 @@ static bool read_date(struct reading *reading, const struct table_row *row, civi
     return true;
 }
 
+static void salvage(struct reading *reading, const struct table_row *row, civil_date since)
+{
+    size_t before = reading->rows->len;
+
+    for (size_t i = 0; i < row->count; i++) {
+        struct canceled_row entry = {.since = since};
+        struct identifier card;
+        struct verdict ignored;
+
+        if (i == reading->key_column && identifier_parse(row->cells[i], &card, &ignored)) {
+            entry.key = card.id;
+            entry.tail = card.has_fascn ? fascn_tail(&card.fascn) : 0;
+        } else if (!cell_salvage_id(row->cells[i], &entry.key)) {
+            continue;
+        }
+        g_array_append_val(reading->rows, entry);
+    }
+    reading->damage.unreadable += reading->rows->len == before;
+}
+
+/* `why` says what is wrong with the row. */
+static bool bear_damage(struct reading *reading, const struct table_row *row, struct verdict *why)
+{
+    struct date_readings date;
+    bool dated = date_read(span_of_string(table_cell(row, reading->date_column)), &date)
+        && (!date.may_be_cut || (row->ended && date.mark != '\0'));
+
+    if (row_may_hide_others(row))
+        return false;
+    damage_add(&reading->damage, row->line, why);
+    if (!dated)
+        reading->cut = *why;
+    salvage(reading, row, dated ? date_in_order(&date, reading->order) : 0);
+    return damage_is_bearable(&reading->damage, LIST_MAX_ROWS, why);
+}
+
 static bool read_ccl_row(struct reading *reading, const struct table_row *row, struct verdict *why)
 {
     struct identifier card;
 
-    if (!identifier_parse(table_cell(row, reading->key_column), &card, why))
-        return other_row(reading, row, why);
+    reading->cut.reason = REASON_OK;
+    if (!identifier_parse(table_cell(row, reading->key_column), &card, why)) {
+        bool above_list = reading->sound == 0 && title_kind_of(row) != TITLE_NONE;
+
+        return other_row(reading, row, why) || (!above_list && bear_damage(reading, row, why));
+    }
     struct canceled_row entry = {.key = card.id, .tail = card.has_fascn ? fascn_tail(&card.fascn) : 0};
-    return read_date(reading, row, &entry.since, why) && append(reading, row, entry, why);
+    return (read_date(reading, row, &entry.since, why) && append(reading, row, entry, why))
+        || bear_damage(reading, row, why);
 }
 
 static bool read_vccl_row(struct reading *reading, const struct table_row *row, struct verdict *why)
@@ -195,7 +253,9 @@ static bool visit(const struct table_row *row, void *context, struct verdict *wh
 {
     struct reading *reading = context;
 
-    if (reading->rows->len == 0)
+    if (reading->rows->len >= LIST_MAX_ROWS)
+        return refuse(why, REASON_MALFORMED, "The list has more than the limit of %d rows.", LIST_MAX_ROWS);
+    if (reading->sound == 0)
         find_columns(reading, row);
     return reading->kind == LIST_CCL ? read_ccl_row(reading, row, why) : read_vccl_row(reading, row, why);
 }
@@ -217,12 +277,22 @@ static bool check_short_numbers(const struct reading *reading, struct verdict *w
             reading->last_line);
 }
 
-/* A list may do without dates, but then in every row. */
-static bool check_dates_present(const struct reading *reading, struct verdict *why)
+static bool check_damage(struct reading *reading, struct verdict *why)
 {
-    return reading->dateless_line == 0 || (reading->dates.count == 0 && reading->rows->len > 1)
-        || refuse(why, REASON_MALFORMED, "Line %zu is cut short: it has no date. " AGAIN,
-                  reading->dateless_line);
+    struct damage *damage = &reading->damage;
+    const struct damage *dateless = &reading->dateless;
+    size_t rows = reading->sound + damage->rows;
+    /* A list may do without dates, but then in every row. */
+    bool needs_dates = reading->dates.count > 0 || reading->sound == 1;
+
+    for (size_t i = 0; needs_dates && i < dateless->rows; i++)
+        damage_add(damage, i < DAMAGED_LINES_NAMED ? dateless->lines[i] : 0, &dateless->first);
+    if (!damage_is_bearable(damage, rows, why))
+        return false;
+    if (verdict_ok(&reading->cut) || (!needs_dates && damage->last_line < reading->last_line))
+        return true;
+    *why = reading->cut;
+    return false;
 }
 
 static size_t score_row(const struct table_row *row)
@@ -237,15 +307,20 @@ static size_t score_row(const struct table_row *row)
 static bool read_once(struct reading *reading, struct span utf8, char separator, struct verdict *why)
 {
     g_array_set_size(reading->rows, 0);
-    if (!table_read(utf8, separator, visit, reading, why))
+    approve(&reading->cut);
+    if (!table_read(utf8, separator, visit, reading, why)) {
+        if (reading->sound == 0 && reading->damage.rows > 0)
+            *why = reading->damage.first;
         return false;
-    if (reading->rows->len == 0)
+    }
+    if (reading->sound == 0 && reading->damage.rows == 0)
         return refuse(why, REASON_MALFORMED, "The file is empty of cards, or is not a %s. " AGAIN,
                       list_kind_title(reading->kind));
-    return check_short_numbers(reading, why) && check_dates_present(reading, why);
+    return check_short_numbers(reading, why) && check_damage(reading, why);
 }
 
-bool canceled_rows_read(enum list_kind kind, struct span utf8, GArray *rows, struct verdict *why)
+bool canceled_rows_read(enum list_kind kind, struct span utf8, GArray *rows, char **warning,
+                        struct verdict *why)
 {
     struct reading reading = {.kind = kind, .rows = rows, .order = ORDER_MONTH_FIRST};
     char separator = table_separator(utf8, score_row);
@@ -254,9 +329,12 @@ bool canceled_rows_read(enum list_kind kind, struct span utf8, GArray *rows, str
     if (!read_once(&reading, utf8, separator, why))
         return false;
     enum date_order order = date_column_order(&reading.dates, &settled);
-    if (settled && order == reading.order)
-        return true;
-    /* The date only informs, so one that stays ambiguous is left out. */
-    reading = (struct reading){.kind = kind, .rows = rows, .order = settled ? order : ORDER_UNKNOWN};
-    return read_once(&reading, utf8, separator, why);
+    if (!settled || order != reading.order) {
+        /* The date only informs, so one that stays ambiguous is left out. */
+        reading = (struct reading){.kind = kind, .rows = rows, .order = settled ? order : ORDER_UNKNOWN};
+        if (!read_once(&reading, utf8, separator, why))
+            return false;
+    }
+    *warning = damage_describe(&reading.damage);
+    return true;
 }

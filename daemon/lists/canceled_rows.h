@@ -9,5 +9,6 @@ struct canceled_row {
     civil_date since;
 };
 
-/* Appends to `rows`, in the file's order. */
-bool canceled_rows_read(enum list_kind kind, struct span utf8, GArray *rows, struct verdict *why);
+/* Appends to `rows`, in the file's order. Sets `warning`, for the caller to free, if some were damaged. */
+bool canceled_rows_read(enum list_kind kind, struct span utf8, GArray *rows, char **warning,
+                        struct verdict *why);

@@ -167,6 +167,8 @@ static bool put_in_force(struct call *call, const struct import *import)
                           : call_format(call, "Imported the %s: %zu entries, %zu added, %zu removed.",
                                         list->name, entries, added, removed)))
         return false;
+    if (list->canceled != NULL && canceled_list_warning(list->canceled) != NULL)
+        call_warn(call, "%s", canceled_list_warning(list->canceled));
     warn_of_age(call, old, site_list(call->site, list->series));
     return true;
 }

@@ -177,6 +177,81 @@ static void a_damaged_first_row_is_no_title(void **state G_GNUC_UNUSED)
     }
 }
 
+#define DATE ",20Aug2012\n"
+#define CUT_A "D70339DAA1822C10842125A1685821"
+
+/* `rows` sound rows of other cards, with `odd` after the first `before` of them. */
+static char *ccl_around(const char *odd, int before, int rows)
+{
+    GString *file = g_string_new(before == 0 ? odd : NULL);
+    char hex[FASCN_HEX_SIZE];
+
+    for (int row = 1; row <= rows; row++) {
+        struct fascn fascn = fascn_of_id(A_ID + 1000 + (card_id)row, 0);
+
+        g_string_append_printf(file, "%s" DATE "%s", fascn_format_hex(&fascn, hex), row == before ? odd : "");
+    }
+    return g_string_free(file, FALSE);
+}
+
+static void a_damaged_row_in_a_thousand_is_borne_and_named(void **state G_GNUC_UNUSED)
+{
+    static const struct {
+        const char *row;
+        bool cancels;
+    } cases[] = {
+        {CUT_A DATE, true},
+        {"D70339DAA1822C10842125" DATE, true},
+        {"D70339DAA1822C10842125A1685821084216C1B9870339A3EA" DATE, true},
+        {"D70339DAA1822C10842125A168582108421#C1B9870339A3EB" DATE, true},
+        {A "\n", true},
+        {A ",20Aug20\n", true},
+        {A ",soon\n", true},
+        {B ",20Aug2012," A DATE, true},
+        {"D70339DAA1822C1084212" DATE, false},
+        {"D70339DAA1822C10842025A1685821084216C1B9870339A3EB" DATE, false},
+        {"D70339DAA1822C1084212A1685821084216C1B9870339A3EB" DATE, false},
+        {"garbage" DATE, false},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        for (int before = 0; before <= 500; before += 500) {
+            /* The first row sets how dates are spelled. */
+            if (before == 0 && g_str_has_suffix(cases[i].row, "Aug20\n"))
+                continue;
+            g_autofree char *file = ccl_around(cases[i].row, before, 999);
+            g_autofree char *shorter = ccl_around(cases[i].row, before, 998);
+            struct canceled_list *list = parsed(LIST_CCL, file);
+
+            assert_int_equal(canceled_list_has(list, A_ID, NULL), cases[i].cancels);
+            assert_true(cases[i].cancels || canceled_list_count(list) == 999);
+            assert_contains(canceled_list_warning(list), before == 0 ? "line 1." : "line 501.");
+            assert_contains(canceled_list_warning(list),
+                            cases[i].cancels ? "read in each" : "may be missing");
+            canceled_list_unref(list);
+            check_refused(LIST_CCL, shorter, before == 0 ? "Line 1" : "Line 501");
+        }
+    }
+}
+
+static void a_long_list_is_still_refused_if_rows_may_be_lost(void **state G_GNUC_UNUSED)
+{
+    g_autofree char *damaged_last = ccl_around(CUT_A ",20Aug2012", 2000, 2000);
+    g_autofree char *three = ccl_around(CUT_A DATE CUT_A DATE CUT_A DATE, 9, 2000);
+    g_autofree char *quoted = ccl_around("\"" A DATE B "\"" DATE, 9, 2000);
+    struct canceled_list *list = parsed(LIST_CCL, damaged_last);
+
+    assert_contains(canceled_list_warning(list), "line 2001");
+    canceled_list_unref(list);
+    check_refused(LIST_CCL, three, "More than 1 row in 1000 is damaged. Line 10");
+    check_refused(LIST_CCL, quoted, "Line 10");
+    for (size_t len = 1; len < strlen(A ",20Aug2012"); len++) {
+        g_autofree char *start = g_strndup(A DATE, len), *cut = ccl_around(start, 1000, 1000);
+
+        check_refused(LIST_CCL, cut, "Line 1001");
+    }
+}
+
 #define KEYS 200
 
 static struct canceled_list *random_ccl(GRand *random, bool has[KEYS])
@@ -239,6 +314,8 @@ int main(void)
         cmocka_unit_test(a_bad_list_is_refused_by_line_and_cause),
         cmocka_unit_test(a_list_cut_inside_a_row_is_refused),
         cmocka_unit_test(a_damaged_first_row_is_no_title),
+        cmocka_unit_test(a_damaged_row_in_a_thousand_is_borne_and_named),
+        cmocka_unit_test(a_long_list_is_still_refused_if_rows_may_be_lost),
         cmocka_unit_test(random_lists_agree_with_plain_sets),
         cmocka_unit_test(kinds_have_words),
     };
