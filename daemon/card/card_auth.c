@@ -8,7 +8,7 @@
 #include "card/tlv.h"
 
 #define TAG_CERTIFICATE 0x70
-#define INFO_COMPRESSED 0x01
+#define GZIP_MAGIC "\x1f\x8b"
 #define GZIP_OR_ZLIB_HEADER 32
 
 static bool decompress(struct span packed, struct blob *der, struct verdict *why)
@@ -35,19 +35,42 @@ static bool decompress(struct span packed, struct blob *der, struct verdict *why
     return true;
 }
 
+static bool is_der(struct span bytes)
+{
+    return bytes.len > 0 && bytes.data[0] == DER_SEQUENCE;
+}
+
+/* Tools have disagreed on which bit of CertInfo means gzip, so the content decides where it can. */
+static bool is_compressed(struct span certificate, struct span info)
+{
+    return span_starts_with(certificate, GZIP_MAGIC)
+        || (!is_der(certificate) && info.len > 0 && info.data[0] != 0);
+}
+
 bool card_auth_certificate(struct span object, struct blob *der, struct verdict *why)
 {
     struct span value = container_value(object), certificate = value, info = {0};
-    bool bare = value.len > 0 && value.data[0] == DER_SEQUENCE;
+    bool bare = is_der(value);
 
     *der = (struct blob){0};
     if (!bare && !(tlv_well_formed(value) && tlv_find(value, TAG_CERTIFICATE, &certificate)))
         return refuse(why, REASON_MALFORMED,
                       "The card authentication object is neither a whole container with tag 70 nor a DER "
                       "certificate. Read the card again.");
-    if (!bare && tlv_find(value, TAG_CERTIFICATE_INFO, &info) && info.len > 0
-        && (info.data[0] & INFO_COMPRESSED) != 0)
+    if (!bare)
+        tlv_find(value, TAG_CERTIFICATE_INFO, &info);
+    if (is_compressed(certificate, info))
         return decompress(certificate, der, why);
     *der = blob_copy(certificate);
     return true;
+}
+
+bool card_auth_same(struct span a, struct span b)
+{
+    g_auto(blob_t) first = {0}, second = {0};
+    struct verdict ignored;
+
+    if (card_auth_certificate(a, &first, &ignored) && card_auth_certificate(b, &second, &ignored))
+        return span_equal(blob_span(first), blob_span(second));
+    return span_equal(a, b);
 }

@@ -8,3 +8,6 @@
 
 /* The certificate's DER, from a container or from bare DER. */
 bool card_auth_certificate(struct span object, struct blob *der, struct verdict *why);
+
+/* Whether two objects hold one certificate, however each is wrapped. */
+bool card_auth_same(struct span a, struct span b);

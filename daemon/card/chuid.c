@@ -51,14 +51,14 @@ bool chuid_parse(struct span object, const char *what, struct chuid *out, struct
     return true;
 }
 
-struct blob chuid_signed_bytes(const struct chuid *chuid)
+struct blob chuid_signed_bytes(const struct chuid *chuid, bool with_buffer_length)
 {
     struct blob bytes = blob_new(chuid->elements.len - chuid->signature.len);
     struct tlv element;
 
     bytes.len = 0;
     for (struct span rest = chuid->elements; tlv_take(&rest, &element);) {
-        if (element.tag == TAG_SIGNATURE || element.tag == TAG_BUFFER_LENGTH)
+        if (element.tag == TAG_SIGNATURE || (element.tag == TAG_BUFFER_LENGTH && !with_buffer_length))
             continue;
         memcpy(bytes.data + bytes.len, element.encoded.data, element.encoded.len);
         bytes.len += element.encoded.len;

@@ -15,5 +15,5 @@ struct chuid {
 /* `out` points into `object`. `what` starts the sentence of a refusal: "The unsigned CHUID". */
 bool chuid_parse(struct span object, const char *what, struct chuid *out, struct verdict *why);
 
-/* What the signature covers: every element as encoded, but for itself and the buffer length. */
-struct blob chuid_signed_bytes(const struct chuid *chuid);
+/* What the signature covers: every other element as encoded. Issuers differ on the buffer length. */
+struct blob chuid_signed_bytes(const struct chuid *chuid, bool with_buffer_length);

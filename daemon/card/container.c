@@ -5,12 +5,29 @@
 #include "card/tlv.h"
 
 #define TAG_DISCOVERY 0x7E
+#define PIV_OBJECT_TAGS 0x5FC1 /* and one more byte */
+#define TWIC_OBJECT_TAGS 0xDFC1
+#define WRAPPERS_MAX 2 /* 53 and the object's own tag, in either order */
 
 static const uint8_t closing[] = {TAG_ERROR_DETECTION, 0};
 
+bool container_is_wrapper(uint32_t tag)
+{
+    return tag == TLV_DATA_OBJECT || tag == TAG_DISCOVERY || tag >> 8 == PIV_OBJECT_TAGS
+        || tag >> 8 == TWIC_OBJECT_TAGS;
+}
+
 struct span container_value(struct span object)
 {
-    return tlv_unwrap(tlv_unwrap(object, TLV_DATA_OBJECT), TAG_DISCOVERY);
+    for (int depth = 0; depth < WRAPPERS_MAX; depth++) {
+        struct span rest = object;
+        struct tlv wrapper;
+
+        if (!tlv_take(&rest, &wrapper) || rest.len > 0 || !container_is_wrapper(wrapper.tag))
+            break;
+        object = wrapper.value;
+    }
+    return object;
 }
 
 bool container_is_empty(struct span object)

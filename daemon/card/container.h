@@ -7,7 +7,10 @@
 #define TAG_PROTECTED 0xBC        /* a biometric record, or on a TWIC anything that the TPK enciphers */
 #define TAG_CERTIFICATE_INFO 0x71 /* one byte of flags, even beside an empty certificate */
 
-/* The container as the card stores it: without 53, or for the discovery object without 7E. */
+/* 53, or the tag that an object is asked for by, such as 5FC102, DFC103 or 7E. */
+bool container_is_wrapper(uint32_t tag);
+
+/* The container as the card stores it, without its wrapper. */
 struct span container_value(struct span object);
 
 /* True if the object has no bytes, or none but empty wrappers. */

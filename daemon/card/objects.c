@@ -16,7 +16,20 @@ static const struct {
     [OBJECT_KEY_HISTORY] = {"key_history", "key-history.bin"},
     [OBJECT_CHALLENGE] = {"challenge", "challenge.bin"},
     [OBJECT_RESPONSE] = {"response", "response.bin"},
+    [OBJECT_CARD_AUTH_PIV] = {"card_auth_piv", "card-auth-piv.bin"},
+    [OBJECT_CHALLENGE_PIV] = {"challenge_piv", "challenge-piv.bin"},
+    [OBJECT_RESPONSE_PIV] = {"response_piv", "response-piv.bin"},
 };
+
+struct key_objects card_key_objects(enum card_key key)
+{
+    static const struct key_objects objects[CARD_KEYS] = {
+        [CARD_KEY_MAIN] = {OBJECT_CARD_AUTH, OBJECT_CHALLENGE, OBJECT_RESPONSE},
+        [CARD_KEY_PIV] = {OBJECT_CARD_AUTH_PIV, OBJECT_CHALLENGE_PIV, OBJECT_RESPONSE_PIV},
+    };
+
+    return objects[key];
+}
 
 const char *card_object_member(enum card_object object)
 {

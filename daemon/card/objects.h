@@ -19,8 +19,24 @@ enum card_object {
     OBJECT_KEY_HISTORY,
     OBJECT_CHALLENGE, /* with the next, one GENERAL AUTHENTICATE exchange */
     OBJECT_RESPONSE,
+    OBJECT_CARD_AUTH_PIV, /* these three are of a NEXGEN card's second key */
+    OBJECT_CHALLENGE_PIV,
+    OBJECT_RESPONSE_PIV,
     OBJECT_COUNT,
 };
+
+/* A NEXGEN card has a card authentication key in each of its applications, and the two may differ. */
+enum card_key {
+    CARD_KEY_MAIN, /* the only one of any other card, and at a gate whichever the reader used */
+    CARD_KEY_PIV,
+    CARD_KEYS,
+};
+
+struct key_objects {
+    enum card_object certificate, challenge, response;
+};
+
+struct key_objects card_key_objects(enum card_key key);
 
 /* An object of length 0 is absent. */
 struct card_objects {

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#include "card/chuid.h"
+#include "card/container.h"
+#include "card/security_object.h"
 #include "card/tlv.h"
 
 #define INS_VERIFY 0x20
@@ -15,9 +18,12 @@
 #define TAG_LIST 0x5C
 #define TAG_APPLICATION 0x61
 #define TAG_AUTHENTICATION 0x7C
-#define TAG_DISCOVERY 0x7E
 #define TAG_CHALLENGE 0x81
 #define TAG_RESPONSE 0x82
+
+#define TAG_CHUID 0x5FC102
+#define TAG_UNSIGNED_CHUID 0x5FC104
+#define TAG_TWIC_SECURITY_OBJECT 0xDFC10F
 
 #define PARTIAL_AID_BYTES 9
 #define RID_BYTES 5
@@ -35,20 +41,52 @@ static const struct {
     uint8_t identifier;
 } algorithms[] = {{128, 0x06}, {256, 0x07}, {384, 0x05}, {32, 0x11}, {48, 0x14}};
 
-/* The AID comes whole or, as PIV cards give it, without its first five bytes. */
-static bool read_twic_version(struct span answer, struct selection *out, struct verdict *why)
+static bool ask_for_object(const struct card_link *link, uint32_t tag, struct blob *answer, uint16_t *status,
+                           struct verdict *why)
 {
-    struct span partial = span_of(partial_aids[APPLICATION_TWIC], PARTIAL_AID_BYTES);
+    uint8_t width = tag > UINT8_MAX ? 3 : 1;
+    uint8_t list[2 + 3] = {TAG_LIST, width};
+    const struct apdu get_data = {
+        INS_GET_DATA, 0x3F, 0xFF, span_of(list, 2 + (size_t)width), .wants_data = true, .public_data = true};
+
+    put_number(list + 2, width, tag);
+    return apdu_exchange(link, &get_data, answer, status, why);
+}
+
+/* The AID comes whole or, as PIV cards give it, without its first five bytes. Other templates may follow. */
+static bool read_aid(struct span answer, enum application application, struct selection *out)
+{
+    struct span partial = span_of(partial_aids[application], PARTIAL_AID_BYTES);
     struct span template, aid, start;
 
-    if (tlv_find(answer, TAG_APPLICATION, &template) && tlv_find(template, TAG_AID, &aid)) {
-        if (aid.len < partial.len)
-            span_skip(&partial, RID_BYTES);
-        if (span_take(&aid, partial.len, &start) && span_equal(start, partial)
-            && span_take_byte(&aid, &out->version) && span_take_byte(&aid, &out->sub_version))
-            return true;
-    }
-    return refuse(why, REASON_MALFORMED, "The card's TWIC application does not say which version it is.");
+    if (!tlv_find(answer, TAG_APPLICATION, &template) || !tlv_find(template, TAG_AID, &aid))
+        return false;
+    if (aid.len < partial.len)
+        span_skip(&partial, RID_BYTES);
+    return span_take(&aid, partial.len, &start) && span_equal(start, partial)
+        && span_take_byte(&aid, &out->version) && span_take_byte(&aid, &out->sub_version);
+}
+
+/* The TWIC application shares the signed CHUID's tag with PIV, so it has to give an object of its own. */
+static bool gives_own_object(const struct card_link *link, enum application application, bool *gives,
+                             struct verdict *why)
+{
+    g_auto(blob_t) first = {0}, second = {0};
+    struct security_object security_object;
+    struct verdict ignored;
+    struct chuid chuid;
+    uint16_t status;
+
+    if (!ask_for_object(link, application == APPLICATION_PIV ? TAG_CHUID : TAG_UNSIGNED_CHUID, &first,
+                        &status, why))
+        return false;
+    *gives = chuid_parse(blob_span(first), "The CHUID", &chuid, &ignored);
+    if (*gives || application == APPLICATION_PIV)
+        return true;
+    if (!ask_for_object(link, TAG_TWIC_SECURITY_OBJECT, &second, &status, why))
+        return false;
+    *gives = security_object_parse(blob_span(second), &security_object, &ignored);
+    return true;
 }
 
 bool application_select(const struct card_link *link, enum application application, struct selection *out,
@@ -66,8 +104,10 @@ bool application_select(const struct card_link *link, enum application applicati
     *out = (struct selection){0};
     if (!apdu_exchange(link, &select, &answer, &status, why))
         return false;
-    out->found = status == SW_OK;
-    return !out->found || application == APPLICATION_PIV || read_twic_version(blob_span(answer), out, why);
+    if (status != SW_OK)
+        return true;
+    out->found = out->named = read_aid(blob_span(answer), application, out);
+    return out->named || gives_own_object(link, application, &out->found, why);
 }
 
 /* Older cards answer a tag that they do not know as they would a badly formed command. */
@@ -77,43 +117,28 @@ static bool status_is_absence(uint16_t status)
         || status == SW_WRONG_DATA || status == SW_WRONG_PARAMETERS;
 }
 
-/* A container that was never filled holds nothing, or only elements of length 0. */
-static bool holds_nothing(struct span value)
-{
-    struct tlv element;
-
-    while (tlv_take(&value, &element))
-        if (element.value.len > 0)
-            return false;
-    return value.len == 0;
-}
-
 static bool keep_object(struct span answer, const char *name, struct blob *out, struct verdict *why)
 {
     struct span rest = answer;
-    struct tlv object = {.value = answer, .encoded = answer};
+    struct tlv wrapper;
+    bool wrapped = tlv_take(&rest, &wrapper) && container_is_wrapper(wrapper.tag);
+    struct span object = wrapped ? wrapper.encoded : answer;
 
-    if (!tlv_take_tag(&rest, TLV_DATA_OBJECT, &object) && !tlv_take_tag(&rest, TAG_DISCOVERY, &object)
-        && !tlv_well_formed(answer))
+    if (!wrapped && !tlv_well_formed(answer))
         return refuse(why, REASON_MALFORMED,
                       "The card gave only part of its %s; try again, or try another reader.", name);
-    if (!holds_nothing(object.value))
-        *out = blob_copy(object.encoded);
+    if (!container_is_empty(object))
+        *out = blob_copy(object);
     return true;
 }
 
 bool application_get_data(const struct card_link *link, uint32_t tag, const char *name, struct blob *out,
                           struct verdict *why)
 {
-    uint8_t width = tag > UINT8_MAX ? 3 : 1;
-    uint8_t list[2 + 3] = {TAG_LIST, width};
-    const struct apdu get_data = {
-        INS_GET_DATA, 0x3F, 0xFF, span_of(list, 2 + (size_t)width), .wants_data = true, .public_data = true};
     g_auto(blob_t) answer = {0};
     uint16_t status;
 
-    put_number(list + 2, width, tag);
-    if (!apdu_exchange(link, &get_data, &answer, &status, why))
+    if (!ask_for_object(link, tag, &answer, &status, why))
         return false;
     if (status == SW_OK || status == SW_END_OF_DATA)
         return keep_object(blob_span(answer), name, out, why);

@@ -12,9 +12,12 @@ enum application {
 
 struct selection {
     bool found;
-    uint8_t version, sub_version; /* of the TWIC application */
+    bool named; /* by the answer to SELECT, which then gives the version too */
+    uint8_t version, sub_version;
 };
 
+/* Some cards and middleware say yes to any SELECT, so the application counts as found only if the answer
+ * names it or it gives one of its objects. */
 bool application_select(const struct card_link *link, enum application application, struct selection *out,
                         struct verdict *why);
 

@@ -21,13 +21,7 @@ static enum card_object object_in_file(const char *name)
 
 static bool same_object(enum card_object object, struct span a, struct span b)
 {
-    g_auto(blob_t) first = {0}, second = {0};
-    struct verdict ignored;
-
-    if (object == OBJECT_CARD_AUTH && card_auth_certificate(a, &first, &ignored)
-        && card_auth_certificate(b, &second, &ignored))
-        return span_equal(blob_span(first), blob_span(second));
-    return span_equal(a, b);
+    return object == OBJECT_CARD_AUTH ? card_auth_same(a, b) : span_equal(a, b);
 }
 
 static bool read_object(const char *dir, const char *name, struct card_objects *out, struct verdict *why)

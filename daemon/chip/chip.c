@@ -1,5 +1,6 @@
 #include "chip/chip.h"
 
+#include "card/card_auth.h"
 #include "chip/application.h"
 
 #define TWIC_VERSION 1
@@ -24,6 +25,7 @@ static const struct {
     [OBJECT_DISCOVERY] = {"discovery object", {0x7E, 0x7E}},
     [OBJECT_CCC] = {"capability container", {0, 0x5FC107}},
     [OBJECT_KEY_HISTORY] = {"key history", {0, 0x5FC10C}},
+    [OBJECT_CARD_AUTH_PIV] = {"second certificate", {0, 0x5FC101}},
 };
 
 const char *chip_kind_name(enum chip_kind kind)
@@ -65,13 +67,28 @@ static bool select_again(const struct card_link *link, enum application applicat
                       application == APPLICATION_PIV ? "PIV" : "TWIC"));
 }
 
+/* Kept only if it differs from the TWIC application's. */
+static bool read_second_certificate(const struct card_link *link, struct card_objects *objects,
+                                    struct verdict *why)
+{
+    struct selection piv;
+
+    if (!application_select(link, APPLICATION_PIV, &piv, why)
+        || (piv.found && !read_objects(link, APPLICATION_PIV, LIST(OBJECT_CARD_AUTH_PIV), objects, why)))
+        return false;
+    if (card_auth_same(blob_span(objects->of[OBJECT_CARD_AUTH]),
+                       blob_span(objects->of[OBJECT_CARD_AUTH_PIV])))
+        blob_free(&objects->of[OBJECT_CARD_AUTH_PIV]);
+    return true;
+}
+
 static bool read_twic(const struct card_link *link, struct selection twic, struct chip *chip,
                       struct verdict *why)
 {
     const enum card_object *common =
         LIST(OBJECT_CHUID, OBJECT_UNSIGNED_CHUID, OBJECT_TPK, OBJECT_FINGERPRINTS, OBJECT_SECURITY_OBJECT);
 
-    if (twic.version != TWIC_VERSION)
+    if (twic.named && twic.version != TWIC_VERSION)
         return refuse(why, REASON_UNSUPPORTED_CARD,
                       "This TWIC is of version %u and twicctl reads version %d; look for a newer twicctl.",
                       twic.version, TWIC_VERSION);
@@ -84,7 +101,8 @@ static bool read_twic(const struct card_link *link, struct selection twic, struc
     if (twic.sub_version == NEXGEN_SUB_VERSION || chip->objects.of[OBJECT_CARD_AUTH].len > 0) {
         chip->kind = CHIP_NEXGEN;
         return read_objects(link, APPLICATION_TWIC, LIST(OBJECT_FACE, OBJECT_PRINTED, OBJECT_DISCOVERY),
-                            &chip->objects, why);
+                            &chip->objects, why)
+            && read_second_certificate(link, &chip->objects, why);
     }
     chip->kind = CHIP_LEGACY;
     return select_again(link, APPLICATION_PIV, why)
@@ -135,10 +153,13 @@ bool chip_read_with_pin(const struct card_link *link, struct span pin, struct ch
                         &chip->piv_name, why);
 }
 
-bool chip_answer(const struct card_link *link, struct span challenge, struct chip *chip, struct verdict *why)
+bool chip_answer(const struct card_link *link, enum card_key key, struct span challenge, struct chip *chip,
+                 struct verdict *why)
 {
+    bool in_twic = chip->kind == CHIP_NEXGEN && key == CARD_KEY_MAIN;
+
     if (link->progress != NULL)
         link->progress("Challenging the card. Leave it where it is.");
-    return select_again(link, chip->kind == CHIP_NEXGEN ? APPLICATION_TWIC : APPLICATION_PIV, why)
-        && application_authenticate(link, challenge, &chip->objects.of[OBJECT_RESPONSE], why);
+    return select_again(link, in_twic ? APPLICATION_TWIC : APPLICATION_PIV, why)
+        && application_authenticate(link, challenge, &chip->objects.of[card_key_objects(key).response], why);
 }

@@ -26,8 +26,9 @@ bool chip_pin_tries(const struct card_link *link, unsigned *tries, struct verdic
 bool chip_read_with_pin(const struct card_link *link, struct span pin, struct chip *chip,
                         struct verdict *why);
 
-/* Sets the response among the chip's objects. */
-bool chip_answer(const struct card_link *link, struct span challenge, struct chip *chip, struct verdict *why);
+/* Sets that key's response among the chip's objects. */
+bool chip_answer(const struct card_link *link, enum card_key key, struct span challenge, struct chip *chip,
+                 struct verdict *why);
 
 const char *chip_kind_name(enum chip_kind kind); /* "Legacy TWIC" */
 

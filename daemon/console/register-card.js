@@ -7,8 +7,8 @@ import { choices, field, filledIn, makeForm, scanField } from './forms.js';
 import { badge, button, errorNotice, notice, panel, twoLines, warningsOf } from './widgets.js';
 
 const OBJECT_FILE = new RegExp(
-    '^(chuid|unsigned-chuid|card-auth|tpk|fingerprints|face|printed|security-object' +
-        '|discovery|ccc|key-history|challenge|response)\\.bin$|^(card-auth)\\.der$',
+    '^(chuid|unsigned-chuid|tpk|fingerprints|face|printed|security-object|discovery|ccc|key-history' +
+        '|card-auth(?:-piv)?|challenge(?:-piv)?|response(?:-piv)?)\\.bin$|^(card-auth)\\.der$',
 );
 
 const CHECKS = [
@@ -18,6 +18,8 @@ const CHECKS = [
     ['fingerprints', 'Fingerprints'],
     ['face', 'Picture'],
     ['security_object', 'Security object'],
+    ['card_auth_piv', 'Second certificate (PIV)'],
+    ['challenge_piv', 'Answer with the second key'],
 ];
 
 /** @param {File[]} files @returns {Promise<Values>} */
@@ -31,7 +33,7 @@ async function readObjects(files) {
         if (seen.has(match[0]))
             throw new Error('That holds more than one card. Choose the folder of a single card.');
         seen.add(match[0]);
-        objects[(match[1] || match[2]).replace('-', '_')] = await fileBase64(file);
+        objects[(match[1] || match[2]).replace(/-/g, '_')] = await fileBase64(file);
     }
     if (!objects.chuid)
         throw new Error('There is no chuid.bin here. Choose a folder that “twicctl card read” made.');
@@ -45,7 +47,7 @@ function checkList(checks) {
         h(
             'ul',
             'rows',
-            CHECKS.map(([key, label]) => {
+            CHECKS.filter(([key]) => key in checks).map(([key, label]) => {
                 const { reason, message } = checks[key];
                 const failed = reason !== 'ok' && reason !== 'absent';
                 return h(

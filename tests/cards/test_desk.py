@@ -153,6 +153,31 @@ def test_other_keys_versions_and_protocols(desk, pki, kind, key, options):
     assert desk.checks(pki)["challenge"] == "ok"
 
 
+@pytest.mark.parametrize("kind, name", [("nexgen", "NEXGEN TWIC"), ("legacy", "Legacy TWIC"),
+                                        ("piv", "PIV card")])
+@pytest.mark.parametrize("options", [
+    {"select_data": lambda template: template + tlv(0x7F66, tlv(0x02, b"\x08\x00"), tlv(0x02, b"\x08\x00"))},
+    {"select_missing": 0x9000},
+    {"select_missing": 0x9000, "select_data": lambda template: b""},
+], ids=["limits", "finds-anything", "says-nothing"])
+def test_an_application_counts_if_it_is_named_or_gives_its_objects(desk, pki, kind, name, options):
+    card = pki.issue(kind, own_tags=True)
+    desk.insert(card, **options)
+    assert desk.read("--json").json["kind"] == name
+    assert desk.saved()["chuid"] == card.objects()["chuid"] and "card_auth" in desk.saved()
+
+
+def test_both_keys_of_a_nexgen_card_are_read_and_challenged(desk, pki):
+    card = pki.issue(two_keys=True)
+    chip = desk.insert(card, piv_respond=lambda challenge: b"")
+    assert "challenge_failed" in desk.refusal()
+    chip.piv_respond = card.piv_side.respond
+    desk.read()
+    assert desk.saved()["card_auth_piv"] == card.piv_side.card_auth != card.card_auth
+    checks = desk.checks(pki)
+    assert checks["challenge"] == checks["challenge_piv"] == "ok"
+
+
 def test_le_is_always_sent_and_a_chain_is_repeated_whole(desk, pki):
     def wrong_le_once(command):
         if command[:2] != bytes([0, AUTHENTICATE]) or command[-1] != 0:
@@ -261,8 +286,9 @@ def test_no_service_and_no_reader(desk):
         assert "No card reader is connected" in desk.refusal()
 
 
-def test_a_bank_card(desk):
-    desk.slot.insert(Chip())
+@pytest.mark.parametrize("select_missing", [0x6A82, 0x9000])
+def test_a_bank_card(desk, select_missing):
+    desk.slot.insert(Chip(select_missing=select_missing))
     assert desk.refusal() == "unsupported_card: The card in the reader is not a TWIC or a PIV card."
 
 

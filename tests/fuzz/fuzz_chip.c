@@ -49,7 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct verdict why = {0};
     bool ok = chip_read(&link, &chip, &why)
         && (chip.kind == CHIP_NEXGEN || chip_read_with_pin(&link, span_of_string("123456"), &chip, &why))
-        && chip_answer(&link, span_of(challenge, sizeof challenge), &chip, &why);
+        && chip_answer(&link, CARD_KEY_MAIN, span_of(challenge, sizeof challenge), &chip, &why);
 
     if (ok ? chip.objects.of[OBJECT_CHUID].len == 0 || chip.objects.of[OBJECT_RESPONSE].len == 0
            : why.message[0] == '\0')

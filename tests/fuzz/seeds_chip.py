@@ -20,7 +20,9 @@ def twic(aid: bytes, sub_version: int) -> list[bytes]:
 def seeds() -> Iterator[tuple[str, bytes]]:
     legacy_rest = PIV + OBJECT + PIN + OBJECT * 4 + PIV + CHALLENGE
     for answers in (
-        twic(TWIC_AID, 3) + IN_PIECES + OBJECT * 7 + [tlv(0x7E, tlv(0x4F, b"x")) + OK] + twic(TWIC_AID, 3)
+        twic(TWIC_AID, 3) + IN_PIECES + OBJECT * 7 + [tlv(0x7E, tlv(0x4F, b"x")) + OK] + PIV + OBJECT
+        + twic(TWIC_AID, 3) + CHALLENGE,
+        [OK, ABSENT, tlv(0xDFC10F, tlv(0xBA), tlv(0xBB)) + OK] + OBJECT * 9 + [OK, ABSENT] + twic(TWIC_AID, 3)
         + CHALLENGE,
         twic(TWIC_AID, 1) + OBJECT * 2 + [DENIED, tlv(0x53) + OK] + OBJECT + legacy_rest,
         twic(TWIC_AID[5:], 2) + OBJECT * 5 + [ABSENT] + legacy_rest,

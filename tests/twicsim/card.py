@@ -34,6 +34,12 @@ MEMBERS = {
     "piv": ("chuid", "card_auth", "fingerprints", "face", "printed", "security_object"),
 }
 
+TWIC_TAGS = {"chuid": 0x5FC102, "unsigned_chuid": 0x5FC104, "card_auth": 0x5FC101, "tpk": 0xDFC101,
+             "fingerprints": 0xDFC103, "face": 0xDFC108, "printed": 0xDFC109, "security_object": 0xDFC10F}
+PIV_TAGS = {"chuid": 0x5FC102, "card_auth": 0x5FC101, "fingerprints": 0x5FC103, "face": 0x5FC108,
+            "printed": 0x5FC109, "security_object": 0x5FC106, "discovery": 0x7E, "ccc": 0x5FC107,
+            "key_history": 0x5FC10C}
+
 
 def container(*elements: bytes) -> bytes:
     return tlv(0x53, *elements)
@@ -70,8 +76,13 @@ class Card:
     key: str = "rsa2048"  # or rsa3072, p256, p384
     fingers: str = "usable"  # or unusable, none (Appendix F's two exceptions), absent (no object)
     picture: str = "jp2"  # or jpeg, absent
-    sort_attributes: bool = True
+    sort_attributes: bool = True  # if not, they are signed as they stand, as on some Legacy cards
+    attributes: tuple[str, str] | None = None  # how they are stored and signed: two of pki.ATTRIBUTE_FORMS
+    buffer_length: str = "absent"  # or unsigned, signed: the CHUID's element EE
     gzip_certificate: bool = False
+    certificate_info: int | None = None  # by default 1 for gzip, else 0
+    own_tags: bool = False  # objects() wraps each in its own tag, in place of 53
+    two_keys: bool = False  # a NEXGEN card's PIV application has another key than its TWIC application
     biometric_signer: pki.Signer | None = field(default=None, repr=False)  # brings its own certificate
 
     @property
@@ -106,6 +117,16 @@ class Card:
         other.private_key = Key(self.key)
         return other
 
+    @cached_property
+    def piv_side(self) -> "Card":
+        """The card as a reader of its PIV application challenges it."""
+        if not self.two_keys:
+            return self
+        other = self.clone()
+        other.two_keys = False
+        del other.certificate, other.card_auth
+        return other
+
     # Its objects, each in its 53 wrapper; empty if absent
 
     @cached_property
@@ -115,8 +136,10 @@ class Card:
     @cached_property
     def chuid(self) -> bytes:
         signed = self._chuid_elements()
-        signature = self._sign(self.signer, CHUID_CONTENT, signed + CLOSING, with_certificate=True)
-        return container(signed, tlv(0x3E, signature), CLOSING)
+        length = b"" if self.buffer_length == "absent" else tlv(0xEE, b"\x05\x80")
+        content = (length if self.buffer_length == "signed" else b"") + signed + CLOSING
+        signature = self._sign(self.signer, CHUID_CONTENT, content, with_certificate=True)
+        return container(length, signed, tlv(0x3E, signature), CLOSING)
 
     @cached_property
     def certificate(self) -> pki.Certificate:
@@ -125,7 +148,8 @@ class Card:
     @cached_property
     def card_auth(self) -> bytes:
         der = gzip.compress(self.certificate.der) if self.gzip_certificate else self.certificate.der
-        return container(tlv(0x70, der), tlv(0x71, bytes([self.gzip_certificate])), CLOSING)
+        info = self.gzip_certificate if self.certificate_info is None else self.certificate_info
+        return container(tlv(0x70, der), tlv(0x71, bytes([info])), CLOSING)
 
     @cached_property
     def tpk_object(self) -> bytes:
@@ -171,11 +195,16 @@ class Card:
         """By their names in the API. `with_pin` adds a Legacy card's face and printed information."""
         members = MEMBERS["nexgen" if with_pin and self.kind == "legacy" else self.kind]
         every = {member: getattr(self, "tpk_object" if member == "tpk" else member) for member in members}
-        return {member: value for member, value in every.items() if value}
+        tags = PIV_TAGS if self.kind == "piv" else TWIC_TAGS
+        return {member: tlv(tags[member], unwrap(value)) if self.own_tags else value
+                for member, value in every.items() if value}
 
     def exchange(self) -> dict[str, bytes]:
+        """A recorded challenge; with two keys, the second certificate and its challenge too."""
         challenge = self.private_key.challenge()
-        return {"challenge": challenge, "response": self.respond(challenge)}
+        second = {"card_auth": self.piv_side.card_auth, **self.piv_side.exchange()} if self.two_keys else {}
+        return {"challenge": challenge, "response": self.respond(challenge),
+                **{f"{member}_piv": value for member, value in second.items()}}
 
     def write(self, folder: Path | str, *, without: tuple[str, ...] = (), with_pin: bool = False) -> Path:
         """A card folder with a recorded challenge. `without` names members, such as "tpk"."""
@@ -255,8 +284,9 @@ class Card:
         return container(tlv(0xBA, mapping), tlv(0xBB, signature), CLOSING)
 
     def _sign(self, signer: pki.Signer, content_type: str, content: bytes, **options: Any) -> bytes:
-        return signer.sign(content_type, content, digest=self.digest, sort_attributes=self.sort_attributes,
-                           **options)
+        stored_as, signed_as = self.attributes or ("der" if self.sort_attributes else "unsorted", "")
+        return signer.sign(content_type, content, digest=self.digest, stored_as=stored_as,
+                           signed_as=signed_as, **options)
 
     def _fascn_oid(self) -> str:
         return pki.PIV_FASCN if self.kind == "piv" else pki.TWIC_FASCN

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from . import biometrics
-from .card import Card
+from .card import PIV_TAGS, TWIC_TAGS, Card
 from .encoding import elements, fields, tlv, unwrap
 
 TWIC_AID = bytes.fromhex("A00000036720000001")
@@ -16,11 +16,6 @@ ATR_SINCE_2011 = bytes.fromhex("3BDB960081B1FE451F8380F9A0000003080000100098")
 ATR_CONTACTLESS = bytes.fromhex("3B80800101")
 ATR_T0 = bytes.fromhex("3B00")
 
-TWIC_TAGS = {"chuid": 0x5FC102, "unsigned_chuid": 0x5FC104, "card_auth": 0x5FC101, "tpk": 0xDFC101,
-             "fingerprints": 0xDFC103, "face": 0xDFC108, "printed": 0xDFC109, "security_object": 0xDFC10F}
-PIV_TAGS = {"chuid": 0x5FC102, "card_auth": 0x5FC101, "fingerprints": 0x5FC103, "face": 0x5FC108,
-            "printed": 0x5FC109, "security_object": 0x5FC106, "discovery": 0x7E, "ccc": 0x5FC107,
-            "key_history": 0x5FC10C}
 BEHIND_PIN = {0x5FC103, 0x5FC108, 0x5FC109}
 CONTACT_ONLY = BEHIND_PIN | {0xDFC101, 0x5FC106, 0x5FC107, 0x5FC10C}
 ALGORITHMS = {0x06: 128, 0x07: 256, 0x05: 384, 0x11: 32, 0x14: 48}
@@ -41,7 +36,10 @@ class Chip:
     twic: dict[int, bytes] | None = None
     piv: dict[int, bytes] | None = None
     respond: Callable[[bytes], bytes] | None = None
+    piv_respond: Callable[[bytes], bytes] | None = None  # where the PIV application has its own key
     version: tuple[int, int] = (1, 3)
+    select_data: Callable[[bytes], bytes] = lambda template: template  # what a SELECT that finds gives
+    select_missing: int = NOT_FOUND  # the status of one that does not
     before_2011: bool = False
     contactless: bool = False
     t0: bool = False  # the older protocol, in which data always takes a GET RESPONSE
@@ -109,8 +107,9 @@ class Chip:
             if p1 == 4 and objects is not None and len(aid) >= 5 and whole.startswith(aid):
                 self.pin_verified &= self.selected is objects
                 self.selected = objects
-                return tlv(0x61, tlv(0x4F, whole[skipped:]), tlv(0x79, tlv(0x4F, whole[:5]))), OK
-        return b"", NOT_FOUND
+                template = tlv(0x61, tlv(0x4F, whole[skipped:]), tlv(0x79, tlv(0x4F, whole[:5])))
+                return self.select_data(template), OK
+        return b"", self.select_missing
 
     def _get_data(self, p1: int, p2: int, data: bytes) -> Answer:
         if (p1, p2) != (0x3F, 0xFF) or self.selected is None:
@@ -143,7 +142,8 @@ class Chip:
         asked = fields(template)
         if tag != 0x7C or asked.get(0x82) != b"" or len(asked.get(0x81, b"")) != ALGORITHMS.get(algorithm):
             return b"", WRONG_DATA
-        return tlv(0x7C, tlv(0x82, self._signed.setdefault(data, self.respond(asked[0x81])))), OK
+        respond = self.piv_respond if self.piv_respond and self.selected is self.piv else self.respond
+        return tlv(0x7C, tlv(0x82, self._signed.setdefault(data, respond(asked[0x81])))), OK
 
 
 def _piv_application(card: Card) -> dict[str, bytes]:
@@ -157,13 +157,15 @@ def _piv_application(card: Card) -> dict[str, bytes]:
         objects |= {"face": card.face, "printed": card.printed}
         covered |= {0x6030: card.face, 0x3001: card.printed}
     security_object = card.secure({place: unwrap(value) for place, value in covered.items()})
-    return objects | {"card_auth": card.card_auth, "security_object": security_object}
+    return objects | {"card_auth": card.piv_side.card_auth, "security_object": security_object}
 
 
 def chip_of(card: Card, **options: Any) -> Chip:
     """`options` are any of Chip's fields."""
     chip = Chip(piv={PIV_TAGS[name]: value for name, value in _piv_application(card).items() if value},
                 respond=card.respond, version=(1, 1) if card.kind == "legacy" else (1, 3))
+    if card.two_keys:
+        chip.piv_respond = card.piv_side.respond
     if card.kind != "piv":
         chip.twic = {TWIC_TAGS[name]: value for name, value in card.objects().items()
                      if name != "card_auth" or card.kind == "nexgen"}

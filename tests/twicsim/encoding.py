@@ -17,6 +17,12 @@ def tlv(tag: int, *parts: bytes) -> bytes:
     return b"".join((tag.to_bytes((tag.bit_length() + 7) // 8, "big"), coded, *parts))
 
 
+def long_tlv(tag: int, *parts: bytes) -> bytes:
+    """With three bytes of length, as BER allows and DER does not."""
+    value = b"".join(parts)
+    return bytes([tag, 0x83]) + len(value).to_bytes(3, "big") + value
+
+
 def elements(data: bytes) -> Iterator[tuple[int, bytes, bytes]]:
     """The tag, value and whole encoding of each element. Tags are one byte long."""
     at = 0

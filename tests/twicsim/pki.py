@@ -4,11 +4,11 @@ import base64
 import hashlib
 import secrets
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone
 
-from .encoding import TRUE, bits, integer, moment, octets, oid, sequence, set_of, tlv
+from .encoding import TRUE, bits, elements, integer, long_tlv, moment, octets, oid, sequence, set_of, tlv
 from .keys import Key, digest_algorithm
 
 TWIC_FASCN = "1.3.6.1.4.1.29138.6.6"
@@ -23,6 +23,16 @@ SIGNED_DATA = "1.2.840.113549.1.7.2"
 DIGITAL_SIGNATURE = b"\x03\x02\x07\x80"
 CERTIFICATE_AND_CRL_SIGNING = b"\x03\x02\x01\x06"
 YEAR = timedelta(days=365)
+
+# Ways to encode a signature's attributes, given its tag and the attributes in DER's order.
+ATTRIBUTE_FORMS: dict[str, Callable[[int, list[bytes]], bytes]] = {
+    "der": lambda tag, every: tlv(tag, *every),
+    "unsorted": lambda tag, every: tlv(tag, *reversed(every)),
+    "long": lambda tag, every: long_tlv(tag, *every),
+    "long_unsorted": lambda tag, every: long_tlv(tag, *reversed(every)),
+    "long_inside": lambda tag, every: tlv(tag, *(long_tlv(0x30, next(elements(each))[1]) for each in every)),
+    "indefinite": lambda tag, every: bytes([tag, 0x80]) + b"".join(every) + b"\0\0",
+}
 
 
 def extension(identifier: str, value: bytes, critical: bool = False) -> bytes:
@@ -173,18 +183,18 @@ class Signer:
 
     def sign(self, content_type: str, content: bytes, *, digest: str = "sha256", detached: bool = True,
              with_certificate: bool = False, attributes: Iterable[tuple[str, bytes]] = (),
-             sort_attributes: bool = True) -> bytes:
-        """CMS SignedData. Unsorted attributes are signed as they stand, as on some Legacy cards."""
+             stored_as: str = "der", signed_as: str = "") -> bytes:
+        """CMS SignedData. The attributes take forms in ATTRIBUTE_FORMS, by default the same one."""
         own = self.certificate
         every = [("1.2.840.113549.1.9.3", oid(content_type)),
                  ("1.2.840.113549.1.9.4", octets(hashlib.new(digest, content).digest())),
                  ("2.16.840.1.101.3.6.5", _name(own.name)), *attributes]
-        signed = sorted((sequence(oid(kind), set_of(value)) for kind, value in every),
-                        reverse=not sort_attributes)
+        in_order = sorted(sequence(oid(kind), set_of(value)) for kind, value in every)
+        signed = ATTRIBUTE_FORMS[signed_as or stored_as](0x31, in_order)
         signer = sequence(integer(1), sequence(_name(own.issuer.name), integer(own.serial)),
-                          digest_algorithm(digest), tlv(0xA0, *signed),
+                          digest_algorithm(digest), ATTRIBUTE_FORMS[stored_as](0xA0, in_order),
                           own.key.algorithm(digest, in_cms=True),
-                          octets(own.key.sign(tlv(0x31, *signed), digest)))
+                          octets(own.key.sign(signed, digest)))
         carried = sequence(oid(content_type), b"" if detached else tlv(0xA0, octets(content)))
         data = sequence(integer(3), set_of(digest_algorithm(digest)), carried,
                         tlv(0xA0, own.der) if with_certificate else b"", set_of(signer))

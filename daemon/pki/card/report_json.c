@@ -9,7 +9,7 @@ static const char *card_check_message(const struct card_report *report, enum car
         return "It was not read from the card.";
     if (!verdict_ok(&result->verdict))
         return result->verdict.message;
-    if (check == CHECK_CHALLENGE)
+    if (check == CHECK_CHALLENGE || check == CHECK_CHALLENGE_PIV)
         return "The response was made with the certificate's key.";
     if (check == CHECK_SECURITY_OBJECT && !result->authentic)
         return "It is genuine, but covers nothing read that names this card, so it vouches for nothing.";
@@ -25,6 +25,9 @@ json_t *card_report_checks_json(const struct card_report *report)
     for (enum card_check check = 0; check < CHECK_COUNT; check++) {
         const struct check_result *result = &report->checks[check];
 
+        /* Most cards have no second key to miss. */
+        if (check >= CHECK_CARD_AUTH_PIV && !result->present)
+            continue;
         json_object_set_new(checks, card_check_member(check),
                             json_pack("{s:s, s:s}", "reason",
                                       result->present ? reason_word(result->verdict.reason) : "absent",

@@ -3,9 +3,14 @@
 #include "pki/card/signed_data.h"
 
 #include <openssl/asn1t.h>
+#include <string.h>
 
 #include "card/der.h"
 #include "card/tlv.h"
+
+#define TAG_SIGNED_ATTRIBUTES 0xA0
+#define INDEFINITE_LENGTH 0x80
+#define END_OF_CONTENTS_BYTES 2
 
 typedef struct {
     ASN1_TYPE *issuer;
@@ -17,7 +22,7 @@ typedef struct {
     issuer_and_serial *by_name; /* one of these two */
     ASN1_OCTET_STRING *by_key;
     X509_ALGOR *digest_algorithm;
-    STACK_OF(ASN1_TYPE) * signed_attributes;
+    ASN1_TYPE *signed_attributes; /* whole, with its tag and length */
     X509_ALGOR *signature_algorithm;
     ASN1_OCTET_STRING *signature;
     STACK_OF(ASN1_TYPE) * unsigned_attributes;
@@ -52,7 +57,7 @@ ASN1_SEQUENCE(signer_info) = {
     ASN1_OPT(signer_info, by_name, issuer_and_serial),
     ASN1_IMP_OPT(signer_info, by_key, ASN1_OCTET_STRING, 0),
     ASN1_SIMPLE(signer_info, digest_algorithm, X509_ALGOR),
-    ASN1_IMP_SEQUENCE_OF(signer_info, signed_attributes, ASN1_ANY, 0),
+    ASN1_SIMPLE(signer_info, signed_attributes, ASN1_ANY),
     ASN1_SIMPLE(signer_info, signature_algorithm, X509_ALGOR),
     ASN1_SIMPLE(signer_info, signature, ASN1_OCTET_STRING),
     ASN1_IMP_SEQUENCE_OF_OPT(signer_info, unsigned_attributes, ASN1_ANY, 1),
@@ -76,6 +81,10 @@ ASN1_SEQUENCE(content_info) = {
     ASN1_SIMPLE(content_info, type, ASN1_OBJECT),
     ASN1_EXP(content_info, content, signed_content, 0),
 } static_ASN1_SEQUENCE_END(content_info)
+
+ASN1_ITEM_TEMPLATE(attribute_set) =
+    ASN1_EX_TEMPLATE_TYPE(ASN1_TFLG_SET_OF, 0, attribute_set, X509_ATTRIBUTE)
+static_ASN1_ITEM_TEMPLATE_END(attribute_set)
 
 static const signer_info *signer_of(const struct signed_data *data)
 // clang-format on
@@ -155,12 +164,11 @@ struct required_attributes {
     struct span content_type;
 };
 
-static bool read_attribute(struct span encoded, struct signed_data *data,
-                           struct required_attributes *required)
+static bool take_attribute(struct span *list, struct signed_data *data, struct required_attributes *required)
 {
     struct tlv attribute, oid, values;
 
-    if (!tlv_take_tag(&encoded, DER_SEQUENCE, &attribute) || !tlv_take_tag(&attribute.value, DER_OID, &oid)
+    if (!tlv_take_tag(list, DER_SEQUENCE, &attribute) || !tlv_take_tag(&attribute.value, DER_OID, &oid)
         || !tlv_take_tag(&attribute.value, DER_SET, &values))
         return false;
     g_autoptr(ASN1_OBJECT) type = d2i_ASN1_OBJECT(NULL, &oid.encoded.data, (long)oid.encoded.len);
@@ -180,34 +188,33 @@ static bool read_attribute(struct span encoded, struct signed_data *data,
     return type != NULL;
 }
 
+/* OpenSSL has checked that the length fits. */
+static struct span attribute_list(const struct signed_data *data)
+{
+    struct span set = blob_span(data->attributes);
+
+    if (set.data[1] == INDEFINITE_LENGTH)
+        return span_of(set.data + 2, set.len - 2 - END_OF_CONTENTS_BYTES);
+    return tlv_unwrap(set, DER_SET);
+}
+
 static bool read_attributes(struct signed_data *data)
 {
-    const STACK_OF(ASN1_TYPE) *attributes = signer_of(data)->signed_attributes;
+    const ASN1_TYPE *any = signer_of(data)->signed_attributes;
     const ASN1_OBJECT *type = data->parsed->content->enclosed->type;
+    struct span stored = any->type == V_ASN1_OTHER ? asn1_span(any->value.asn1_string) : span_of(NULL, 0);
     struct required_attributes required = {0};
 
-    for (int i = 0; i < sk_ASN1_TYPE_num(attributes); i++) {
-        if (!read_attribute(sequence_bytes(sk_ASN1_TYPE_value(attributes, i)), data, &required))
+    if (stored.len < 2 + END_OF_CONTENTS_BYTES || stored.data[0] != TAG_SIGNED_ATTRIBUTES)
+        return false;
+    data->attributes = blob_copy(stored);
+    data->attributes.data[0] = DER_SET;
+    for (struct span list = attribute_list(data); list.len > 0;) {
+        if (!take_attribute(&list, data, &required))
             return false;
     }
     return required.content_types == 1 && required.digests == 1
         && span_equal(required.content_type, span_of(OBJ_get0_data(type), OBJ_length(type)));
-}
-
-/* In the order in which they stand, since some Legacy TWICs did not sort them before signing. */
-static bool digest_attributes(struct signed_data *data)
-{
-    const STACK_OF(ASN1_TYPE) *attributes = signer_of(data)->signed_attributes;
-    g_autoptr(GByteArray) set = g_byte_array_new();
-    uint8_t header[TLV_HEADER_MAX];
-
-    for (int i = 0; i < sk_ASN1_TYPE_num(attributes); i++) {
-        struct span attribute = sequence_bytes(sk_ASN1_TYPE_value(attributes, i));
-
-        g_byte_array_append(set, attribute.data, (guint)attribute.len);
-    }
-    g_byte_array_prepend(set, header, (guint)tlv_put_header(header, DER_SET, set->len));
-    return digest_compute(data->scheme.digest, span_of(set->data, set->len), &data->attributes_digest);
 }
 
 static void read_algorithms(struct signed_data *data)
@@ -220,8 +227,6 @@ static void read_algorithms(struct signed_data *data)
     if (data->scheme.key != NID_rsassaPss)
         data->scheme.digest = data->content_digest;
     data->weaknesses |= weakness_of_digest(data->content_digest) | weakness_of_digest(data->scheme.digest);
-    if (!digest_attributes(data))
-        data->weaknesses |= WEAK_DIGEST;
 }
 
 bool signed_data_parse(struct span ber, enum oid content_type, const char *what, struct signed_data *out,
@@ -255,6 +260,7 @@ void signed_data_free(struct signed_data *data)
 {
     ASN1_item_free((ASN1_VALUE *)data->parsed, ASN1_ITEM_rptr(content_info));
     data->parsed = NULL;
+    blob_free(&data->attributes);
 }
 
 bool signed_data_covers(const struct signed_data *data, struct span content)
@@ -287,8 +293,50 @@ bool signed_data_names_signer(const struct signed_data *data, const struct certi
     return key != NULL && ASN1_OCTET_STRING_cmp(signer->by_key, key) == 0;
 }
 
+static struct blob attributes_with_shortest_length(const struct signed_data *data)
+{
+    struct span list = attribute_list(data);
+    uint8_t header[TLV_HEADER_MAX];
+    size_t header_len = tlv_put_header(header, DER_SET, (uint32_t)list.len);
+    struct blob set = blob_new(header_len + list.len);
+
+    memcpy(mempcpy(set.data, header, header_len), list.data, list.len);
+    return set;
+}
+
+/* Empty if OpenSSL cannot read them. */
+static struct blob attributes_in_der(const struct signed_data *data)
+{
+    const uint8_t *at = data->attributes.data;
+    ASN1_VALUE *set = ASN1_item_d2i(NULL, &at, (long)data->attributes.len, ASN1_ITEM_rptr(attribute_set));
+    uint8_t *der = NULL;
+    int len = set != NULL ? ASN1_item_i2d(set, &der, ASN1_ITEM_rptr(attribute_set)) : 0;
+    struct blob copy = blob_copy(span_of(der, (size_t)MAX(len, 0)));
+
+    OPENSSL_free(der);
+    ASN1_item_free(set, ASN1_ITEM_rptr(attribute_set));
+    return copy;
+}
+
+static bool signs(const struct signed_data *data, EVP_PKEY *key, struct blob attributes)
+{
+    struct digest digest;
+
+    return attributes.len > 0 && digest_compute(data->scheme.digest, blob_span(attributes), &digest)
+        && signature_verify(&data->scheme, key, &digest, asn1_span(signer_of(data)->signature));
+}
+
+/* RFC 5652 has the attributes signed in DER, however they are stored. Some issuers, those of Legacy TWICs
+ * among them, signed them as they stand. Each of these encodings says the same. */
 bool signed_data_signed_by(const struct signed_data *data, const struct certificate *certificate)
 {
-    return signature_verify(&data->scheme, X509_get0_pubkey(certificate->x509), &data->attributes_digest,
-                            asn1_span(signer_of(data)->signature));
+    EVP_PKEY *key = X509_get0_pubkey(certificate->x509);
+    struct span stored = blob_span(data->attributes);
+
+    if (signs(data, key, data->attributes))
+        return true;
+
+    g_auto(blob_t) der = attributes_in_der(data), shortest = attributes_with_shortest_length(data);
+    return (!span_equal(blob_span(der), stored) && signs(data, key, der))
+        || (!span_equal(blob_span(shortest), stored) && signs(data, key, shortest));
 }

@@ -17,7 +17,7 @@ struct signed_data {
     int content_digest;
     struct span claimed_digest;
     struct signature_scheme scheme;
-    struct digest attributes_digest;
+    struct blob attributes; /* as they arrived, but tagged as a SET */
 };
 
 /* The caller frees `out` whatever the result. `what` starts the sentence of a refusal. */

@@ -24,12 +24,23 @@ static const struct {
     [OBJECT_KEY_HISTORY] = {"The key history object", "the key history object"},
     [OBJECT_CHALLENGE] = {"The challenge", "the challenge"},
     [OBJECT_RESPONSE] = {"The response", "the response"},
+    [OBJECT_CARD_AUTH_PIV] = {"The PIV application's certificate", "the PIV application's certificate"},
+    [OBJECT_CHALLENGE_PIV] = {"The second challenge", "the second challenge"},
+    [OBJECT_RESPONSE_PIV] = {"The second response", "the second response"},
 };
 
-static const enum card_object checked_object[CHECK_COUNT] = {
-    [CHECK_CHUID] = OBJECT_CHUID,         [CHECK_CARD_AUTH] = OBJECT_CARD_AUTH,
-    [CHECK_CHALLENGE] = OBJECT_CHALLENGE, [CHECK_FINGERPRINTS] = OBJECT_FINGERPRINTS,
-    [CHECK_FACE] = OBJECT_FACE,           [CHECK_SECURITY_OBJECT] = OBJECT_SECURITY_OBJECT,
+static const struct {
+    enum card_object object;
+    const char *title;
+} check_kinds[CHECK_COUNT] = {
+    [CHECK_CHUID] = {OBJECT_CHUID, "CHUID"},
+    [CHECK_CARD_AUTH] = {OBJECT_CARD_AUTH, "Certificate"},
+    [CHECK_CHALLENGE] = {OBJECT_CHALLENGE, "Challenge"},
+    [CHECK_FINGERPRINTS] = {OBJECT_FINGERPRINTS, "Fingerprints"},
+    [CHECK_FACE] = {OBJECT_FACE, "Face"},
+    [CHECK_SECURITY_OBJECT] = {OBJECT_SECURITY_OBJECT, "Security object"},
+    [CHECK_CARD_AUTH_PIV] = {OBJECT_CARD_AUTH_PIV, "PIV certificate"},
+    [CHECK_CHALLENGE_PIV] = {OBJECT_CHALLENGE_PIV, "PIV challenge"},
 };
 
 /* The card that the objects must all name: that of the first one to be bound. */
@@ -51,7 +62,12 @@ const char *object_name(enum card_object object)
 
 const char *card_check_member(enum card_check check)
 {
-    return card_object_member(checked_object[check]);
+    return card_object_member(check_kinds[check].object);
+}
+
+const char *card_check_title(enum card_check check)
+{
+    return check_kinds[check].title;
 }
 
 static void admit_objects(struct examination *exam, const struct card_objects *objects)
@@ -60,8 +76,8 @@ static void admit_objects(struct examination *exam, const struct card_objects *o
 
     for (enum card_object object = 0; object < OBJECT_COUNT; object++) {
         struct span bytes = blob_span(objects->of[object]);
-        bool raw = object == OBJECT_CHALLENGE || object == OBJECT_RESPONSE
-            || (object == OBJECT_TPK && bytes.len == TPK_BYTES);
+        bool raw = object == OBJECT_CHALLENGE || object == OBJECT_RESPONSE || object == OBJECT_CHALLENGE_PIV
+            || object == OBJECT_RESPONSE_PIV || (object == OBJECT_TPK && bytes.len == TPK_BYTES);
 
         if (bytes.len > OBJECT_MAX_BYTES)
             verdict_note(&report->verdict, REASON_MALFORMED, "%s is larger than the limit of %zu KiB.",
@@ -70,8 +86,9 @@ static void admit_objects(struct examination *exam, const struct card_objects *o
             exam->of[object].bytes = bytes;
     }
     for (enum card_check check = 0; check < CHECK_COUNT; check++) {
-        report->checks[check].present = exam->of[checked_object[check]].bytes.len > 0
-            || (check == CHECK_CHALLENGE && exam->of[OBJECT_RESPONSE].bytes.len > 0);
+        report->checks[check].present = exam->of[check_kinds[check].object].bytes.len > 0
+            || (check == CHECK_CHALLENGE && exam->of[OBJECT_RESPONSE].bytes.len > 0)
+            || (check == CHECK_CHALLENGE_PIV && exam->of[OBJECT_RESPONSE_PIV].bytes.len > 0);
         if (report->checks[check].present)
             approve(&report->checks[check].verdict);
     }
@@ -112,8 +129,8 @@ static void bind_check(struct examination *exam, struct card *card, enum card_ch
 {
     struct check_result *check = &exam->report->checks[which];
 
-    bind_object(exam, card, checked_object[which], is_genuine(check), &check->verdict);
-    check->authentic = is_genuine(check) && exam->of[checked_object[which]].bound;
+    bind_object(exam, card, check_kinds[which].object, is_genuine(check), &check->verdict);
+    check->authentic = is_genuine(check) && exam->of[check_kinds[which].object].bound;
 }
 
 /* The unsigned CHUID comes last, so that it names the card only when nothing signed does. */
@@ -125,6 +142,7 @@ static void bind_objects(struct examination *exam, struct card *card)
 
     bind_check(exam, card, CHECK_CHUID);
     bind_check(exam, card, CHECK_CARD_AUTH);
+    bind_check(exam, card, CHECK_CARD_AUTH_PIV);
     bind_check(exam, card, CHECK_FINGERPRINTS);
     bind_check(exam, card, CHECK_FACE);
     bind_object(exam, card, OBJECT_UNSIGNED_CHUID, unsigned_chuid->hashed, &report->verdict);
@@ -133,6 +151,8 @@ static void bind_objects(struct examination *exam, struct card *card)
         security_object_is_bound(exam) && is_genuine(&checks[CHECK_SECURITY_OBJECT]);
     checks[CHECK_CHALLENGE].authentic =
         verdict_ok(&checks[CHECK_CHALLENGE].verdict) && checks[CHECK_CARD_AUTH].authentic;
+    checks[CHECK_CHALLENGE_PIV].authentic =
+        verdict_ok(&checks[CHECK_CHALLENGE_PIV].verdict) && checks[CHECK_CARD_AUTH_PIV].authentic;
     report->unsigned_chuid_verified =
         checks[CHECK_SECURITY_OBJECT].authentic && unsigned_chuid->hashed && unsigned_chuid->bound;
 }
@@ -143,11 +163,11 @@ static civil_date last_day(const struct examination *exam, const struct card *ca
         return exam->chuid_expires;
     if (exam->report->unsigned_chuid_verified || (card->known && card->source == OBJECT_UNSIGNED_CHUID))
         return exam->unsigned_chuid_expires;
-    if (exam->card_auth == NULL)
+    if (exam->card_auth[CARD_KEY_MAIN] == NULL)
         return 0;
 
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
-    return wall_clock_at(exam->card_auth->terms.not_after, utc).date;
+    return wall_clock_at(exam->card_auth[CARD_KEY_MAIN]->terms.not_after, utc).date;
 }
 
 static void report_card(const struct examination *exam, const struct card *card)
@@ -188,12 +208,12 @@ static void report_biometric(const struct examination *exam, const struct card *
 {
     struct card_report *report = exam->report;
     struct check_result *check = &report->checks[which];
-    const struct examined *examined = &exam->of[checked_object[which]];
+    const struct examined *examined = &exam->of[check_kinds[which].object];
 
     if (check->verdict.reason == REASON_NO_KEY && card->known && !is_twic(report))
         refuse(&check->verdict, REASON_MALFORMED,
                "%s is not a CBEFF record, and only a TWIC enciphers it. Read the card again.",
-               object_title(checked_object[which]));
+               object_title(check_kinds[which].object));
     if (!check->authentic)
         return;
     if (examined->record.len > 0)
@@ -234,8 +254,7 @@ static void examine_objects(struct examination *exam)
     examine_tpk(exam);
     examine_chuid(exam);
     examine_unsigned_chuid(exam);
-    examine_card_auth(exam);
-    examine_challenge(exam);
+    examine_keys(exam);
     examine_biometric(exam, OBJECT_FINGERPRINTS, &exam->report->checks[CHECK_FINGERPRINTS]);
     examine_biometric(exam, OBJECT_FACE, &exam->report->checks[CHECK_FACE]);
     examine_printed(exam);
@@ -266,7 +285,8 @@ static void examine(const struct card_objects *objects, const struct verify_opti
     for (size_t i = 0; i < OBJECT_COUNT; i++)
         blob_free(&exam.of[i].deciphered);
     certificate_unref(exam.chuid_signer);
-    certificate_unref(exam.card_auth);
+    for (enum card_key key = 0; key < CARD_KEYS; key++)
+        certificate_unref(exam.card_auth[key]);
 }
 
 void card_verify(const struct card_objects *objects, const struct verify_options *options,

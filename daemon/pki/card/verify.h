@@ -21,10 +21,13 @@ enum card_check {
     CHECK_FINGERPRINTS,
     CHECK_FACE,
     CHECK_SECURITY_OBJECT,
+    CHECK_CARD_AUTH_PIV, /* these two are of a NEXGEN card's second key */
+    CHECK_CHALLENGE_PIV,
     CHECK_COUNT,
 };
 
 const char *card_check_member(enum card_check check); /* "card_auth" */
+const char *card_check_title(enum card_check check);  /* "Certificate" */
 
 struct check_result {
     bool present;           /* false: absent or empty, and the rest is unset */
@@ -54,6 +57,7 @@ struct card_report {
     bool card_auth_has_fascn; /* the certificate itself gives a unique FASC-N, not just a UUID */
     uint8_t card_auth_digest[SHA256_BYTES]; /* of the certificate, as challenge_make gives it */
     uint8_t card_key_digest[SHA256_BYTES];  /* of its public key */
+    uint8_t piv_key_digest[SHA256_BYTES];   /* of the second certificate's */
 
     bool has_tpk;
     bool tpk_proven;              /* it deciphered an authentic biometric object of this card */

@@ -48,7 +48,11 @@ void examine_chuid(struct examination *exam)
                            &check->verdict))
         return;
 
-    g_auto(blob_t) content = chuid_signed_bytes(&chuid);
+    g_auto(blob_t) content = chuid_signed_bytes(&chuid, false);
+    if (!signed_data_covers(&data, blob_span(content))) {
+        blob_free(&content);
+        content = chuid_signed_bytes(&chuid, true);
+    }
     examine_signature(exam, OBJECT_CHUID, &data, blob_span(content), check);
 }
 
@@ -100,35 +104,48 @@ static void read_alternative_names(const X509 *x509, struct card_name *out)
 }
 
 /* Part 3, 4.4.4. */
-void examine_card_auth(struct examination *exam)
+static void examine_card_auth(struct examination *exam, enum card_key key, struct check_result *check,
+                              uint8_t key_digest[SHA256_BYTES])
 {
-    struct check_result *check = &exam->report->checks[CHECK_CARD_AUTH];
-    struct examined *examined = &exam->of[OBJECT_CARD_AUTH];
+    enum card_object object = card_key_objects(key).certificate;
+    struct examined *examined = &exam->of[object];
+    const struct certificate *certificate =
+        check->present ? card_auth_parse(examined->bytes, &check->verdict) : NULL;
 
-    exam->card_auth = check->present ? card_auth_parse(examined->bytes, &check->verdict) : NULL;
-    if (exam->card_auth == NULL)
+    exam->card_auth[key] = certificate;
+    if (certificate == NULL)
         return;
-    digest_sha256(blob_span(exam->card_auth->der), exam->report->card_auth_digest);
-    memcpy(exam->report->card_key_digest, exam->card_auth->key_digest, SHA256_BYTES);
-    examine_certificate(exam, exam->card_auth, check);
-    read_alternative_names(exam->card_auth->x509, &examined->name);
+    memcpy(key_digest, certificate->key_digest, SHA256_BYTES);
+    examine_certificate(exam, object, certificate, check);
+    read_alternative_names(certificate->x509, &examined->name);
     examined->named = true;
 }
 
-void examine_challenge(struct examination *exam)
+static void examine_challenge(const struct examination *exam, enum card_key key, struct check_result *check)
 {
-    struct check_result *check = &exam->report->checks[CHECK_CHALLENGE];
-    struct span challenge = exam->of[OBJECT_CHALLENGE].bytes, response = exam->of[OBJECT_RESPONSE].bytes;
+    struct key_objects objects = card_key_objects(key);
+    struct span challenge = exam->of[objects.challenge].bytes, response = exam->of[objects.response].bytes;
 
     if (!check->present)
         return;
-    if (challenge.len == 0 || response.len == 0 || exam->card_auth == NULL)
+    if (challenge.len == 0 || response.len == 0 || exam->card_auth[key] == NULL)
         refuse(&check->verdict, REASON_CHALLENGE_FAILED,
                "The challenge, the card's response and a readable card authentication certificate are needed "
                "together. Read the card again.");
-    else if (!challenge_answered(exam->card_auth, challenge, response))
-        refuse(
-            &check->verdict, REASON_CHALLENGE_FAILED,
-            "The response to the challenge was not made with the key in the card authentication certificate. "
-            "The card may be a copy.");
+    else if (!challenge_answered(exam->card_auth[key], challenge, response))
+        refuse(&check->verdict, REASON_CHALLENGE_FAILED,
+               "The response to the challenge was not made with the key in %s. The card may be a copy.",
+               object_name(objects.certificate));
+}
+
+void examine_keys(struct examination *exam)
+{
+    struct card_report *report = exam->report;
+
+    examine_card_auth(exam, CARD_KEY_MAIN, &report->checks[CHECK_CARD_AUTH], report->card_key_digest);
+    examine_challenge(exam, CARD_KEY_MAIN, &report->checks[CHECK_CHALLENGE]);
+    examine_card_auth(exam, CARD_KEY_PIV, &report->checks[CHECK_CARD_AUTH_PIV], report->piv_key_digest);
+    examine_challenge(exam, CARD_KEY_PIV, &report->checks[CHECK_CHALLENGE_PIV]);
+    if (exam->card_auth[CARD_KEY_MAIN] != NULL)
+        digest_sha256(blob_span(exam->card_auth[CARD_KEY_MAIN]->der), report->card_auth_digest);
 }

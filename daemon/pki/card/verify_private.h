@@ -31,7 +31,7 @@ struct examination {
     struct moment moment;
     struct card_report *report;
     struct examined of[OBJECT_COUNT];
-    const struct certificate *chuid_signer, *card_auth;
+    const struct certificate *chuid_signer, *card_auth[CARD_KEYS];
     civil_date chuid_expires, unsigned_chuid_expires;
     bool map_complete; /* the security object's map accounts for all its hashes */
 };
@@ -47,16 +47,15 @@ static inline bool is_genuine(const struct check_result *check)
 }
 
 /* verify_signer.c. Both add their findings to the check's verdict, and set its certificate and summary. */
-void examine_certificate(struct examination *exam, const struct certificate *certificate,
-                         struct check_result *check);
+void examine_certificate(struct examination *exam, enum card_object object,
+                         const struct certificate *certificate, struct check_result *check);
 void examine_signature(struct examination *exam, enum card_object object, const struct signed_data *data,
                        struct span content, struct check_result *check);
 
 /* verify_objects.c */
 void examine_chuid(struct examination *exam);
 void examine_unsigned_chuid(struct examination *exam);
-void examine_card_auth(struct examination *exam);
-void examine_challenge(struct examination *exam);
+void examine_keys(struct examination *exam);
 
 /* verify_enciphered.c */
 void examine_tpk(struct examination *exam);

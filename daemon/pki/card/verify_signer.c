@@ -30,10 +30,10 @@ static void conclude(const struct voucher *voucher, struct check_result *check)
 }
 
 /* Part 3, 4.4.4 steps 6 to 9, 11 and 16. */
-void examine_certificate(struct examination *exam, const struct certificate *certificate,
-                         struct check_result *check)
+void examine_certificate(struct examination *exam, enum card_object object,
+                         const struct certificate *certificate, struct check_result *check)
 {
-    const char *what = object_title(OBJECT_CARD_AUTH);
+    const char *what = object_title(object);
     struct voucher voucher = {.certificate = certificate, .terms = certificate->terms};
 
     approve(&voucher.verdict);

@@ -104,8 +104,8 @@ static bool read_object(xmlrpc_value *value, const char *name, struct presentati
 {
     enum card_object object = card_object_of_member(name);
 
-    /* The challenge is the daemon's to choose. */
-    if (object == OBJECT_COUNT || object == OBJECT_CHALLENGE)
+    /* The challenge is the daemon's to choose, and a reader sends either key of a card as card_auth. */
+    if (object == OBJECT_CHALLENGE || object >= OBJECT_CARD_AUTH_PIV)
         return refuse(why, REASON_MALFORMED, "twic.access has no member \"%.40s\". Check its spelling.",
                       name);
     if (!value_bytes(value, &out->objects.of[object]))

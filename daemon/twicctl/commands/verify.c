@@ -6,12 +6,6 @@
 #include "twicctl/cli/output.h"
 #include "twicctl/commands/local_trust.h"
 
-static const char *const check_titles[CHECK_COUNT] = {
-    [CHECK_CHUID] = "CHUID",         [CHECK_CARD_AUTH] = "Certificate",
-    [CHECK_CHALLENGE] = "Challenge", [CHECK_FINGERPRINTS] = "Fingerprints",
-    [CHECK_FACE] = "Face",           [CHECK_SECURITY_OBJECT] = "Security object",
-};
-
 static bool read_moment(const struct call *call, GTimeZone **zone, time_t *now, struct verdict *why)
 {
     const char *name = call_option(call, "time-zone");
@@ -88,8 +82,9 @@ static void print_card(const json_t *result)
     for (enum card_check which = 0; which < CHECK_COUNT; which++) {
         const json_t *check = json_object_get(json_object_get(result, "checks"), card_check_member(which));
 
-        output_line("%-16s %-7s %s", check_titles[which], member_text(check, "reason"),
-                    member_text(check, "message"));
+        if (check != NULL)
+            output_line("%-16s %-7s %s", card_check_title(which), member_text(check, "reason"),
+                        member_text(check, "message"));
     }
     output_line("%s", "");
 }

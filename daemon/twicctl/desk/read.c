@@ -19,14 +19,15 @@ static bool check_folder(const char *folder, struct verdict *why)
     return refuse(why, REASON_MALFORMED, "%s exists already; name a new or empty folder.", folder);
 }
 
-static bool record_challenge(struct desk *desk, struct verdict *why)
+static bool record_challenge(struct desk *desk, enum card_key key, struct verdict *why)
 {
-    struct blob *objects = desk->chip.objects.of;
+    struct span certificate = blob_span(desk->chip.objects.of[card_key_objects(key).certificate]);
+    struct blob *challenge = &desk->chip.objects.of[card_key_objects(key).challenge];
     uint8_t digest[SHA256_BYTES];
 
-    return objects[OBJECT_CARD_AUTH].len == 0
-        || (challenge_make(blob_span(objects[OBJECT_CARD_AUTH]), &objects[OBJECT_CHALLENGE], digest, why)
-            && chip_answer(&desk->link, blob_span(objects[OBJECT_CHALLENGE]), &desk->chip, why));
+    return certificate.len == 0
+        || (challenge_make(certificate, challenge, digest, why)
+            && chip_answer(&desk->link, key, blob_span(*challenge), &desk->chip, why));
 }
 
 static struct span object_to_save(const struct chip *chip, enum card_object object)
@@ -98,7 +99,8 @@ static enum exit_code card_read(struct call *call)
     g_auto(desk_t) desk = {0};
     struct verdict why;
 
-    if (!check_folder(folder, &why) || !desk_read(call, &desk, &why) || !record_challenge(&desk, &why)
+    if (!check_folder(folder, &why) || !desk_read(call, &desk, &why)
+        || !record_challenge(&desk, CARD_KEY_MAIN, &why) || !record_challenge(&desk, CARD_KEY_PIV, &why)
         || !save(folder, &desk.chip, files, &why))
         return output_refusal(call, &why);
 

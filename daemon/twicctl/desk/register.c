@@ -1,21 +1,15 @@
 /* card register: from card folders, or from a card in a reader. The daemon does all the checking. */
 #include <string.h>
 
+#include "card/container.h"
 #include "card/tlv.h"
 #include "chip/card_folder.h"
+#include "pki/card/verify.h"
 #include "twicctl/api.h"
 #include "twicctl/desk/desk.h"
 #include "twicctl/desk/scan_input.h"
 
 #define TAG_FASCN 0x30
-
-static const struct {
-    const char *member, *label;
-} checks[] = {
-    {"chuid", "CHUID"},         {"card_auth", "Certificate"},
-    {"challenge", "Challenge"}, {"fingerprints", "Fingerprints"},
-    {"face", "Picture"},        {"security_object", "Security object"},
-};
 
 static json_t *objects_json(const struct card_objects *objects)
 {
@@ -59,16 +53,16 @@ static enum exit_code refusal(const struct verdict *why, json_t **reply)
 
 static void print_failed_checks(const json_t *reply)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(checks); i++) {
-        const json_t *check = json_object_get(json_object_get(reply, "checks"), checks[i].member);
+    for (enum card_check which = 0; which < CHECK_COUNT; which++) {
+        const json_t *check = json_object_get(json_object_get(reply, "checks"), card_check_member(which));
         const char *reason = member_text(check, "reason"), *message = member_text(check, "message");
 
         if (check == NULL || strcmp(reason, "ok") == 0 || strcmp(reason, "absent") == 0)
             continue;
         if (strstr(member_text(reply, "message"), message) != NULL)
-            output_note("  %-16s %s", checks[i].label, reason);
+            output_note("  %-16s %s", card_check_title(which), reason);
         else
-            output_note("  %-16s %s: %s", checks[i].label, reason, message);
+            output_note("  %-16s %s: %s", card_check_title(which), reason, message);
     }
 }
 
@@ -133,7 +127,7 @@ static struct span fascn_in(const struct card_objects *objects)
 {
     struct span fascn = {0};
 
-    tlv_find(tlv_unwrap(blob_span(objects->of[OBJECT_CHUID]), TLV_DATA_OBJECT), TAG_FASCN, &fascn);
+    tlv_find(container_value(blob_span(objects->of[OBJECT_CHUID])), TAG_FASCN, &fascn);
     return fascn;
 }
 
@@ -152,21 +146,26 @@ static void take_legacy_name(struct call *call, const struct chip *chip, json_t 
         output_note("warning: The name on the chip could not be verified, so it is not used.");
 }
 
-static enum exit_code answer_challenge(struct call *call, struct desk *desk, json_t *request, json_t **reply)
+static enum exit_code answer_challenge(struct call *call, struct desk *desk, enum card_key key,
+                                       json_t *request, json_t **reply)
 {
-    struct span certificate = blob_span(desk->chip.objects.of[OBJECT_CARD_AUTH]);
+    struct span certificate = blob_span(desk->chip.objects.of[card_key_objects(key).certificate]);
     g_auto(blob_t) challenge = {0};
     struct verdict why;
+
+    if (certificate.len == 0)
+        return EXIT_YES;
     enum exit_code code = api_call(call, "POST", "/challenges",
                                    json_pack("{so}", "certificate", api_base64(certificate)), reply);
 
     if (code != EXIT_YES)
         return code;
     json_auto_t *issued = g_steal_pointer(reply);
-    json_object_set(request, "challenge_id", json_object_get(issued, "id"));
+    json_object_set(request, key == CARD_KEY_PIV ? "challenge_piv_id" : "challenge_id",
+                    json_object_get(issued, "id"));
     if (!base64_decode(span_of_string(member_text(issued, "challenge")), &challenge))
         refuse(&why, REASON_UNAVAILABLE, "The daemon's challenge is not base64.");
-    else if (chip_answer(&desk->link, blob_span(challenge), &desk->chip, &why))
+    else if (chip_answer(&desk->link, key, blob_span(challenge), &desk->chip, &why))
         return EXIT_YES;
     return refusal(&why, reply);
 }
@@ -179,14 +178,15 @@ static enum exit_code register_from_reader(struct call *call, json_t *request, j
     if (!desk_read(call, &desk, &why))
         return refusal(&why, reply);
     /* Older PIV cards may lack the key. Every TWIC has it, and a copy cannot. */
-    bool has_key = desk.chip.objects.of[OBJECT_CARD_AUTH].len > 0;
-    if (!has_key && desk.chip.kind != CHIP_PIV) {
+    if (desk.chip.objects.of[OBJECT_CARD_AUTH].len == 0 && desk.chip.kind != CHIP_PIV) {
         refuse(&why, REASON_MISSING_EVIDENCE,
                "The card gives no card authentication certificate, so it may be damaged or a copy.");
         return refusal(&why, reply);
     }
     take_legacy_name(call, &desk.chip, request);
-    enum exit_code code = has_key ? answer_challenge(call, &desk, request, reply) : EXIT_YES;
+    enum exit_code code = EXIT_YES;
+    for (enum card_key key = 0; key < CARD_KEYS && code == EXIT_YES; key++)
+        code = answer_challenge(call, &desk, key, request, reply);
     return code == EXIT_YES ? submit(call, request, &desk.chip.objects, reply) : code;
 }
 

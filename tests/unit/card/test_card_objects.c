@@ -65,7 +65,7 @@ static void chuid_signature_covers_all_but_itself_and_the_buffer_length(void **s
         &why);
     assert_int_equal(chuid.expires, 20300228);
     assert_true(span_equal(chuid.signature, BYTES("sig")));
-    g_auto(blob_t) covered = chuid_signed_bytes(&chuid);
+    g_auto(blob_t) covered = chuid_signed_bytes(&chuid, false);
     assert_true(span_equal(blob_span(covered), BYTES(FASCN_ELEMENT "\x42\x01?" EXPIRY_ELEMENT "\xFE\x00")));
 }
 
