@@ -10,6 +10,7 @@ import pytest
 
 from rig import ROOT, Cluster, Daemon, Database
 from rig.facility import Facility
+from twicsim.pcscd import Pcscd, obstacle
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -72,6 +73,14 @@ def make_daemon(database: Database, make_cluster: object) -> Iterator[Callable[.
 @pytest.fixture
 def daemon(make_daemon: Callable[..., Daemon]) -> Daemon:
     return make_daemon()
+
+
+@pytest.fixture(scope="module")
+def pcscd() -> Iterator[Pcscd]:
+    if reason := obstacle():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    with Pcscd() as service:
+        yield service
 
 
 @pytest.fixture(scope="module")

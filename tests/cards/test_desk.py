@@ -14,7 +14,7 @@ from rig import BUILD, run, twicctl
 from twicsim import Pki, ccl
 from twicsim.chip import PIV_TAGS, TWIC_TAGS, Chip, chip_of, chip_of_folder
 from twicsim.encoding import flip, tlv
-from twicsim.pcscd import Pcscd, Removed, obstacle
+from twicsim.pcscd import Pcscd, Removed
 
 GENERATIONS = [("legacy", True), ("legacy", False), ("nexgen", False)]
 GET_DATA, GET_RESPONSE, AUTHENTICATE, VERIFY = 0xCB, 0xC0, 0x87, 0x20
@@ -23,14 +23,6 @@ GET_DATA, GET_RESPONSE, AUTHENTICATE, VERIFY = 0xCB, 0xC0, 0x87, 0x20
 @pytest.fixture(scope="module")
 def pki():
     return Pki()
-
-
-@pytest.fixture(scope="module")
-def pcscd():
-    if reason := obstacle():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
-    with Pcscd() as service:
-        yield service
 
 
 class Desk:

@@ -20,10 +20,12 @@ BEHIND_PIN = {0x5FC103, 0x5FC108, 0x5FC109}
 CONTACT_ONLY = BEHIND_PIN | {0xDFC101, 0x5FC106, 0x5FC107, 0x5FC10C}
 ALGORITHMS = {0x06: 128, 0x07: 256, 0x05: 384, 0x11: 32, 0x14: 48}
 PIN_TRIES = 3
+STICKER_TAGS, STICKER_ROOM = range(0xE1, 0xEB), 2048
 
 OK, WRONG_LENGTH, NOT_SATISFIED, BLOCKED = 0x9000, 0x6700, 0x6982, 0x6983
 WRONG_DATA, NOT_SUPPORTED, NOT_FOUND, WRONG_PARAMETERS = 0x6A80, 0x6A81, 0x6A82, 0x6A86
 MORE_DATA, TRIES_LEFT, WRONG_LE, UNKNOWN_INSTRUCTION = 0x6100, 0x63C0, 0x6C00, 0x6D00
+NO_ROOM = 0x6A84
 GET_RESPONSE = 0xC0
 
 Answer = tuple[bytes, int]
@@ -46,6 +48,7 @@ class Chip:
     exact_le: bool = False  # answers 6C xx to an Le that is larger than the data
     pin: str = "123456"
     tries: int = PIN_TRIES
+    stickers: dict[int, bytes] = field(default_factory=dict)  # by tag
     # Sees each command first, and may answer it.
     intercept: Callable[[bytes], bytes | None] = lambda command: None
     commands: list[bytes] = field(default_factory=list)
@@ -87,7 +90,8 @@ class Chip:
         if command[0] & 0x10:
             return b"", OK
         data, self._chain = self._chain, b""
-        handlers = {0xA4: self._select, 0xCB: self._get_data, 0x20: self._verify, 0x87: self._authenticate}
+        handlers = {0xA4: self._select, 0xCB: self._get_data, 0x20: self._verify, 0x87: self._authenticate,
+                    0xCA: self._get_sticker, 0xDA: self._put_sticker}
         if command[1] not in handlers:
             return b"", UNKNOWN_INSTRUCTION
         self._pending, status = handlers[command[1]](command[2], command[3], data)
@@ -122,6 +126,21 @@ class Chip:
         if tag in BEHIND_PIN and not self.pin_verified:
             return b"", NOT_SATISFIED
         return (self.selected[tag], OK) if tag in self.selected else (b"", NOT_FOUND)
+
+    def _has_sticker(self, p1: int, tag: int) -> bool:
+        return self.selected is self.twic and self.version != (1, 1) and p1 == 0 and tag in STICKER_TAGS
+
+    def _get_sticker(self, p1: int, tag: int, data: bytes) -> Answer:
+        found = self._has_sticker(p1, tag) and self.stickers.get(tag)
+        return (found, OK) if found else (b"", NOT_FOUND)
+
+    def _put_sticker(self, p1: int, tag: int, data: bytes) -> Answer:
+        if not self._has_sticker(p1, tag):
+            return b"", WRONG_PARAMETERS
+        if len(data) > STICKER_ROOM:
+            return b"", NO_ROOM
+        self.stickers[tag] = data
+        return b"", OK
 
     def _verify(self, p1: int, p2: int, pin: bytes) -> Answer:
         if self.contactless or self.selected is not self.piv:

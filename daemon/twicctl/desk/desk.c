@@ -52,7 +52,7 @@ static bool read_behind_pin(const struct call *call, struct desk *desk, struct v
     return chip_read_with_pin(&desk->link, blob_span(pin), &desk->chip, why);
 }
 
-bool desk_read(const struct call *call, struct desk *desk, struct verdict *why)
+bool desk_connect(const struct call *call, struct desk *desk, struct verdict *why)
 {
     *desk = (struct desk){0};
     desk->pcsc = pcsc_open(call_option(call, "device"), call_number(call, "wait", WAIT_SECONDS),
@@ -60,7 +60,12 @@ bool desk_read(const struct call *call, struct desk *desk, struct verdict *why)
     if (desk->pcsc == NULL)
         return false;
     desk->link = pcsc_link(desk->pcsc, call_has(call, "trace"));
-    return chip_read(&desk->link, &desk->chip, why)
+    return true;
+}
+
+bool desk_read(const struct call *call, struct desk *desk, struct verdict *why)
+{
+    return desk_connect(call, desk, why) && chip_read(&desk->link, &desk->chip, why)
         && (!call_has(call, "pin") || read_behind_pin(call, desk, why));
 }
 
