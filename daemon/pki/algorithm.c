@@ -1,12 +1,27 @@
 #include "pki/algorithm.h"
 
 #include <openssl/core_names.h>
+#include <openssl/err.h>
 #include <openssl/rsa.h>
+#include <pthread.h>
 
 #define RSA_LEGACY_BITS 1024
 #define RSA_MIN_BITS 2048
 #define RSA_MAX_BITS 8192
 #define PSS_DEFAULT_SALT_BYTES 20
+
+/* RSA-2048 with PKCS#1 padding, as on a Legacy TWIC. The key serves nothing else. */
+#define SHA1_SAMPLE_TEXT "twicd"
+#define SHA1_SAMPLE_KEY                                                                                      \
+    "MIIBIjANBgkqhkiG9w0BAQEFAAOCAQ8AMIIBCgKCAQEAxI1+4eNH3eIH5W8TUS79QmUY28cqrXw3IyzRJwfgDnw54SYH+0TF2YL/"   \
+    "+ejZq/Oe+UWb4uRWXBJfC0qDBhsaqQxjQdwKwNpoPPeAjEU+wXzb7fJoleiAfdK41xCxdx+R9VQv7WE22Rri4FbkBEDMm90fEP/e"   \
+    "N3T5Lnov+CRS4CW3T2+Zb+T3iEdMYx2gNpLLSU1pgYcYpJkgXXjP262NYugYDKOQTAh2eqn99ejLlXBjDnQIsxJvupiahZxwFKRx"   \
+    "dIvPtfYnQZwBJTUvM4G7gtFrlUyuALDCg5O6OL4YNp9r+hJS+wgsDoRuILzUqRHpvrOEU+W5w1Bf8RbeKomSGQIDAQAB"
+#define SHA1_SAMPLE_SIGNATURE                                                                                \
+    "hAuUk5T7xwg1PfQg3uxC5giE2IYoSovpw+qg7JSP8HhM/v/LZxkdkv6bFgoc3uPYeUkvYPE5PQejttnpkuuzwQlxPePuXwNAMfHB"   \
+    "5989YpUI0DKKEVToOFnXbP/ci2aYZKb8N168550+9/z3PM8fN7TfYBDzVKrhwto0Hf5+pRcVKen+R3uJteTGbQgRu9Hh3Ie/8gSR"   \
+    "Irhp3sKaaqSQH3VHxGaijRiUH5dxF8GGoAUvLeM+gXN/xzeT405qzkvl57TeN3GZOFJgM1DlB8+7r429CUpQ3r3FaZBLoxdPwTvx"   \
+    "VxcOTA61aY7VfHeJ9UVD+QE3hNfNP3SHUJMxs6IKjg=="
 
 unsigned weakness_of_digest(int nid)
 {
@@ -45,10 +60,39 @@ unsigned weakness_of_key(const EVP_PKEY *key)
     return type == EVP_PKEY_EC ? weakness_of_curve(key) : WEAK_KEY;
 }
 
+static bool sha1_verified;
+
+static void try_sha1_sample(void)
+{
+    const struct signature_scheme scheme = {.key = NID_rsaEncryption, .digest = NID_sha1};
+    g_auto(blob_t) der = {0}, signature = {0};
+    struct digest digest;
+
+    base64_decode(span_of_string(SHA1_SAMPLE_KEY), &der);
+    base64_decode(span_of_string(SHA1_SAMPLE_SIGNATURE), &signature);
+    const uint8_t *at = der.data;
+    EVP_PKEY *key = d2i_PUBKEY(NULL, &at, (long)der.len);
+
+    sha1_verified = digest_compute(NID_sha1, span_of_string(SHA1_SAMPLE_TEXT), &digest)
+        && signature_verify(&scheme, key, &digest, blob_span(signature));
+    EVP_PKEY_free(key);
+    ERR_clear_error();
+}
+
+bool system_verifies_sha1(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, try_sha1_sample);
+    return sha1_verified;
+}
+
 unsigned weakness_refused(unsigned weaknesses, const struct trust_policy *policy)
 {
     unsigned allowed = (policy->allow_sha1 ? WEAK_SHA1 : 0) | (policy->allow_rsa_1024 ? WEAK_RSA_1024 : 0);
 
+    if ((weaknesses & WEAK_SHA1) != 0 && !system_verifies_sha1())
+        allowed &= ~(unsigned)WEAK_SHA1;
     return weaknesses & ~allowed;
 }
 
@@ -61,6 +105,10 @@ const char *weakness_explain(unsigned weaknesses)
         return "uses a digest that is never accepted, such as MD5. It must be issued again with SHA-256";
     if ((weaknesses & WEAK_RSA_1024) != 0)
         return "uses an RSA key of under 2048 bits, which is refused unless RSA-1024 is switched on";
+    if (!system_verifies_sha1())
+        return "uses SHA-1, which this system's cryptographic policy forbids, so it cannot be checked. "
+               "Legacy TWICs "
+               "need a system that allows SHA-1 signatures";
     return "uses SHA-1, which is switched off. Legacy TWICs may need it switched on";
 }
 

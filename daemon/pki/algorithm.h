@@ -14,7 +14,9 @@ enum weakness {
 
 unsigned weakness_of_digest(int nid);
 unsigned weakness_of_key(const EVP_PKEY *key);
-/* Those of `weaknesses` that the policy does not allow. */
+/* False where the system's policy turns SHA-1 off, so that a good signature fails as a forged one does. */
+bool system_verifies_sha1(void);
+/* Those of `weaknesses` that the policy, or the system's, does not allow. */
 unsigned weakness_refused(unsigned weaknesses, const struct trust_policy *policy);
 /* The rest of a sentence about whatever has them: "uses SHA-1, which ...". */
 const char *weakness_explain(unsigned weaknesses);

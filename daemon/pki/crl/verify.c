@@ -68,7 +68,10 @@ struct crl *crl_verify_any_scope(struct span bytes, const struct trust *trust, t
     struct crl_file file;
     const struct certificate *signer =
         crl_file_open(bytes, &file, why) ? find_signer(&file, trust, now, why) : NULL;
-    struct crl *crl = signer != NULL && check_digest(&file, trust, why) ? crl_new(&file, signer, why) : NULL;
+    /* A digest that the system forbids makes a good signature fail. */
+    bool known = signer != NULL || why->reason == REASON_BAD_SIGNATURE;
+    struct crl *crl =
+        known && check_digest(&file, trust, why) && signer != NULL ? crl_new(&file, signer, why) : NULL;
 
     crl_file_close(&file);
     return crl;

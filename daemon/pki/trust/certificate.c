@@ -107,6 +107,17 @@ GPtrArray *certificate_file_parse(struct span file, struct verdict *why)
     return g_steal_pointer(&found);
 }
 
+/* Where the system will not check the signature, names and key identifiers have to do. */
+static bool is_self_signed(const struct certificate *certificate)
+{
+    X509 *x509 = certificate->x509;
+
+    if ((certificate->terms.weaknesses & WEAK_SHA1) != 0 && !system_verifies_sha1())
+        return X509_self_signed(x509, false) == 1;
+    return X509_NAME_cmp(X509_get_subject_name(x509), X509_get_issuer_name(x509)) == 0
+        && X509_verify(x509, X509_get0_pubkey(x509)) == 1;
+}
+
 bool certificate_describe(struct span der, struct certificate_facts *out, struct verdict *why)
 {
     g_autoptr(certificate_t) certificate = certificate_parse(der, "The certificate", why);
@@ -117,8 +128,7 @@ bool certificate_describe(struct span der, struct certificate_facts *out, struct
     *out = (struct certificate_facts){
         .not_before = certificate->terms.not_before,
         .not_after = certificate->terms.not_after,
-        .self_signed = X509_NAME_cmp(X509_get_subject_name(x509), X509_get_issuer_name(x509)) == 0
-            && X509_verify(x509, X509_get0_pubkey(x509)) == 1,
+        .self_signed = is_self_signed(certificate),
         .is_ca = X509_check_ca(x509) != 0,
     };
     digest_sha256(der, out->fingerprint);

@@ -198,6 +198,27 @@ static bool is_anchor(const struct trust *trust, const struct certificate *certi
     return false;
 }
 
+/* The first certificate above this one, going by names, that is signed with SHA-1. */
+static const struct certificate *sha1_above(const struct trust *trust, const struct certificate *certificate)
+{
+    g_autoptr(GPtrArray) reached = g_ptr_array_new();
+
+    g_ptr_array_add(reached, (gpointer)certificate);
+    for (guint next = 0; next < reached->len; next++) {
+        for (guint i = 0; i < trust->certificates->len; i++) {
+            const struct certificate *issuer = trust->certificates->pdata[i];
+
+            if (!named_as_issuer(issuer, reached->pdata[next])
+                || g_hash_table_contains(trust->anchors, issuer) || g_ptr_array_find(reached, issuer, NULL))
+                continue;
+            if ((issuer->terms.weaknesses & WEAK_SHA1) != 0)
+                return issuer;
+            g_ptr_array_add(reached, (gpointer)issuer);
+        }
+    }
+    return NULL;
+}
+
 static bool explain(int error, const struct certificate *certificate, const char *what, struct verdict *why)
 {
     char issuer[NAME_TEXT_SIZE];
@@ -250,5 +271,10 @@ bool paths_validate(const struct trust *trust, const struct certificate *certifi
             error = latest;
     }
     *out = (struct validation){0};
+    const struct certificate *unchecked = system_verifies_sha1() ? NULL : sha1_above(trust, certificate);
+
+    if (error == X509_V_OK && unchecked != NULL)
+        return refuse(why, REASON_WEAK_ALGORITHM, "%s depends on the CA certificate \"%s\", which %s.", what,
+                      unchecked->label, weakness_explain(WEAK_SHA1));
     return explain(error, certificate, what, why);
 }
