@@ -258,3 +258,13 @@ bool scan_parse(struct span text, struct scan *out, struct verdict *why)
         explicit_bzero(out->tpk, sizeof out->tpk);
     return ok;
 }
+
+civil_date scan_last_day(struct span text)
+{
+    struct verdict ignored;
+    struct scan scan;
+    civil_date last_day = scan_parse(text, &scan, &ignored) ? scan.expires : 0;
+
+    explicit_bzero(&scan, sizeof scan);
+    return last_day;
+}

@@ -16,5 +16,8 @@ struct scan {
 /* The caller wipes `out`. The error never quotes the scan. */
 bool scan_parse(struct span text, struct scan *out, struct verdict *why);
 
+/* The date in a whole PDF417 scan, and 0 for any other text. */
+civil_date scan_last_day(struct span text);
+
 /* A TPK as 32 hex digits, or its whole object in hex, or either in base64. The caller wipes `tpk`. */
 bool scan_parse_tpk(struct span text, uint8_t tpk[TPK_BYTES]);

@@ -34,6 +34,7 @@ export function kindText(kind) {
 export function outcome({ kind, reason }) {
     if (kind === 'alert') return badge('warn', 'Alert');
     if (reason === 'ok') return YES[kind] ? badge('good', YES[kind]) : null;
+    if (reason === 'reported') return null;
     return badge('bad', ['login', 'list', 'admin'].includes(kind) ? 'Refused' : reasonText(reason));
 }
 

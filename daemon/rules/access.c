@@ -167,7 +167,11 @@ static void note_objects(const struct trial *trial, unsigned waivers)
 
 static void note_sent_dates(const struct trial *trial, unsigned waivers)
 {
-    for (size_t i = 0; i < trial->evidence->identifier_count && !(waivers & WAIVE_EXPIRY); i++) {
+    if (waivers & WAIVE_EXPIRY)
+        return;
+    if (trial->evidence->scan_expires != 0)
+        note_last_day(trial->at, trial->evidence->scan_expires, trial->sum);
+    for (size_t i = 0; i < trial->evidence->identifier_count; i++) {
         if (trial->evidence->identifiers[i].expires != 0)
             note_last_day(trial->at, trial->evidence->identifiers[i].expires, trial->sum);
     }

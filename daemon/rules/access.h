@@ -16,6 +16,7 @@ struct evidence {
     struct identifier identifiers[2];
     size_t identifier_count;
     card_cin cin;
+    civil_date scan_expires; /* where the CIN came in a PDF417 scan, else 0 */
 
     /* What card_verify made of the objects that came with them. */
     bool objects_sent;

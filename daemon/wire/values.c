@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "card/scan.h"
+
 static xmlrpc_env fresh(void)
 {
     xmlrpc_env env;
@@ -152,6 +154,14 @@ bool value_cin(xmlrpc_value *value, card_cin *out, struct verdict *why)
     bool ok = cin_parse(text, out, why);
     blob_free(&(struct blob){(uint8_t *)text, strlen(text)}); /* a scan holds the TPK */
     return ok;
+}
+
+civil_date value_scan_last_day(xmlrpc_value *value)
+{
+    char *text = value_text(value);
+    g_auto(blob_t) scan = {(uint8_t *)text, text != NULL ? strlen(text) : 0};
+
+    return scan_last_day(blob_span(scan));
 }
 
 char *text_within_first_plane(const char *text)

@@ -22,6 +22,7 @@ xmlrpc_value *value_member_at(xmlrpc_value *structure, int index, char **name);
 /* A CARD: a FASC-N's bytes, or any spelling of a card as text. */
 bool value_card(xmlrpc_value *value, struct identifier *out, struct verdict *why);
 bool value_cin(xmlrpc_value *value, card_cin *out, struct verdict *why);
+civil_date value_scan_last_day(xmlrpc_value *value); /* 0 unless it is a whole PDF417 scan */
 
 /* xmlrpc-c refuses what lies beyond the first plane of Unicode, and a rare letter must not close a gate. */
 char *text_within_first_plane(const char *text);

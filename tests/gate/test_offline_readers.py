@@ -16,7 +16,7 @@ def entry(number, **members):
 
 
 def reported(facility, gate):
-    return [event for event in facility.events(reader=gate.name, kind="report") if event["reason"] == "ok"]
+    return [event for event in facility.events(reader=gate.name, kind="report") if event.get("detail")]
 
 
 @pytest.mark.parametrize("kind", ["ccl", "vccl"])
@@ -90,6 +90,16 @@ def test_an_entry_may_be_written_as_small_firmware_writes_it(facility):
     details = [event["detail"] for event in reported(facility, gate)]
     assert {detail["time"] for detail in details} == {"2026-01-02T03:04:05Z"}
     assert [detail["result"] for detail in details] == ["true", "false", "7"]
+
+
+def test_an_entry_is_logged_as_ok_only_if_the_reader_said_yes(facility):
+    gate = facility.gate()
+    cases = [("access", "SUCCESS", "ok"), ("access", True, "ok"), ("access", "ok: Not fresh.", "ok"),
+             ("access", "canceled", "canceled"), ("access", "Denied (no_grant)", "no_grant"),
+             ("access", "FAILURE", "refused"), ("access", False, "refused"), ("access", "not ok", "refused"),
+             ("access_denied", None, "refused"), ("access", 7, "reported"), ("boot", "cold", "ok")]
+    gate.rpc.twic.report([entry(n, kind=kind, result=result) for n, (kind, result, _) in enumerate(cases)])
+    assert [event["reason"] for event in reported(facility, gate)] == [reason for _, _, reason in cases]
 
 
 def test_an_entry_names_its_card_in_any_way_and_says_if_it_cannot(facility):

@@ -41,6 +41,7 @@ static bool read_wiegand(xmlrpc_value *value, struct presentation *out, struct v
 
 static bool read_cin(xmlrpc_value *value, struct presentation *out, struct verdict *why)
 {
+    out->evidence.scan_expires = value_scan_last_day(value);
     return value_cin(value, &out->evidence.cin, why);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "card/wiegand.h"
+#include "rpc/methods/report_result.h"
 #include "rpc/rpc.h"
 #include "store/tables/alerts.h"
 #include "store/tables/perimeter.h"
@@ -125,7 +126,9 @@ static void record_entry(struct change *change, const struct reader *reader, con
     g_autofree char *message =
         g_strdup_printf("Reader %s reports %s at %s%s%s.", reader->name, entry->kind, time,
                         entry->result != NULL ? ": " : "", entry->result != NULL ? entry->result : "");
+    bool names_card = entry->has_card || entry->card_unreadable || entry->cin != CIN_NONE;
     struct event event = {.kind = question_word(QUESTION_REPORT),
+                          .reason = report_reason(entry->kind, entry->result, names_card),
                           .reader = reader->name,
                           .zone = reader->zone->name,
                           .message = message,

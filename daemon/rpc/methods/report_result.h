@@ -1,0 +1,8 @@
+/* What a reader's own words about an entry come to in the log. */
+#pragma once
+
+#include <stdbool.h>
+
+/* A word from the table of reasons; `refused` for a no that gives none of them; or `reported` where a card's
+ * result is neither a yes nor a no. `result` may be NULL. */
+const char *report_reason(const char *kind, const char *result, bool names_card);
