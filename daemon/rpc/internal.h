@@ -33,6 +33,7 @@ struct reader_service {
     struct download downloads[LIST_CRL];
     unsigned in_flight;
     int64_t stranger_logged_ms;
+    bool missed_reader; /* one called while store_is_displaced */
     bool closing;
 };
 

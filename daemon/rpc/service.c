@@ -71,6 +71,12 @@ static void refuse_stranger(struct reader_service *service, struct http_request 
     char address[NETWORK_TEXT_SIZE];
 
     service->options.counters->strangers++;
+    if (store_is_displaced(service->options.store, service->site)) {
+        service->missed_reader = true;
+        reply_text(request, 503,
+                   "unavailable: This node's database lacks its site. Restore it from a backup.\n");
+        return;
+    }
     if (is_due(service, &service->stranger_logged_ms) && network_of_peer(http_peer(request), &peer)) {
         network_format(&peer, address);
         log_info("turned away %.*s, which is no known reader or has a wrong token",
@@ -124,12 +130,22 @@ static bool take_allowance(struct reader_service *service, struct caller *caller
     return true;
 }
 
-static void reply_health(const struct reader_service *service, struct http_request *request)
+/* A node that was started on an empty database may be meant for a new site, until a reader shows otherwise.
+ */
+static bool lacks_its_site(struct reader_service *service)
+{
+    const struct store *store = service->options.store;
+
+    return store_is_displaced(store, service_site(service))
+        && (service->missed_reader || store_foreign(store) != NULL);
+}
+
+static void reply_health(struct reader_service *service, struct http_request *request)
 {
     struct store *store = service->options.store;
     struct verdict why;
-    bool healthy =
-        !service->closing && journal_error(store_journal(store)) == 0 && store_check_current(store, &why);
+    bool healthy = !service->closing && journal_error(store_journal(store)) == 0
+        && store_check_current(store, &why) && !lacks_its_site(service);
 
     reply_text(request, healthy ? 200 : 503, healthy ? "ok\n" : "unavailable\n");
 }

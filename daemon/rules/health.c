@@ -3,29 +3,37 @@
 #include <inttypes.h>
 
 #include "base/url.h"
+#include "rules/health_private.h"
 #include "rules/list_age.h"
+#include "rules/settings.h"
 
 #define STALE_NOTICE (2 * DAY)
 #define STALE_NOTICE_SHORT (2 * HOUR) /* for what is renewed daily */
 #define FROZEN_AFTER (2 * DAY)
-#define EXPIRY_NOTICE (30 * DAY)
-#define EXPIRED_ANCHOR_NOTICE (7 * DAY) /* bundles keep their old roots, and that is no news */
 #define BACKLOG_NOTICE MINUTE
 
-const char *const alert_kinds[] = {
-    "list_stale",   "list_expiring", "list_unchanged",         "update_failed", ALERT_WORKER_CANCELED,
-    "lockout",      ALERT_TAMPER,    ALERT_ACCOUNT_LOCKED,     "reader_silent", "anchor_expiring",
-    "tls_expiring", "database",      ALERT_DATABASE_WENT_BACK, "journal",       NULL};
+const char *const alert_kinds[] = {"list_stale",
+                                   "list_expiring",
+                                   "list_unchanged",
+                                   "update_failed",
+                                   ALERT_WORKER_CANCELED,
+                                   "lockout",
+                                   ALERT_TAMPER,
+                                   ALERT_ACCOUNT_LOCKED,
+                                   "reader_silent",
+                                   "anchor_expiring",
+                                   "tls_expiring",
+                                   "database",
+                                   ALERT_DATABASE_WENT_BACK,
+                                   "journal",
+                                   "certificate_expiring",
+                                   "certificate_invalid",
+                                   "readers_stopped",
+                                   "records_waiting",
+                                   "settings_differ",
+                                   NULL};
 
-struct search {
-    const struct node_state *node;
-    const struct site *site;
-    time_t now;
-    GArray *alerts;
-};
-
-G_GNUC_PRINTF(6, 7)
-static struct alert *add(struct search *search, const char *kind, const char *subject, bool critical,
+struct alert *health_add(struct search *search, const char *kind, const char *subject, bool critical,
                          time_t since, const char *format, ...)
 {
     struct alert alert = {.kind = kind, .subject = g_strdup(subject), .critical = critical, .since = since};
@@ -51,22 +59,24 @@ static void check_canceled_list(struct search *search, enum list_kind kind)
     if (!list_check_age(kind, list, site->marsec.level, search->now, &why)) {
         bool admits = list != NULL && site->rules->warn_when_stale;
 
-        add(search, "list_stale", title, !admits, list != NULL ? list_deadline(site, list) : 0, "%s%s",
-            admits ? "Gates are admitting by an old list. " : "Gates that need this list refuse everyone. ",
-            why.message)
+        health_add(search, "list_stale", title, !admits, list != NULL ? list_deadline(site, list) : 0, "%s%s",
+                   admits ? "Gates are admitting by an old list. "
+                          : "Gates that need this list refuse everyone. ",
+                   why.message)
             ->advice = why.advice;
         return;
     }
     time_t left = list_deadline(site, list) - search->now;
 
     if (list->age.rise != 0 || left < (site->marsec.level == 1 ? STALE_NOTICE : STALE_NOTICE_SHORT))
-        add(search, "list_expiring", title, false, 0,
-            "The %s will be too old in %s. Load TSA's current list.", title, duration_format(left, span));
+        health_add(search, "list_expiring", title, false, 0,
+                   "The %s will be too old in %s. Load TSA's current list.", title,
+                   duration_format(left, span));
     if (list->age.renewed && search->now - list->age.first_seen >= FROZEN_AFTER)
-        add(search, "list_unchanged", title, false, list->age.first_seen,
-            "The source of the %s has given the same file for %s, and TSA changes it daily. Check the "
-            "source.",
-            title, duration_format(search->now - list->age.first_seen, span));
+        health_add(search, "list_unchanged", title, false, list->age.first_seen,
+                   "The source of the %s has given the same file for %s, and TSA changes it daily. Check the "
+                   "source.",
+                   title, duration_format(search->now - list->age.first_seen, span));
 }
 
 static void check_crls(struct search *search)
@@ -84,17 +94,17 @@ static void check_crls(struct search *search)
 
         any = true;
         if (due != 0 && search->now > due)
-            add(search, "list_stale", list->series, required, due,
-                "The %s was due to be replaced %s ago. Load the current one.", list->name,
-                duration_format(search->now - due, span));
+            health_add(search, "list_stale", list->series, required, due,
+                       "The %s was due to be replaced %s ago. Load the current one.", list->name,
+                       duration_format(search->now - due, span));
         else if (due != 0 && due - search->now < STALE_NOTICE_SHORT)
-            add(search, "list_expiring", list->series, false, 0,
-                "The %s will be too old in %s. Load the current one.", list->name,
-                duration_format(due - search->now, span));
+            health_add(search, "list_expiring", list->series, false, 0,
+                       "The %s will be too old in %s. Load the current one.", list->name,
+                       duration_format(due - search->now, span));
     }
     if (required && !any)
-        add(search, "list_stale", "CRL", true, 0,
-            "The setting cards.crl is \"required\", and no CRL is loaded.")
+        health_add(search, "list_stale", "CRL", true, 0,
+                   "The setting cards.crl is \"required\", and no CRL is loaded.")
             ->advice = advice_on("list_import", "kind", "crl");
 }
 
@@ -105,9 +115,9 @@ static void check_sources(struct search *search)
         g_autofree char *url = url_without_login(source->url);
 
         if (source->last_error != NULL)
-            add(search, "update_failed", url, false, source->last_attempt,
-                "The last update of the %s from %s failed. %s", list_kind_title(source->kind), url,
-                source->last_error);
+            health_add(search, "update_failed", url, false, source->last_attempt,
+                       "The last update of the %s from %s failed. %s", list_kind_title(source->kind), url,
+                       source->last_error);
     }
 }
 
@@ -120,9 +130,9 @@ static void check_lockouts(struct search *search)
         const struct failed_matches *failed_matches = &g_array_index(lockouts, struct failed_matches, i);
 
         card_id_format(failed_matches->id, id);
-        add(search, "lockout", id, false,
-            failed_matches->locked_until - search->site->rules->lockout.duration,
-            "Card %s is locked out after failed biometric matches.", id)
+        health_add(search, "lockout", id, false,
+                   failed_matches->locked_until - search->site->rules->lockout.duration,
+                   "Card %s is locked out after failed biometric matches.", id)
             ->advice = advice_on("card_unlock", "card", id);
     }
 }
@@ -137,32 +147,66 @@ static void check_readers(struct search *search)
         time_t last = MAX(site_heard(search->site, reader), reader->added);
 
         if (reader->enabled && search->now - last > search->node->silent_after)
-            add(search, "reader_silent", reader->name, false, last,
-                "Reader %s has been silent for %s. Check its power and network.", reader->name,
-                duration_format(search->now - last, span));
+            health_add(search, "reader_silent", reader->name, false, last,
+                       "Reader %s has been silent for %s. Check its power and network.", reader->name,
+                       duration_format(search->now - last, span));
     }
 }
 
-static void check_expiries(struct search *search)
+static void check_modes(struct search *search)
 {
-    const struct items *certificates = search->site->certificates;
+    const GPtrArray *readers = search->site->perimeter->readers;
+    int level = search->site->marsec.level;
+    unsigned enabled = 0, working = 0;
+
+    for (guint i = 0; i < readers->len; i++) {
+        enabled += ((const struct reader *)readers->pdata[i])->enabled;
+        working += reader_modes_at(readers->pdata[i], level) != 0;
+    }
+    if (enabled > 0 && working == 0)
+        health_add(search, "readers_stopped", "", true, 0,
+                   "Every gate refuses everyone: no reader has a mode that its zone allows at MARSEC %d.",
+                   level)
+            ->advice = advice_to("reader_list");
+}
+
+static void check_tls(struct search *search)
+{
+    time_t end = search->node->tls_expires;
     char when[TIME_TEXT_SIZE];
 
-    for (guint i = 0; i < certificates->all->len; i++) {
-        const struct known_certificate *known = certificates->all->pdata[i];
-        time_t left = known->facts.not_after - search->now;
-
-        if (known->role == CERTIFICATE_ANCHOR && left < EXPIRY_NOTICE && left > -EXPIRED_ANCHOR_NOTICE)
-            add(search, "anchor_expiring", time_format(known->facts.not_after, when), false, 0,
-                "The trust anchor %s %s on %.10s. Add its successor.", known->facts.subject,
-                left < 0 ? "expired" : "expires", when)
-                ->advice = advice_to("trust_add");
-    }
-    time_t end = search->node->tls_expires;
     if (end != 0 && end - search->now < EXPIRY_NOTICE)
-        add(search, "tls_expiring", "", end < search->now, 0,
-            "This node's TLS certificate %s on %.10s. Renew it, then reload twicd.",
-            end < search->now ? "expired" : "expires", time_format(end, when));
+        health_add(search, "tls_expiring", "", end < search->now, 0,
+                   "This node's TLS certificate %s on %.10s. Renew it, then reload twicd.",
+                   end < search->now ? "expired" : "expires", time_format(end, when));
+}
+
+static void check_settings(struct search *search)
+{
+    g_autofree char *own = settings_describe(search->site->rules);
+
+    for (guint i = 0; i < search->site->peers->all->len; i++) {
+        const struct peer *peer = search->site->peers->all->pdata[i];
+        g_autofree char *differences = settings_compare(own, peer->settings);
+
+        if (differences != NULL)
+            health_add(search, "settings_differ", peer->name, false, 0,
+                       "The node %s goes by other rules, so a card may get two answers: %s. Give every node "
+                       "the same settings, and restart those that you change.",
+                       peer->name, differences);
+    }
+}
+
+static void check_waiting(struct search *search)
+{
+    const struct node_state *node = search->node;
+
+    if (node->waiting > 0)
+        health_add(search, "records_waiting", "", node->displaced, 0,
+                   "Records are waiting in this node's journal for another site than the database holds. "
+                   "Restore that site's backup, or name its database in the settings. If it is gone for "
+                   "good, move the files %s/*-%s.journal to an archive.",
+                   node->journal_folder, node->waiting_for);
 }
 
 static void check_node(struct search *search)
@@ -171,19 +215,26 @@ static void check_node(struct search *search)
     char span[DURATION_TEXT_SIZE];
 
     if (node->journal_error != 0)
-        add(search, "journal", "", true, 0,
+        health_add(
+            search, "journal", "", true, 0,
             "The journal cannot be written (%s), so every answer is a no. Free some space on the node's "
             "disk.",
             g_strerror(node->journal_error));
     if (node->cut_off != NULL)
-        add(search, "database", "cut off", true, 0, "%s", node->cut_off);
+        health_add(search, "database", "cut off", true, 0, "%s", node->cut_off);
+    else if (node->foreign != NULL)
+        health_add(search, "database", "foreign", true, search->now - node->offline,
+                   "%s Until then, readers are answered from memory for at most %s.", node->foreign,
+                   duration_format(node->max_offline - node->offline, span));
     else if (!node->connected)
-        add(search, "database", "down", true, search->now - node->offline,
+        health_add(
+            search, "database", "down", true, search->now - node->offline,
             "The database cannot be used. Readers are answered from memory for another %s, and nothing can "
             "be changed.",
             duration_format(node->max_offline - node->offline, span));
     else if (node->stalled > BACKLOG_NOTICE)
-        add(search, "database", "stalled", true, 0,
+        health_add(
+            search, "database", "stalled", true, 0,
             "Events are piling up in the journal, as the database does not take them. See the system log.");
 }
 
@@ -195,8 +246,8 @@ static void add_stored(struct search *search)
 
         for (const char *const *kind = alert_kinds; *kind != NULL; kind++) {
             if (g_str_equal(*kind, stored->kind))
-                add(search, *kind, subject, !g_str_equal(*kind, ALERT_WORKER_CANCELED), stored->raised, "%s",
-                    stored->message)
+                health_add(search, *kind, subject, !g_str_equal(*kind, ALERT_WORKER_CANCELED), stored->raised,
+                           "%s", stored->message)
                     ->id = stored->id;
         }
     }
@@ -221,6 +272,7 @@ GArray *health_check(const struct site *site, const struct node_state *node, tim
 
     g_array_set_clear_func(search.alerts, alert_free);
     check_node(&search);
+    check_waiting(&search);
     check_canceled_list(&search, LIST_CCL);
     check_canceled_list(&search, LIST_VCCL);
     check_crls(&search);
@@ -228,7 +280,10 @@ GArray *health_check(const struct site *site, const struct node_state *node, tim
     add_stored(&search);
     check_lockouts(&search);
     check_readers(&search);
-    check_expiries(&search);
+    check_modes(&search);
+    health_check_certificates(&search);
+    check_tls(&search);
+    check_settings(&search);
     g_array_sort(search.alerts, critical_first);
     return search.alerts;
 }

@@ -2,7 +2,7 @@
  * the metrics and the system log show this one list. */
 #pragma once
 
-#include "site/site.h"
+#include "rules/reliance.h"
 
 /* The kinds that tell of something that happened. They are stored, and stand until someone clears them. */
 #define ALERT_WORKER_CANCELED "worker_canceled"
@@ -27,11 +27,17 @@ struct node_state {
     int journal_error;   /* an errno, or 0 */
     bool connected;      /* to the database */
     const char *cut_off; /* why the snapshot may not be used any more, or NULL */
+    const char *foreign; /* why the database is not this site's any more, or NULL */
     time_t offline, max_offline;
     time_t stalled;         /* for how long events have waited with none being shipped */
     time_t tls_expires;     /* 0 if no listener uses TLS */
     time_t silent_after;    /* 0: a silent reader is no alert */
     const GArray *lockouts; /* struct failed_matches */
+    const struct reliances *reliances;
+
+    unsigned waiting; /* files of the journal that are another site's */
+    const char *waiting_for, *journal_folder;
+    bool displaced; /* and the present site has no readers */
 };
 
 /* As struct alert, the critical ones first. */

@@ -32,7 +32,7 @@ static void each_part(const struct site *site, void (*visit)(const void *object)
 {
     const void *parts[] = {site->perimeter, site->cards,          site->cards_by_cin, site->certificates,
                            site->lists,     site->failed_matches, site->sources,      site->alerts,
-                           site->heard,     site->users,          site->tokens};
+                           site->heard,     site->peers,          site->users,        site->tokens};
 
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         visit(parts[i]);

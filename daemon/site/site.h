@@ -12,7 +12,8 @@
 #include "site/shared.h"
 #include "site/source.h"
 
-/* What the configuration adds to the decision. Outlives every snapshot. */
+/* What the configuration adds to the decision. Outlives every snapshot. Nodes compare it: rules/settings.c.
+ */
 struct rules {
     GTimeZone *time_zone;
     bool accept_twic, accept_piv;
@@ -62,6 +63,11 @@ struct stored_alert {
     time_t raised;
 };
 
+/* Another node that is running. */
+struct peer {
+    char *name, *settings;
+};
+
 /* A plain collection that snapshots share. */
 struct items {
     GPtrArray *all;
@@ -92,6 +98,7 @@ struct site {
     const struct items *sources; /* struct source */
     const struct items *alerts;  /* struct stored_alert, newest first */
     const struct heard *heard;
+    const struct items *peers;          /* struct peer */
     const struct items *users, *tokens; /* struct account */
 
     /* Shortcuts into `lists`, by kind. */

@@ -20,7 +20,7 @@ struct shipper {
     struct journal_cursor cursor;
     struct batch batch;
     unsigned shipped_to, shipped_in_history; /* db_connection_count and store.history */
-    int64_t trimmed_ms;
+    int64_t trimmed_ms, announced_ms;
     uint64_t stored; /* of this node's sequence, as the database confirmed since the last rewind */
     bool failing;
     atomic_uint failures;
@@ -39,9 +39,11 @@ struct store {
     GPtrArray *idle;
     const struct site *_Atomic site;
 
-    pthread_mutex_t publishing; /* held from reading or committing a revision until it is `site` */
-    atomic_uint history;        /* goes up when the database turns out not to continue the snapshot */
-    atomic_bool went_back;      /* and it is the same site: changes were lost, which someone must hear of */
+    pthread_mutex_t publishing;  /* held from reading or committing a revision until it is `site` */
+    atomic_uint history;         /* goes up when the database turns out not to continue the snapshot */
+    atomic_bool went_back;       /* and it is the same site: changes were lost, which someone must hear of */
+    const char *_Atomic foreign; /* why the database is not this node's any more, or NULL */
+    bool displaced;              /* it started with the journal of another site */
 
     struct watcher watcher;
     struct shipper shipper;
@@ -49,6 +51,9 @@ struct store {
 
 /* With `publishing` held. Takes over the reference. */
 void store_publish(struct store *store, const struct site *site);
+
+/* Of the newest snapshot. */
+void store_site_id(struct store *store, char out[SITE_TEXT_SIZE]);
 
 void watcher_start(struct store *store);
 void watcher_stop(struct store *store);
@@ -74,6 +79,7 @@ const struct site *load_site(struct store *store, struct db *db, const struct si
 void load_site_name(struct load *load);
 void load_perimeter(struct load *load);
 void load_heard(struct load *load);
+void load_nodes(struct load *load);
 void load_cards(struct load *load);
 void load_certificates(struct load *load);
 void load_lists(struct load *load);

@@ -18,6 +18,7 @@ static const struct {
     {PART_FAILED_MATCHES, load_failed_matches},
     {PART_ALERTS, load_alerts},
     {PART_HEARD, load_heard},
+    {PART_HEARD, load_nodes},
     {PART_ACCOUNTS, load_accounts},
 };
 
@@ -25,6 +26,21 @@ struct head {
     uint8_t id[UUID_BYTES], stamp[UUID_BYTES];
     int64_t revision;
 };
+
+/* A node that has had readers keeps to its site, and answers them from memory until that is restored. */
+static const char *why_foreign(const struct store *store, struct span key_check, const uint8_t id[UUID_BYTES])
+{
+    const char *own = journal_site(store->journal);
+    char found[SITE_TEXT_SIZE];
+    bool same_key = span_equal(key_check, span_of(store->keys.check, SHA256_BYTES));
+
+    if (!same_key && key_check.len > 0)
+        return "The database now holds a site with another master key. Install that key and restart twicd.";
+    if (!same_key || (own != NULL && strcmp(own, hex_encode(span_of(id, UUID_BYTES), found)) != 0))
+        return "The database was emptied, or now holds another site. Restore this site's backup, or restart "
+               "twicd to serve the other.";
+    return NULL;
+}
 
 static bool read_head(struct store *store, struct db *db, struct head *head)
 {
@@ -37,13 +53,14 @@ static bool read_head(struct store *store, struct db *db, struct head *head)
         return db_fail(db, "The database has no site in it. Restore it from a backup.");
     if (!schema_check(db, row_int(&row)))
         return false;
-    if (!span_equal(row_bytes(&row), span_of(store->keys.check, SHA256_BYTES)))
-        return db_fail(
-            db, "The database now holds a site with another master key. Install that key and restart twicd.");
+    struct span key_check = row_bytes(&row);
     row_copy(&row, head->id, UUID_BYTES);
     row_copy(&row, head->stamp, UUID_BYTES);
     head->revision = row_int(&row);
-    return true;
+
+    const char *foreign = why_foreign(store, key_check, head->id);
+    store->foreign = foreign;
+    return foreign == NULL || db_fail(db, "%s", foreign);
 }
 
 /* The parts that were touched since `previous`, or PARTS_ALL if the database does not continue it. */

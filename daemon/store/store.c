@@ -7,6 +7,7 @@
 #include "store/db/migrate.h"
 #include "store/internal.h"
 #include "store/log/chain.h"
+#include "store/tables/nodes.h"
 
 #define CONNECT_FOR_MS 10000 /* PostgreSQL may be starting too */
 #define CONNECT_PAUSE_US 250000
@@ -35,6 +36,7 @@ static bool claim_site(struct store *store, struct db *db, bool load_key, struct
         db_run(db, "UPDATE site SET key_check = $1", db_bytes(store->keys.check, sizeof check));
         chain_create(db, &store->keys);
     }
+    node_announce(store, db);
     db_run(db, "COMMIT");
     return db_ok(db, why);
 }
@@ -73,6 +75,8 @@ struct store *store_open(const struct store_options *options, struct verdict *wh
         store_close(store);
         return NULL;
     }
+    char other[SITE_TEXT_SIZE];
+    store->displaced = store_count_waiting(store, store->site, other) > 0;
     watcher_start(store);
     shipper_start(store);
 
@@ -156,8 +160,26 @@ void store_site_renew(struct store *store, const struct site **held)
         SITE_REPLACE(*held, store_site(store));
 }
 
+static char *site_id(const struct site *site, char out[SITE_TEXT_SIZE])
+{
+    return hex_encode(span_of(site->id, UUID_BYTES), out);
+}
+
+void store_site_id(struct store *store, char out[SITE_TEXT_SIZE])
+{
+    const struct site *site = store_site(store);
+
+    site_id(site, out);
+    shared_unref(site);
+}
+
 void store_publish(struct store *store, const struct site *site)
 {
+    char id[SITE_TEXT_SIZE];
+
+    /* Until there is a reader there is no answer to record, and a restore may yet bring the real site. */
+    if (site->perimeter->readers->len > 0)
+        journal_bind(store->journal, site_id(site, id));
     pthread_mutex_lock(&store->lock);
     const struct site *old = atomic_exchange(&store->site, site);
     pthread_mutex_unlock(&store->lock);
@@ -184,6 +206,24 @@ bool store_check_current(const struct store *store, struct verdict *why)
                   "This node has been cut off from the database for %s, too long to go by what it knows. "
                   "Bring PostgreSQL back.",
                   duration_format(offline_ms / 1000, text));
+}
+
+const char *store_foreign(const struct store *store)
+{
+    return store->foreign;
+}
+
+bool store_is_displaced(const struct store *store, const struct site *site)
+{
+    return site->perimeter->readers->len == 0
+        && (store->foreign != NULL || (store->displaced && journal_site(store->journal) == NULL));
+}
+
+unsigned store_count_waiting(const struct store *store, const struct site *site, char other[SITE_TEXT_SIZE])
+{
+    char id[SITE_TEXT_SIZE];
+
+    return journal_count_foreign(store->journal, site_id(site, id), other);
 }
 
 uint64_t store_record(struct store *store, const struct event *event, struct verdict *why)

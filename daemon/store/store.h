@@ -39,6 +39,13 @@ bool store_is_connected(const struct store *store);
 /* False if the node has been cut off for too long to trust its snapshot. */
 bool store_check_current(const struct store *store, struct verdict *why);
 
+/* Why the database is not this node's any more, as after a restore of another site, or NULL. */
+const char *store_foreign(const struct store *store);
+/* Whether the node has no readers only because its database lacks the site that it served before. */
+bool store_is_displaced(const struct store *store, const struct site *site);
+/* How many files of the journal wait for another site than `site`. `other` gets the id of one such. */
+unsigned store_count_waiting(const struct store *store, const struct site *site, char other[SITE_TEXT_SIZE]);
+
 /* Writes an event to the journal. Gives its sequence number, or 0 with `why`, which may be NULL. */
 uint64_t store_record(struct store *store, const struct event *event, struct verdict *why);
 /* Events in the journal and not yet in the database. */

@@ -123,3 +123,27 @@ def test_everything_at_once_on_both(daemon, make_daemon):
     for node in nodes:
         wait_until(lambda: [status(node)["counts"][name] for name in ("cards", "readers")] == [1603, 9])
         assert "database" not in node.log.partition("twicd: ready")[2]
+
+
+def test_other_rules_raise_an_alert_on_both_until_the_change_has_gone_round(daemon, make_daemon):
+    def told(node):
+        alerts = status(node)["alerts"]
+        return " ".join(alert["message"] for alert in alerts if alert["kind"] == "settings_differ")
+
+    rules = {"time_zone": "Asia/Tokyo", "cards.accept": ["piv"], "cards.allow_sha1": False,
+             "cards.allow_rsa_1024": True, "cards.crl": "required", "lists.when_stale": "warn",
+             "lockout.failures": 5, "lockout.duration": "1h"}
+    other = make_daemon({"max_offline": "1h"}, beside=daemon)
+    assert told(other) == ""
+    other.settings |= rules
+    other.restart()
+    assert all(name in told(other) for name in rules) and str(daemon.state_dir) in told(other)
+    wait_until(lambda: "time_zone is UTC here and Asia/Tokyo there" in told(daemon), "the first node")
+
+    daemon.kill()
+    daemon.settings |= rules
+    daemon.start()
+    assert told(daemon) == ""
+    wait_until(lambda: told(other) == "", "the alert to end")
+    other.stop()
+    assert len(daemon.database.sql("SELECT name FROM nodes")) == 1

@@ -10,12 +10,14 @@ static bool is_empty(const struct site *site)
 static bool database_show(struct call *call)
 {
     const struct store_options *options = store_options(call->store);
+    /* The snapshot says nothing of a database that was emptied under it. The restore itself looks again. */
+    bool empty = is_empty(call->site) || !store_is_connected(call->store);
 
     return call_reply_all(call,
                           json_pack("{s:s, s:s, s:s, s:b}", "conninfo", options->conninfo, "user",
                                     g_get_user_name(), "master_key_file",
                                     call_keep(call, g_canonicalize_filename(options->master_key_file, NULL)),
-                                    "empty", is_empty(call->site)));
+                                    "empty", empty));
 }
 
 static bool database_reload(struct call *call)

@@ -20,6 +20,7 @@
 #define FLAG_CA 0x80U
 #define TIME_BYTES 5
 #define SUMMARY_POINTS 3
+#define SERIAL_OFFSET 18
 
 static uint8_t *put_points(uint8_t *at, const struct crl_subject *subject)
 {
@@ -100,27 +101,60 @@ static path_set usable_paths(const struct authority *issuer, uint64_t constraint
     return usable;
 }
 
-void trust_note_validity(const struct trust *trust, const struct certificate_summary *summary,
-                         const char *what, struct moment moment, struct verdict *sum)
+/* False for a version that is not known. */
+static bool summary_read(const struct trust *trust, const struct certificate_summary *summary,
+                         struct terms *terms, struct validation *validation)
 {
     struct span in = span_of(summary->bytes, sizeof summary->bytes);
     struct key_id issuer;
 
-    if (take(&in, 1) != SUMMARY_VERSION) {
-        verdict_note(sum, REASON_UNTRUSTED,
-                     "%s is not on record in a form that this version reads. Register the card again.", what);
-        return;
-    }
+    if (take(&in, 1) != SUMMARY_VERSION)
+        return false;
     unsigned flags = (unsigned)take(&in, 1);
-    struct terms terms = {.weaknesses = flags & ~FLAG_CA, .subject.is_ca = (flags & FLAG_CA) != 0};
+    *terms = (struct terms){.weaknesses = flags & ~FLAG_CA, .subject.is_ca = (flags & FLAG_CA) != 0};
     memcpy(issuer.bytes, in.data, sizeof issuer.bytes);
     span_skip(&in, sizeof issuer.bytes);
-    take_terms(&in, &terms);
+    take_terms(&in, terms);
 
-    struct validation validation = {.issuer = g_hash_table_lookup(trust->by_key_id, &issuer)};
-    if (validation.issuer != NULL) {
-        terms.subject.issuer = validation.issuer->certificate->name;
-        validation.paths = usable_paths(validation.issuer, take(&in, sizeof(uint64_t)));
+    *validation = (struct validation){.issuer = g_hash_table_lookup(trust->by_key_id, &issuer)};
+    if (validation->issuer != NULL) {
+        terms->subject.issuer = validation->issuer->certificate->name;
+        validation->paths = usable_paths(validation->issuer, take(&in, sizeof(uint64_t)));
     }
-    validity_note(trust, &terms, &validation, what, moment, sum);
+    return true;
+}
+
+void trust_note_validity(const struct trust *trust, const struct certificate_summary *summary,
+                         const char *what, struct moment moment, struct verdict *sum)
+{
+    struct terms terms;
+    struct validation validation;
+
+    if (summary_read(trust, summary, &terms, &validation))
+        validity_note(trust, &terms, &validation, what, moment, sum);
+    else
+        verdict_note(sum, REASON_UNTRUSTED,
+                     "%s is not on record in a form that this version reads. Register the card again.", what);
+}
+
+struct trust_fault trust_find_fault(const struct trust *trust, const struct certificate_summary *summary,
+                                    time_t now)
+{
+    struct terms terms;
+    struct validation validation;
+
+    return summary_read(trust, summary, &terms, &validation)
+        ? validity_find_fault(trust, &terms, &validation, now)
+        : (struct trust_fault){.reason = REASON_UNTRUSTED};
+}
+
+struct certificate_summary certificate_summary_of_kin(const struct certificate_summary *summary)
+{
+    struct certificate_summary kin = *summary;
+    const size_t blank = sizeof(uint64_t) + SERIAL_TAIL_BYTES + TIME_BYTES; /* through notBefore */
+
+    kin.bytes[1] = 0;
+    memset(kin.bytes + SERIAL_OFFSET, 0, blank);
+    memset(kin.bytes + SERIAL_OFFSET + blank, 0xFF, TIME_BYTES);
+    return kin;
 }

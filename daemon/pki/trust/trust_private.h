@@ -1,6 +1,7 @@
 /* The inside of a trust snapshot, for the rest of pki/. */
 #pragma once
 
+#include "pki/trust/outlook.h"
 #include "pki/trust/signer_cache.h"
 #include "pki/trust/x509.h"
 
@@ -72,6 +73,8 @@ void crl_sources_find(struct trust *trust);
 
 void validity_note(const struct trust *trust, const struct terms *terms, const struct validation *validation,
                    const char *what, struct moment moment, struct verdict *sum);
+struct trust_fault validity_find_fault(const struct trust *trust, const struct terms *terms,
+                                       const struct validation *validation, time_t now);
 
 /* summary.c */
 struct certificate_summary summary_make(const struct terms *terms, const struct validation *validation);

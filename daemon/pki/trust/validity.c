@@ -241,3 +241,63 @@ void validity_note(const struct trust *trust, const struct terms *terms, const s
                    validity.culprit->label);
     explain(&validity, validity.culprit != NULL ? who : what, sum);
 }
+
+static struct trust_fault fault_of(const struct trust *trust, struct validity validity)
+{
+    return (struct trust_fault){
+        .reason = validity.reason,
+        .certificate = validity.culprit != NULL ? validity.culprit->label : NULL,
+        .is_anchor = g_hash_table_contains(trust->anchors, validity.culprit),
+        .issuer = validity.issuer != NULL ? validity.issuer->certificate->label : NULL,
+        .date = validity.date,
+    };
+}
+
+struct trust_fault validity_find_fault(const struct trust *trust, const struct terms *terms,
+                                       const struct validation *validation, time_t now)
+{
+    struct question question = {&trust->policy, {.now = now}, trust->policy.require_crl, true, NULL};
+
+    return fault_of(trust, judge(&question, terms, validation));
+}
+
+/* With no card at hand, nothing says which of a CA's CRLs covers it, so any will do. */
+static struct validity judge_issuer(const struct question *question, const struct authority *authority)
+{
+    struct validity best = {.reason = REASON_UNTRUSTED};
+
+    for (guint i = 0; i < authority->paths->len; i++) {
+        struct validity validity = judge_path(question, authority->paths->pdata[i]);
+
+        if (preference(validity.reason) > preference(best.reason))
+            best = validity;
+    }
+    if (best.reason == REASON_OK && question->need_crl && authority->sources->len == 0)
+        return (struct validity){.reason = REASON_LIST_STALE, .issuer = authority};
+    return best;
+}
+
+GArray *trust_survey_issuers(const struct trust *trust, time_t now)
+{
+    struct question question = {&trust->policy, {.now = now}, trust->policy.require_crl, true, NULL};
+    g_autoptr(GHashTable) parents = g_hash_table_new(NULL, NULL);
+    GArray *faults = g_array_new(FALSE, FALSE, sizeof(struct trust_fault));
+
+    for (guint i = 0; i < trust->authorities->len; i++) {
+        const GPtrArray *paths = ((const struct authority *)trust->authorities->pdata[i])->paths;
+
+        for (guint j = 0; j < paths->len; j++) {
+            const struct path *path = paths->pdata[j];
+
+            if (path->parent != NULL)
+                g_hash_table_add(parents, (void *)path->parent->authority);
+        }
+    }
+    for (guint i = 0; i < trust->authorities->len; i++) {
+        if (g_hash_table_contains(parents, trust->authorities->pdata[i]))
+            continue;
+        struct trust_fault fault = fault_of(trust, judge_issuer(&question, trust->authorities->pdata[i]));
+        g_array_append_val(faults, fault);
+    }
+    return faults;
+}

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -21,6 +22,10 @@ struct journal {
     _Atomic uint64_t last, segment;
     atomic_int write_error, sync_error;
     uint64_t synced;
+
+    pthread_mutex_t naming; /* binding renames segments, and none may be missed meanwhile */
+    char site[SITE_TEXT_SIZE];
+    atomic_bool bound;
 
     pthread_mutex_t lock; /* of the rest, and never held over a sync */
     int fd;
@@ -42,8 +47,11 @@ static int create_segment(struct journal *journal)
     struct segment segment = {.number = journal->segment + (journal->fd >= 0)};
 
     g_strlcpy(segment.node, journal->node, sizeof segment.node);
+    pthread_mutex_lock(&journal->naming);
+    g_strlcpy(segment.site, journal->site, sizeof segment.site);
     g_autofree char *path = segment_path(journal->folder, &segment);
     int fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+    pthread_mutex_unlock(&journal->naming);
 
     if (fd >= 0 && fsync(journal->folder_fd) != 0) {
         close(fd);
@@ -122,6 +130,7 @@ struct journal *journal_open(const char *folder, struct verdict *why)
     journal->folder_fd = journal->fd = -1;
     journal->frame = g_string_new(NULL);
     pthread_mutex_init(&journal->lock, NULL);
+    pthread_mutex_init(&journal->naming, NULL);
     if (!lock_folder(journal, why) || !random_fill(node, sizeof node, why)) {
         journal_close(journal);
         return NULL;
@@ -148,9 +157,62 @@ void journal_close(struct journal *journal)
     if (journal->folder_fd >= 0)
         close(journal->folder_fd);
     pthread_mutex_destroy(&journal->lock);
+    pthread_mutex_destroy(&journal->naming);
     g_string_free(journal->frame, TRUE);
     g_free(journal->folder);
     g_free(journal);
+}
+
+static char *bound_path(const struct journal *journal, struct segment segment)
+{
+    g_strlcpy(segment.site, journal->site, sizeof segment.site);
+    return segment_path(journal->folder, &segment);
+}
+
+void journal_bind(struct journal *journal, const char *site)
+{
+    if (journal->bound)
+        return;
+    pthread_mutex_lock(&journal->naming);
+    g_strlcpy(journal->site, site, sizeof journal->site);
+    g_autoptr(GArray) segments = segment_list(journal->folder);
+
+    for (guint i = 0; i < segments->len; i++) {
+        const struct segment *segment = &g_array_index(segments, struct segment, i);
+        g_autofree char *from = segment_path(journal->folder, segment), *to = bound_path(journal, *segment);
+
+        if (segment->site[0] == '\0' && rename(from, to) != 0)
+            log_warning("cannot mark %s as this site's: %s", from, g_strerror(errno));
+    }
+    journal->bound = true;
+    pthread_mutex_unlock(&journal->naming);
+    fsync(journal->folder_fd);
+}
+
+const char *journal_site(const struct journal *journal)
+{
+    return journal->bound ? journal->site : NULL;
+}
+
+GArray *journal_segments(struct journal *journal)
+{
+    pthread_mutex_lock(&journal->naming);
+    GArray *segments = segment_list(journal->folder);
+    pthread_mutex_unlock(&journal->naming);
+    return segments;
+}
+
+int journal_open_listed(struct journal *journal, const struct segment *segment)
+{
+    pthread_mutex_lock(&journal->naming);
+    g_autofree char *listed = segment_path(journal->folder, segment), *bound = bound_path(journal, *segment);
+    int fd = open(listed, O_RDONLY | O_CLOEXEC);
+
+    if (fd < 0 && errno == ENOENT)
+        fd = open(bound, O_RDONLY | O_CLOEXEC);
+    int result = fd >= 0 ? fd : -errno;
+    pthread_mutex_unlock(&journal->naming);
+    return result;
 }
 
 /* A frame that was cut short is written over by the next. */

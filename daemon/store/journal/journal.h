@@ -16,6 +16,17 @@ void journal_close(struct journal *journal); /* takes NULL */
 const char *journal_folder(const struct journal *journal);
 const char *journal_node(const struct journal *journal);
 
+/* From now on the journal is this site's, and so are the segments that had no site. Only the first call
+ * counts. */
+void journal_bind(struct journal *journal, const char *site);
+/* NULL until it is bound. */
+const char *journal_site(const struct journal *journal);
+
+/* As struct segment, oldest first. */
+GArray *journal_segments(struct journal *journal);
+/* Opens a segment that was listed, which may have been bound since. Minus the errno on an error. */
+int journal_open_listed(struct journal *journal, const struct segment *segment);
+
 /* Gives the event's sequence number, counted from 1, or 0 if it could not be written. */
 uint64_t journal_append(struct journal *journal, const struct event *event);
 uint64_t journal_last(const struct journal *journal);

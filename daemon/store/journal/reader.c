@@ -1,13 +1,12 @@
 #include "store/journal/reader.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define BATCH_BYTES (2 * MIB)
 #define KEEP_BYTES ((off_t)(128 * MIB))
-#define KEEP_TIME DAY
+#define KEEP_TIME (35 * DAY) /* outlasts a monthly backup */
 
 void batch_init(struct batch *batch)
 {
@@ -21,13 +20,16 @@ void batch_free(struct batch *batch)
     g_array_unref(batch->frames);
 }
 
-static bool move_to_next_segment(const struct journal *journal, struct journal_cursor *cursor)
+static bool move_to_next_segment(struct journal *journal, struct journal_cursor *cursor)
 {
-    g_autoptr(GArray) segments = segment_list(journal_folder(journal));
+    g_autoptr(GArray) segments = journal_segments(journal);
 
     for (guint i = 0; i < segments->len; i++) {
-        if (g_array_index(segments, struct segment, i).number > cursor->segment.number) {
-            *cursor = (struct journal_cursor){g_array_index(segments, struct segment, i), 0};
+        const struct segment *segment = &g_array_index(segments, struct segment, i);
+
+        if (segment->number > cursor->segment.number && !segment_is_foreign(segment, cursor->site)) {
+            cursor->segment = *segment;
+            cursor->offset = 0;
             return true;
         }
     }
@@ -35,13 +37,12 @@ static bool move_to_next_segment(const struct journal *journal, struct journal_c
 }
 
 /* Minus the errno on an error. A segment that is gone is empty. */
-static ssize_t read_at(const struct journal *journal, const struct journal_cursor *cursor, struct blob buffer)
+static ssize_t read_at(struct journal *journal, const struct journal_cursor *cursor, struct blob buffer)
 {
-    g_autofree char *path = segment_path(journal_folder(journal), &cursor->segment);
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    int fd = journal_open_listed(journal, &cursor->segment);
 
     if (fd < 0)
-        return errno == ENOENT ? 0 : -errno;
+        return fd == -ENOENT ? 0 : fd;
     ssize_t len = pread(fd, buffer.data, buffer.len, cursor->offset);
     if (len < 0)
         len = -errno;
@@ -67,7 +68,7 @@ static void take_frames(struct batch *batch, size_t len, bool closed)
     batch->next.offset += (off_t)(len - in.len);
 }
 
-bool journal_read(const struct journal *journal, struct journal_cursor from, struct batch *batch)
+bool journal_read(struct journal *journal, struct journal_cursor from, struct batch *batch)
 {
     /* Asked before the read: the segment may be closed, with more in it, a moment later. */
     bool closed = from.segment.number < journal_open_segment(journal);
@@ -83,9 +84,12 @@ bool journal_read(const struct journal *journal, struct journal_cursor from, str
     return batch->next.offset > from.offset;
 }
 
-void journal_trim(const struct journal *journal, const struct journal_cursor *shipped, time_t now)
+void journal_trim(struct journal *journal, const struct journal_cursor *shipped, time_t now)
 {
-    g_autoptr(GArray) segments = segment_list(journal_folder(journal));
+    /* A site with no reader may only be keeping the place of one that is about to be restored. */
+    if (journal_site(journal) == NULL && journal_error(journal) == 0)
+        return;
+    g_autoptr(GArray) segments = journal_segments(journal);
     off_t kept = 0;
 
     for (guint i = segments->len; i > 0; i--) {
@@ -93,10 +97,27 @@ void journal_trim(const struct journal *journal, const struct journal_cursor *sh
         g_autofree char *path = segment_path(journal_folder(journal), segment);
         struct stat status;
 
-        if (segment->number >= shipped->segment.number || stat(path, &status) != 0)
+        if (segment->number >= shipped->segment.number || segment_is_foreign(segment, shipped->site)
+            || stat(path, &status) != 0)
             continue;
         kept += status.st_size;
         if (kept > KEEP_BYTES || now - status.st_mtime > KEEP_TIME || journal_error(journal) != 0)
             unlink(path);
     }
+}
+
+unsigned journal_count_foreign(struct journal *journal, const char *site, char other[SITE_TEXT_SIZE])
+{
+    g_autoptr(GArray) segments = journal_segments(journal);
+    unsigned count = 0;
+
+    for (guint i = 0; i < segments->len; i++) {
+        const struct segment *segment = &g_array_index(segments, struct segment, i);
+
+        if (segment_is_foreign(segment, site)) {
+            count++;
+            g_strlcpy(other, segment->site, SITE_TEXT_SIZE);
+        }
+    }
+    return count;
 }

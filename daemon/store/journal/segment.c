@@ -9,19 +9,28 @@
 #define NUMBER_DIGITS 12
 #define SUFFIX ".journal"
 
+bool segment_is_foreign(const struct segment *segment, const char *site)
+{
+    return segment->site[0] != '\0' && g_ascii_strcasecmp(segment->site, site) != 0;
+}
+
 char *segment_path(const char *folder, const struct segment *segment)
 {
-    return g_strdup_printf("%s/%0*" PRIu64 "-%s" SUFFIX, folder, NUMBER_DIGITS, segment->number,
-                           segment->node);
+    return g_strdup_printf("%s/%0*" PRIu64 "-%s%s%s" SUFFIX, folder, NUMBER_DIGITS, segment->number,
+                           segment->node, segment->site[0] != '\0' ? "-" : "", segment->site);
 }
 
 static bool segment_of_name(const char *name, struct segment *out)
 {
-    if (strlen(name) != NUMBER_DIGITS + NODE_TEXT_SIZE + strlen(SUFFIX)
+    const size_t node_end = NUMBER_DIGITS + NODE_TEXT_SIZE;
+    bool has_site = strlen(name) == node_end + SITE_TEXT_SIZE + strlen(SUFFIX);
+
+    if ((!has_site && strlen(name) != node_end + strlen(SUFFIX))
         || strspn(name, "0123456789") != NUMBER_DIGITS || !g_str_has_suffix(name, SUFFIX))
         return false;
     out->number = g_ascii_strtoull(name, NULL, 10);
     g_strlcpy(out->node, name + NUMBER_DIGITS + 1, sizeof out->node);
+    g_strlcpy(out->site, has_site ? name + node_end + 1 : "", sizeof out->site);
     return true;
 }
 

@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "store/internal.h"
 #include "store/log/chain.h"
+#include "store/tables/nodes.h"
 
 #define PAUSE_MS 400 /* fewer batches take less from the loop; what cannot wait wakes the shipper */
 #define RETRY_MS 250
@@ -50,6 +51,14 @@ static uint64_t shipped_so_far(struct store *store, struct db *db, const struct 
     return shipped;
 }
 
+/* The database can be replaced under an open connection, and before the watcher has seen that. */
+static bool check_site(struct store *store, struct db *db, const char *site)
+{
+    return db_number(db, "SELECT id = $1::uuid AND key_check = $2 FROM site", db_text(site),
+                     db_bytes(store->keys.check, SHA256_BYTES))
+        || db_fail(db, "The database now holds another site.");
+}
+
 /* `change` is NULL for a batch without matches. */
 static void append_new(struct store *store, struct db *db, const struct batch *batch, struct change *change)
 {
@@ -58,6 +67,8 @@ static void append_new(struct store *store, struct db *db, const struct batch *b
     struct event event;
     guint first = 0;
 
+    if (!check_site(store, db, batch->next.site))
+        return;
     chain_open(&chain, db, &store->keys, journal_node(store->journal));
     uint64_t shipped = shipped_so_far(store, db, batch);
 
@@ -102,12 +113,15 @@ static bool ship(struct store *store, struct db *db, const struct batch *batch)
 static void rewind_if_unsure(struct store *store, struct shipper *shipper)
 {
     unsigned history = store->history;
+    struct journal_cursor start = {0};
 
-    if (shipper->shipped_to == db_connection_count(shipper->db) && shipper->shipped_in_history == history)
+    store_site_id(store, start.site);
+    if (shipper->shipped_to == db_connection_count(shipper->db) && shipper->shipped_in_history == history
+        && strcmp(shipper->cursor.site, start.site) == 0)
         return;
     shipper->shipped_to = db_connection_count(shipper->db);
     shipper->shipped_in_history = history;
-    shipper->cursor = (struct journal_cursor){0};
+    shipper->cursor = start;
     shipper->shipped = shipper->stored = 0;
 }
 
@@ -154,6 +168,10 @@ static void tick(void *context)
     struct verdict why;
     bool more = ship_next(store, shipper);
 
+    if (monotonic_ms() - shipper->announced_ms >= NODE_ANNOUNCE_EVERY_MS && db_ok(shipper->db, NULL)) {
+        node_announce(store, shipper->db);
+        shipper->announced_ms = monotonic_ms();
+    }
     /* While the watcher is busy with a large load, nothing else shows that the server is alive. */
     if (monotonic_ms() - store->pulse.heard_ms >= PING_AFTER_MS)
         db_run(shipper->db, "SELECT");
@@ -178,7 +196,7 @@ static void tick(void *context)
 void shipper_start(struct store *store)
 {
     store->shipper.db = db_new(store->options->conninfo, &store->pulse);
-    store->shipper.progress_ms = monotonic_ms();
+    store->shipper.progress_ms = store->shipper.announced_ms = monotonic_ms();
     batch_init(&store->shipper.batch);
     ticker_start(&store->shipper.ticker, "shipper", tick, store);
 }
@@ -186,6 +204,8 @@ void shipper_start(struct store *store)
 void shipper_stop(struct store *store)
 {
     ticker_stop(&store->shipper.ticker);
+    if (!store->shipper.failing)
+        node_withdraw(store, store->shipper.db);
     batch_free(&store->shipper.batch);
     db_free(store->shipper.db);
 }

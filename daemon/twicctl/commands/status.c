@@ -6,6 +6,13 @@
 
 #define STATUS_PATIENCE_SECONDS 9 /* Nagios gives a check 10 */
 
+enum nagios_state {
+    NAGIOS_OK,
+    NAGIOS_WARNING,
+    NAGIOS_CRITICAL,
+    NAGIOS_UNKNOWN,
+};
+
 static const struct column alert_columns[] = {
     {"Id", "id", NULL},
     {"Severity", "severity", NULL},
@@ -109,6 +116,15 @@ static void print_status(const json_t *status)
     }
 }
 
+static enum nagios_state nagios_state_of(const json_t *status)
+{
+    const json_t *worst = worst_alert(json_object_get(status, "alerts"));
+
+    if (worst == NULL)
+        return member_is_true(status, "ok") ? NAGIOS_OK : NAGIOS_UNKNOWN;
+    return strcmp(member_text(worst, "severity"), "critical") == 0 ? NAGIOS_CRITICAL : NAGIOS_WARNING;
+}
+
 static enum exit_code status(struct call *call)
 {
     json_auto_t *reply = NULL;
@@ -118,6 +134,8 @@ static enum exit_code status(struct call *call)
     if (code != EXIT_YES && !call->json) /* Nagios reads standard output only */
         output_line("TWICD UNKNOWN - The daemon's status could not be read.");
     output_reply(call, code, reply, print_status);
+    if (call_has(call, "nagios"))
+        return (enum exit_code)(code == EXIT_YES ? nagios_state_of(reply) : NAGIOS_UNKNOWN);
     return code == EXIT_YES && !member_is_true(reply, "ok") ? EXIT_REFUSED : code;
 }
 
@@ -144,7 +162,8 @@ static enum exit_code alert_clear(struct call *call)
 }
 
 const struct command status_commands[] = {
-    {"status", "", "show whether the site is in order; exit 1 if not", status, NULL},
+    {"status", "", "show whether the site is in order; exit 1 if not", status,
+     OPTIONS({"nagios", NULL, "exit 0, 1, 2 or 3 for OK, WARNING, CRITICAL or UNKNOWN", 0})},
     {"alert list", "", "list what needs attention", alert_list, NULL},
     {"alert clear", "[ID]", "mark one alert, or all, as dealt with", alert_clear, NULL},
     {0},

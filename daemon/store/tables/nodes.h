@@ -1,0 +1,10 @@
+/* The nodes that are running. Each writes its own row again and again, outside any change. */
+#pragma once
+
+#include "store/store.h"
+
+#define NODE_ANNOUNCE_EVERY_MS 5000
+
+/* Does nothing in a database that has another master key. */
+void node_announce(const struct store *store, struct db *db);
+void node_withdraw(const struct store *store, struct db *db);
