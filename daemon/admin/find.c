@@ -1,17 +1,37 @@
 #include "admin/find.h"
 
+#include "admin/render.h"
+
+/* Sixteen digits are an id with its series and issue, and also the linear bar code. */
+static bool choose_reading(struct call *call, const struct identifier *identifier, card_cin cin,
+                           struct subject *out)
+{
+    const struct card *by_id = card_index_get(call->site->cards, identifier->id),
+                      *by_cin = card_index_get(call->site->cards_by_cin, cin);
+
+    if (by_id != NULL && by_cin != NULL && by_id != by_cin)
+        return call_reject(
+            call,
+            "These 16 digits name two cards: %s as an id with series and issue, and %s as a bar "
+            "code. Give the id of the one that you mean.",
+            card_title(call, by_id), card_title(call, by_cin));
+    *out = by_cin != NULL ? subject_of_card(by_cin) : subject_of_identifier(call->site, identifier);
+    return true;
+}
+
 bool find_subject(struct call *call, const char *text, struct subject *out)
 {
     struct identifier identifier;
     struct verdict not_a_card, not_a_cin;
     card_cin cin;
+    bool is_card = identifier_parse(text, &identifier, &not_a_card),
+         is_cin = cin_parse(text, &cin, &not_a_cin);
 
-    if (identifier_parse(text, &identifier, &not_a_card))
-        *out = subject_of_identifier(call->site, &identifier);
-    else if (cin_parse(text, &cin, &not_a_cin))
-        *out = subject_of_cin(call->site, cin);
-    else
+    if (is_card && is_cin)
+        return choose_reading(call, &identifier, cin, out);
+    if (!is_card && !is_cin)
         return call_reject(call, "%s", not_a_card.message);
+    *out = is_card ? subject_of_identifier(call->site, &identifier) : subject_of_cin(call->site, cin);
     return true;
 }
 

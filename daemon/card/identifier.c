@@ -5,6 +5,8 @@
 #include "card/scan.h"
 
 #define HEX_DIGITS ((size_t)2 * FASCN_BYTES)
+#define PADDED_DIGITS ((size_t)128)
+#define ISSUE_DIGITS 2
 #define BASE64_DIGITS 34
 #define UUID_ID_BYTES 6
 #define CARD_ID_MAX 99999999999999
@@ -20,7 +22,7 @@ static const uint8_t nexgen_prefix[UUID_BYTES - UUID_ID_BYTES] = {0x91, 0xbe, 0x
 
 /* A number without its separators. */
 struct digits {
-    uint8_t values[HEX_DIGITS];
+    uint8_t values[PADDED_DIGITS];
     size_t count;    /* may be more than `values` holds */
     uint64_t dashes; /* bit N: a dash came after N digits */
     bool decimal;
@@ -54,7 +56,7 @@ static bool collect_digits(struct span text, struct digits *out)
         for (; len < text.len && g_ascii_isxdigit(text.data[len]); len++, count++) {
             uint8_t c = text.data[len];
 
-            out->values[MIN(count, HEX_DIGITS - 1)] = (uint8_t)((c & 0x0f) + 9 * (c >> 6));
+            out->values[MIN(count, PADDED_DIGITS - 1)] = (uint8_t)((c & 0x0f) + 9 * (c >> 6));
             letters |= c >> 6;
         }
         span_skip(&text, len);
@@ -78,6 +80,23 @@ static const uint8_t *pack(const struct digits *digits, uint8_t *out, size_t len
     for (size_t i = 0; i < len; i++)
         out[i] = (uint8_t)(digits->values[2 * i] << 4 | digits->values[2 * i + 1]);
     return out;
+}
+
+/* Some systems keep the FASC-N in a wider field. No FASC-N starts or ends with a zero byte. */
+static void drop_padding(struct digits *digits)
+{
+    size_t first = 0, end = digits->count;
+
+    if (end <= HEX_DIGITS || end > PADDED_DIGITS || end % 2 != 0 || digits->decimal)
+        return;
+    while (decimal_value(digits, first, 2) == 0)
+        first += 2;
+    while (decimal_value(digits, end - 2, 2) == 0)
+        end -= 2;
+    if (end - first == HEX_DIGITS) {
+        memmove(digits->values, digits->values + first, HEX_DIGITS);
+        digits->count = HEX_DIGITS;
+    }
 }
 
 static void skip_prefix(struct span *text, const char *prefix)
@@ -135,6 +154,9 @@ static bool from_decimal(const struct digits *digits, struct identifier *out, st
     *out = (struct identifier){.id = id, .has_fascn = digits->count == FASCN_DIGITS};
     if (out->has_fascn)
         out->fascn = fascn_of_id(id, decimal_value(digits, CARD_ID_DIGITS, FASCN_DIGITS - CARD_ID_DIGITS));
+    /* A spreadsheet turns the 16th digit to zero, so that tells no issue. */
+    if (digits->count == CARD_ID_DIGITS + ISSUE_DIGITS && digits->values[digits->count - 1] != 0)
+        out->issue = (uint8_t)decimal_value(digits, CARD_ID_DIGITS, ISSUE_DIGITS);
     return true;
 }
 
@@ -155,9 +177,12 @@ bool identifier_parse(const char *text, struct identifier *out, struct verdict *
 
     if (!collect_digits(undecorated(trimmed), &digits))
         return from_base64(trimmed, out, why);
+    drop_padding(&digits);
     if (digits.count == HEX_DIGITS)
         return from_bytes(pack(&digits, bytes, sizeof bytes), out, why);
-    if (digits.decimal && (digits.count == CARD_ID_DIGITS || digits.count == FASCN_DIGITS))
+    if (digits.decimal
+        && (digits.count == CARD_ID_DIGITS || digits.count == CARD_ID_DIGITS + ISSUE_DIGITS
+            || digits.count == FASCN_DIGITS))
         return from_decimal(&digits, out, why);
     if (digits.count == (size_t)2 * UUID_BYTES)
         return from_uuid(&digits, out, why);
@@ -172,6 +197,22 @@ bool identifier_parse(const char *text, struct identifier *out, struct verdict *
 struct identifier identifier_of_fascn(const struct fascn *fascn)
 {
     return (struct identifier){.id = fascn_id(fascn), .has_fascn = true, .fascn = *fascn};
+}
+
+static bool has_issue(const struct identifier *identifier, uint8_t issue)
+{
+    if (!identifier->has_fascn)
+        return identifier->issue == 0 || identifier->issue == issue;
+    struct fascn_fields fields = fascn_fields(&identifier->fascn);
+    return fields.series * 10 + fields.issue == issue;
+}
+
+bool identifiers_agree(const struct identifier *a, const struct identifier *b)
+{
+    if (a->has_fascn && b->has_fascn)
+        return fascn_equal(&a->fascn, &b->fascn);
+    return a->id == b->id && (a->issue == 0 || has_issue(b, a->issue))
+        && (b->issue == 0 || has_issue(a, b->issue));
 }
 
 bool card_id_of_uuid(const uint8_t uuid[UUID_BYTES], card_id *out)

@@ -16,13 +16,16 @@ struct identifier {
     card_id id;
     bool has_fascn;
     struct fascn fascn;
+    uint8_t issue;      /* from 16 digits: the series and the issue as two digits, else 0 */
     civil_date expires; /* from 75-bit Wiegand, else 0 */
 };
 
-/* 50 hex digits, 32 or 14 decimal digits, or a NEXGEN UUID, with or without separators; or the FASC-N in
+/* 50 hex digits, 32, 16 or 14 decimal digits, or a NEXGEN UUID, with or without separators; or the FASC-N in
  * base64. The error never quotes the text, which may be a key in the wrong place. */
 bool identifier_parse(const char *text, struct identifier *out, struct verdict *why);
 struct identifier identifier_of_fascn(const struct fascn *fascn);
+/* Whether both could be one card: they agree in all that both tell. */
+bool identifiers_agree(const struct identifier *a, const struct identifier *b);
 
 /* A NEXGEN card's UUID is a fixed prefix and its id. False for any other UUID. */
 bool card_id_of_uuid(const uint8_t uuid[UUID_BYTES], card_id *out);

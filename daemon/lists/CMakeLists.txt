@@ -1,1 +1,1 @@
-twicd_library(lists USES twicd_card)
+twicd_library(lists USES twicd_card PACKAGES libzip zlib expat)

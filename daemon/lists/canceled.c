@@ -3,8 +3,6 @@
 #include <stdlib.h>
 
 #include "base/refcount.h"
-#include "base/table.h"
-#include "base/text.h"
 #include "lists/canceled_rows.h"
 
 struct canceled_list {
@@ -77,16 +75,13 @@ static struct canceled_list *index_rows(enum list_kind kind, GArray *parsed, cha
 struct canceled_list *canceled_list_parse(enum list_kind kind, struct span file, struct verdict *why)
 {
     g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(struct canceled_row));
-    struct text_view text = {0};
     char *warning = NULL;
 
     g_assert(kind == LIST_CCL || kind == LIST_VCCL);
     bool ok = (file.len <= LIST_MAX_BYTES
                || refuse(why, REASON_MALFORMED, "The list is larger than the limit of %zu MiB.",
                          LIST_MAX_BYTES / MIB))
-        && text_view(file, &text, why) && table_is_plausible(text.utf8, why)
-        && canceled_rows_read(kind, text.utf8, rows, &warning, why);
-    blob_free(&text.storage);
+        && canceled_rows_read(kind, file, rows, &warning, why);
     return ok ? index_rows(kind, rows, warning) : NULL;
 }
 

@@ -3,9 +3,10 @@
 #include <string.h>
 
 #include "base/date_column.h"
-#include "base/table.h"
 #include "lists/cells.h"
 #include "lists/damage.h"
+#include "lists/file/table_file.h"
+#include "lists/report_rows.h"
 #include "lists/title_rows.h"
 
 #define AGAIN "Download the list again, and import it without opening it."
@@ -13,9 +14,11 @@
 struct reading {
     enum list_kind kind;
     GArray *rows;
+    bool in_workbook;
     size_t key_column, date_column; /* as in the first row: a spreadsheet may have added or moved some */
     size_t titles;
     size_t doubtful_line; /* above the list: a title or a damaged row, unless a header follows */
+    struct report report;
 
     enum date_order order;
     struct date_column dates;
@@ -44,6 +47,7 @@ static bool skip_title(struct reading *reading, const struct table_row *row, enu
         return refuse(why, REASON_MALFORMED, "Line %zu is the header of a roster, not of a %s.", row->line,
                       list_kind_title(reading->kind))
             || advise(why, advice_to("card_import"));
+    report_add_heading(&reading->report, row);
     if (kind == TITLE_HEADER)
         reading->doubtful_line = 0;
     else if (kind == TITLE_DOUBTFUL && reading->doubtful_line == 0)
@@ -257,6 +261,21 @@ static bool visit(const struct table_row *row, void *context, struct verdict *wh
         return refuse(why, REASON_MALFORMED, "The list has more than the limit of %d rows.", LIST_MAX_ROWS);
     if (reading->sound == 0)
         find_columns(reading, row);
+
+    const char *key = table_cell(row, reading->key_column);
+    /* Where a CSV file would show 7.0995E+13, a workbook has the zeros. */
+    if (reading->in_workbook && cell_is_rounded(key))
+        return refuse(why, REASON_MALFORMED,
+                      "Line %zu has a number that a spreadsheet has rounded, and digits are lost. " AGAIN,
+                      row->line);
+    if (reading->sound > 0 && !cell_has_long_number(key) && !is_key(reading->kind, key)) {
+        enum report_row kind =
+            report_classify(&reading->report, row, reading->sound + reading->damage.rows, why);
+
+        if (kind != REPORT_OTHER)
+            return kind == REPORT_SKIP
+                || refuse(why, REASON_MALFORMED, "Line %zu: %s", row->line, why->message);
+    }
     return reading->kind == LIST_CCL ? read_ccl_row(reading, row, why) : read_vccl_row(reading, row, why);
 }
 
@@ -304,11 +323,24 @@ static size_t score_row(const struct table_row *row)
     return 0;
 }
 
-static bool read_once(struct reading *reading, struct span utf8, char separator, struct verdict *why)
+/* A sheet of notes may well have a number of 8 digits, which is no card to a CCL. */
+static size_t rank_ccl_row(const struct table_row *row)
+{
+    for (size_t i = 0; i < row->count; i++) {
+        if (is_key(LIST_CCL, row->cells[i]))
+            return 1;
+    }
+    return 0;
+}
+
+static bool read_once(struct reading *reading, const struct table_file *table, struct verdict *why)
 {
     g_array_set_size(reading->rows, 0);
     approve(&reading->cut);
-    if (!table_read(utf8, separator, visit, reading, why)) {
+    reading->in_workbook = table->sheet != NULL;
+    bool ok = table_file_read(table, visit, reading, why) && report_check_end(&reading->report, why);
+    report_clear(&reading->report);
+    if (!ok) {
         if (reading->sound == 0 && reading->damage.rows > 0)
             *why = reading->damage.first;
         return false;
@@ -319,22 +351,33 @@ static bool read_once(struct reading *reading, struct span utf8, char separator,
     return check_short_numbers(reading, why) && check_damage(reading, why);
 }
 
-bool canceled_rows_read(enum list_kind kind, struct span utf8, GArray *rows, char **warning,
-                        struct verdict *why)
+static bool read_table(enum list_kind kind, const struct table_file *table, GArray *rows, char **warning,
+                       struct verdict *why)
 {
     struct reading reading = {.kind = kind, .rows = rows, .order = ORDER_MONTH_FIRST};
-    char separator = table_separator(utf8, score_row);
     bool settled;
 
-    if (!read_once(&reading, utf8, separator, why))
+    if (!read_once(&reading, table, why))
         return false;
     enum date_order order = date_column_order(&reading.dates, &settled);
     if (!settled || order != reading.order) {
         /* The date only informs, so one that stays ambiguous is left out. */
         reading = (struct reading){.kind = kind, .rows = rows, .order = settled ? order : ORDER_UNKNOWN};
-        if (!read_once(&reading, utf8, separator, why))
+        if (!read_once(&reading, table, why))
             return false;
     }
     *warning = damage_describe(&reading.damage);
     return true;
+}
+
+bool canceled_rows_read(enum list_kind kind, struct span file, GArray *rows, char **warning,
+                        struct verdict *why)
+{
+    struct table_search search = {
+        .max_bytes = LIST_MAX_BYTES, .score = score_row, .rank = kind == LIST_CCL ? rank_ccl_row : score_row};
+    struct table_file table;
+    bool ok = table_file_open(file, &search, &table, why) && read_table(kind, &table, rows, warning, why);
+
+    table_file_clear(&table);
+    return ok;
 }

@@ -1,4 +1,4 @@
-/* From the text of a CCL or a VCCL to its rows. */
+/* From the file of a CCL or a VCCL to its rows. */
 #pragma once
 
 #include "lists/canceled.h"
@@ -10,5 +10,5 @@ struct canceled_row {
 };
 
 /* Appends to `rows`, in the file's order. Sets `warning`, for the caller to free, if some were damaged. */
-bool canceled_rows_read(enum list_kind kind, struct span utf8, GArray *rows, char **warning,
+bool canceled_rows_read(enum list_kind kind, struct span file, GArray *rows, char **warning,
                         struct verdict *why);

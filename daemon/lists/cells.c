@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define SPREADSHEET_DIGITS 15
+#define SITE_DIGITS 8 /* the agency and the system */
 #define LONG_NUMBER 12
 #define GROUP_DIGITS 3
 
@@ -53,8 +54,11 @@ size_t cell_cin(const char *cell, card_cin *out)
 
 bool cell_is_rounded(const char *cell)
 {
-    return strspn(cell, DECIMAL_DIGITS) == FASCN_DIGITS && cell[FASCN_DIGITS] == '\0' && cell[0] != '0'
-        && strspn(cell + SPREADSHEET_DIGITS, "0") == FASCN_DIGITS - SPREADSHEET_DIGITS;
+    size_t digits = strspn(cell, DECIMAL_DIGITS),
+           kept = digits == FASCN_DIGITS ? SPREADSHEET_DIGITS : SITE_DIGITS;
+
+    return (digits == FASCN_DIGITS || digits == CARD_ID_DIGITS || digits == CARD_ID_DIGITS + 2)
+        && cell[digits] == '\0' && cell[0] != '0' && strspn(cell + kept, "0") == digits - kept;
 }
 
 bool cell_has_long_number(const char *cell)

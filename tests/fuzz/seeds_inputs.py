@@ -1,6 +1,7 @@
 """Seeds for what people type, scan and save, and for pictures."""
 
 import base64
+import gzip
 import io
 import struct
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from typing import Any
 
 from twicsim import Card, Pki, ccl, roster, vccl
 from twicsim.biometrics import portrait
+from twicsim.saved import rows_of, unzipped, workbook, zipped
 
 Seeds = Iterator[tuple[str, bytes]]
 
@@ -51,10 +53,23 @@ def tables(card: Card) -> Seeds:
     yield "roster", f"fascn,expires,tkp,name,name\n{card.id},7.0995E+13\n".encode()
 
 
+def packed(card: Card) -> Seeds:
+    for name, data in (("canceled", ccl([card])), ("roster", roster([card]))):
+        for file in (gzip.compress(data), zipped({"a.csv": data}), workbook({"A": rows_of(data)})):
+            yield name, file
+        yield name, b"Report\n" + data + b"Page 1 of 1\nReport\nTotal: 1 record\n"
+    for options in ({}, {"constant_memory": True, "date_1904": True}):
+        cells = ["a\r", card.expires, (42, "0000"), 7.1e31, True, '="17042536"', "=A1"]
+        parts = unzipped(workbook({"A": [cells, [], ["", 1.5]]}, **options))
+        yield "workbook", b"\0".join(parts.get(f"xl/{part}.xml", b"<sst/>")
+                                     for part in ("worksheets/sheet1", "sharedStrings", "styles", "workbook"))
+
+
 def seeds() -> Seeds:
     card = Pki(key="p256").issue(number=1)
     yield from spellings(card)
     yield from tables(card)
+    yield from packed(card)
     for text in (*DATES, "2030-06-30T04:00:00+02:00", "https://[::1]:8443", "http://localhost:80/"):
         yield "text", text.encode()
     for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"):

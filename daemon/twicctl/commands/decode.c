@@ -15,6 +15,8 @@ static char *cell_present(const json_t *object, const char *member)
 static const struct column fields[] = {
     {"Read as", "kind", NULL},
     {"Id", "id", NULL},
+    {"Series", "series", NULL},
+    {"Issue", "issue", NULL},
     {"TWIC", "twic", NULL},
     {"FASC-N", "fascn", NULL},
     {"In digits", "digits", NULL},
@@ -22,6 +24,7 @@ static const struct column fields[] = {
     {"NEXGEN UUID", "uuid", NULL},
     {"Wiegand 48", "wiegand48", NULL},
     {"Wiegand 75", "wiegand75", NULL},
+    {"Or read as", "or_kind", NULL},
     {"CIN", "cin", NULL},
     {"Name", "name", NULL},
     {"Expires", "expires", NULL},
@@ -69,6 +72,10 @@ static json_t *describe_identifier(const char *kind, const struct identifier *ca
 
     if (card->has_fascn)
         put_fascn(object, &card->fascn);
+    if (card->issue != 0) {
+        json_object_set_new(object, "series", json_integer(card->issue / 10));
+        json_object_set_new(object, "issue", json_integer(card->issue % 10));
+    }
     if (card_id_is_twic(card->id))
         put(object, "uuid", card_id_format_uuid(card->id, uuid));
     put(object, "wiegand48", wiegand48_format(card->id, frame));
@@ -103,16 +110,25 @@ static json_t *decode_text(struct blob input, civil_date expires, struct verdict
 {
     const char *text = (const char *)input.data;
     struct identifier card;
+    struct verdict ignored;
     card_cin cin;
 
     bool is_frame = looks_like("^\\s*([01]\\s*){40,}$", text);
     if (is_frame ? wiegand_parse(text, &card, why) : identifier_parse(text, &card, why)) {
         card.expires = card.expires != 0 ? card.expires : expires;
-        return describe_identifier(is_frame ? "wiegand" : card.has_fascn ? "fascn" : "id", &card);
+        json_t *described = describe_identifier(is_frame             ? "wiegand"
+                                                    : card.has_fascn ? "fascn"
+                                                                     : "id",
+                                                &card);
+
+        if (cin_parse(text, &cin, &ignored)) {
+            put(described, "or_kind", "bar code");
+            put_cin(described, cin);
+        }
+        return described;
     }
     if (looks_like("^\\s*[%@]|ANSI|ZTA", text) || strlen(text) < input.len)
         return decode_scan(blob_span(input), why);
-    struct verdict ignored;
     if (is_frame || !cin_parse(text, &cin, &ignored))
         return decode_scan(blob_span(input), &ignored);
     json_t *object = json_pack("{ss}", "kind", "cin");

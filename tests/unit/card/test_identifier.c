@@ -57,6 +57,8 @@ static void every_spelling_gives_the_same_id(void **state G_GNUC_UNUSED)
     static const char *const spellings[] = {
         "7099-1055-048796",
         "70991055048796",
+        "7099105504879611",
+        "7099-1055-048796-1-2",
         "7099 1055\u00a0048796",
         "7099\u20131055\u2013048796",
         "91be2094-f6dc-5349-8000-4090e49e505c",
@@ -75,6 +77,33 @@ static void every_spelling_gives_the_same_id(void **state G_GNUC_UNUSED)
     }
 }
 
+static void zero_bytes_may_pad_a_fascn(void **state G_GNUC_UNUSED)
+{
+    struct identifier plain = parsed(SAMPLE_HEX), behind = parsed(SAMPLE_HEX "00000000000000"),
+                      around = parsed("0x0000" SAMPLE_HEX "00");
+
+    assert_true(behind.has_fascn && fascn_equal(&behind.fascn, &plain.fascn));
+    assert_true(around.has_fascn && fascn_equal(&around.fascn, &plain.fascn));
+}
+
+static bool agree(const char *one, const char *other)
+{
+    struct identifier a = parsed(one), b = parsed(other);
+
+    assert_int_equal(identifiers_agree(&a, &b), identifiers_agree(&b, &a));
+    return identifiers_agree(&a, &b);
+}
+
+static void spellings_agree_in_what_both_tell(void **state G_GNUC_UNUSED)
+{
+    assert_true(agree(SAMPLE_HEX, SAMPLE_DIGITS) && agree(SAMPLE_HEX, "70995012000004"));
+    assert_true(agree(SAMPLE_HEX, "7099501200000411") && agree("70995012000004", "7099501200000412"));
+    assert_true(agree(SAMPLE_HEX, "7099501200000410"));
+    assert_false(agree(SAMPLE_HEX, "7099501200000412") || agree("7099501200000411", "7099501200000421"));
+    assert_false(agree(SAMPLE_HEX, "70995012000005"));
+    assert_false(agree(SAMPLE_HEX, "7099-5012-000004-1-1-0000006164-1-7099-2"));
+}
+
 static void what_names_no_card_is_refused(void **state G_GNUC_UNUSED)
 {
     static const char *const cases[][2] = {
@@ -85,7 +114,10 @@ static void what_names_no_card_is_refused(void **state G_GNUC_UNUSED)
         {"-70995012000004", "wrong place"},
         {"7.0995E+13", "not a card number"},
         {"7099501200000A", "has 14 digits"},
-        {SAMPLE_HEX "00", "has 52 digits"},
+        {SAMPLE_HEX "FF", "has 52 digits"},
+        {SAMPLE_HEX "0", "has 51 digits"},
+        {"0" SAMPLE_HEX "0", "has 52 digits"},
+        {SAMPLE_HEX "0001", "has 54 digits"},
         {"D70339DAA1822C10842125A1685821084216C1B9870339A3EA", "LRC"},
         {"D60339DAA1822C10842125A1685821084216C1B9870339A3EB",
          "character 2 of 40, in byte 1, fails its parity"},
@@ -217,6 +249,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_spelling_gives_the_same_fascn),
         cmocka_unit_test(every_spelling_gives_the_same_id),
+        cmocka_unit_test(zero_bytes_may_pad_a_fascn),
+        cmocka_unit_test(spellings_agree_in_what_both_tell),
         cmocka_unit_test(what_names_no_card_is_refused),
         cmocka_unit_test(the_specifications_example_has_its_fields),
         cmocka_unit_test(placeholders_are_known),
