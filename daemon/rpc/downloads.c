@@ -1,116 +1,162 @@
-/* The lists and the trust, for readers that work offline. */
+/* The lists and the trust, for readers that work offline or verify for themselves. */
 #include <string.h>
 
 #include "pki/algorithm.h"
 #include "rpc/internal.h"
+#include "rpc/list_files.h"
 
-static const char *const list_paths[LIST_CRL] = {"/lists/ccl", "/lists/vccl"};
+#define ETAG_SIZE (2 * SHA256_BYTES + 3)
+#define CRL_PATH "/lists/crl/"
 
-struct formatting {
+struct download {
     struct reader_service *service;
     struct http_request *request;
-    const struct list *list;
-    GBytes *body;
+    struct caller *caller;
+    const struct site *site;
+    const struct reader *reader; /* these two are in `site` */
+    const struct list *list;     /* NULL unless one list is asked for */
+    char etag[ETAG_SIZE];
 };
 
-bool download_exists(const char *path)
-{
-    return strcmp(path, list_paths[LIST_CCL]) == 0 || strcmp(path, list_paths[LIST_VCCL]) == 0
-        || strcmp(path, "/trust.pem") == 0;
-}
-
-static void format_etag(const uint8_t digest[SHA256_BYTES], char out[2 * SHA256_BYTES + 3])
+static void format_etag(const uint8_t digest[SHA256_BYTES], char out[ETAG_SIZE])
 {
     char hex[2 * SHA256_BYTES + 1];
 
-    g_snprintf(out, 2 * SHA256_BYTES + 3, "\"%s\"", hex_encode(span_of(digest, SHA256_BYTES), hex));
+    g_snprintf(out, ETAG_SIZE, "\"%s\"", hex_encode(span_of(digest, SHA256_BYTES), hex));
 }
 
-void list_etag(const struct list *list, char out[2 * SHA256_BYTES + 3])
+void list_etag(const struct list *list, char out[ETAG_SIZE])
 {
     format_etag(list->digest, out);
 }
 
-static bool has_already(const struct http_request *request, const char *etag)
+static bool has_already(const struct download *download)
 {
-    const char *known = http_header(request, "If-None-Match");
+    const char *known = http_header(download->request, "If-None-Match");
 
-    return known != NULL && (strstr(known, etag) != NULL || strcmp(known, "*") == 0);
+    return known != NULL && (strstr(known, download->etag) != NULL || strcmp(known, "*") == 0);
 }
 
-/* Records the download. False if it has replied. */
-static bool begin(struct reader_service *service, struct http_request *request, struct caller *caller,
-                  const struct reader *reader, const char *etag, const char *label)
+/* Records the download, and replies. `body` is not used if the reader has it already. */
+static void reply(const struct download *download, const char *type, GBytes *body)
 {
-    bool unchanged = has_already(request, etag);
-    struct event event = {.list = label, .message = http_path(request)};
+    char label[LIST_LABEL_SIZE];
+    bool unchanged = has_already(download);
+    struct event event = {.list = download->list != NULL ? list_label(download->list, label) : NULL,
+                          .message = http_path(download->request)};
     struct verdict answer;
 
     approve(&answer);
-    if ((!unchanged || service_heartbeat_due(service, caller))
-        && service_record(service, caller, reader, QUESTION_DOWNLOAD, &event, &answer) == 0) {
-        reply_refusal(request, 503, &answer);
-        return false;
+    if ((!unchanged || service_heartbeat_due(download->service, download->caller))
+        && service_record(download->service, download->caller, download->reader, QUESTION_DOWNLOAD, &event,
+                          &answer)
+            == 0) {
+        reply_refusal(download->request, 503, &answer);
+        return;
     }
-    http_add_header(request, "ETag", etag);
+    http_add_header(download->request, "ETag", download->etag);
     if (unchanged)
-        http_reply(request, 304, NULL, (struct span){0});
-    return !unchanged;
+        http_reply(download->request, 304, NULL, (struct span){0});
+    else
+        http_reply_bytes(download->request, 200, type, body);
 }
 
-static void format_list(void *pointer)
+/* For what is quick to make. Takes over `text`. The ETag changes with `state`. */
+static void send_text(struct download *download, const char *type, GString *text, const GString *state)
 {
-    struct formatting *job = pointer;
+    uint8_t digest[SHA256_BYTES] = {0};
 
-    job->body = g_string_free_to_bytes(canceled_list_format(job->list->canceled));
+    digest_sha256(span_of(state->str, state->len), digest);
+    format_etag(digest, download->etag);
+    g_autoptr(GBytes) body = g_string_free_to_bytes(text);
+    reply(download, type, body);
 }
 
-static void send_formatted(void *pointer)
+static void send_file(void *context, GBytes *file, const struct verdict *why)
 {
-    struct formatting *job = pointer;
-    struct download *cached = &job->service->downloads[job->list->kind];
+    struct download *download = context;
 
-    g_clear_pointer(&cached->body, g_bytes_unref);
-    cached->body = job->body;
-    list_etag(job->list, cached->etag);
-    http_reply_bytes(job->request, 200, "text/csv", cached->body);
-    shared_unref(job->list);
-    g_free(job);
+    if (file != NULL)
+        reply(download, download->list->kind == LIST_CRL ? "application/pkix-crl" : "text/csv", file);
+    else
+        reply_refusal(download->request, 503, why);
+    shared_unref(download->site);
+    g_free(download);
 }
 
-static void send_list(struct reader_service *service, struct http_request *request, struct caller *caller,
-                      const struct reader *reader, enum list_kind kind)
+static void send_list(struct download *download, const struct list *list)
 {
-    const struct list *list = service->site->canceled[kind];
-    const struct download *cached = &service->downloads[kind];
-    char etag[sizeof cached->etag];
+    download->list = list;
+    list_etag(list, download->etag);
+    if (has_already(download)) {
+        reply(download, NULL, NULL);
+        return;
+    }
+    shared_ref(download->site);
+    list_files_get(download->service->list_files, list, send_file, g_memdup2(download, sizeof *download));
+}
+
+static void send_canceled(struct download *download, enum list_kind kind)
+{
     struct verdict why;
 
-    if (list == NULL) {
-        list_check_age(kind, NULL, 1, 0, &why);
-        reply_refusal(request, 404, &why);
+    if (download->site->canceled[kind] != NULL) {
+        send_list(download, download->site->canceled[kind]);
         return;
     }
-    list_etag(list, etag);
-    if (!begin(service, request, caller, reader, etag, service->site->canceled_label[kind]))
-        return;
-    if (cached->body != NULL && strcmp(cached->etag, etag) == 0) {
-        http_reply_bytes(request, 200, "text/csv", cached->body);
+    list_check_age(kind, NULL, 1, 0, &why);
+    reply_refusal(download->request, 404, &why);
+}
+
+static void send_ccl(struct download *download)
+{
+    send_canceled(download, LIST_CCL);
+}
+
+static void send_vccl(struct download *download)
+{
+    send_canceled(download, LIST_VCCL);
+}
+
+/* A CRL's id is its series, which its successor keeps. The ETag follows the CRLs themselves, so that one
+ * request tells a reader whether any is new. */
+static void send_crl_ids(struct download *download)
+{
+    const GPtrArray *lists = download->site->lists->all;
+    g_autoptr(GString) digests = g_string_new(NULL);
+    GString *ids = g_string_new(NULL);
+
+    for (guint i = 0; i < lists->len; i++) {
+        const struct list *list = lists->pdata[i];
+
+        if (list->kind == LIST_CRL) {
+            g_string_append_printf(ids, "%s\n", list->series);
+            g_string_append_len(digests, (const char *)list->digest, SHA256_BYTES);
+        }
+    }
+    send_text(download, "text/plain; charset=utf-8", ids, digests);
+}
+
+static void send_crl(struct download *download)
+{
+    g_autofree char *id = g_ascii_strup(http_path(download->request) + strlen(CRL_PATH), -1);
+    const struct list *list = site_list(download->site, id);
+    struct verdict why;
+
+    if (list != NULL && list->kind == LIST_CRL) {
+        send_list(download, list);
         return;
     }
-    struct formatting job = {service, request, shared_ref(list), NULL};
-    thread_pool_submit(service->queries, format_list, send_formatted, g_memdup2(&job, sizeof job));
+    refuse(&why, REASON_NOT_REGISTERED, "No CRL in force has this id. /lists/crl gives the ids.");
+    reply_refusal(download->request, 404, &why);
 }
 
 /* A reader trusts every CA that it holds (Part 3, 4.4.4 step 6), so one that has lost its anchor is left
  * out. */
-static void send_trust(struct reader_service *service, struct http_request *request, struct caller *caller,
-                       const struct reader *reader)
+static void send_trust(struct download *download)
 {
-    const struct site *site = service->site;
-    g_autoptr(GString) pem = g_string_new(NULL);
-    uint8_t digest[SHA256_BYTES] = {0};
-    char etag[2 * SHA256_BYTES + 3];
+    const struct site *site = download->site;
+    GString *pem = g_string_new(NULL);
     struct verdict why;
 
     for (guint i = 0; i < site->certificates->all->len; i++) {
@@ -121,25 +167,44 @@ static void send_trust(struct reader_service *service, struct http_request *requ
                 && trust_reaches_anchor(site->trust, blob_span(known->der), time(NULL), &why)))
             certificate_append_pem(pem, blob_span(known->der));
     }
-    digest_sha256(span_of(pem->str, pem->len), digest);
-    format_etag(digest, etag);
-    if (begin(service, request, caller, reader, etag, NULL))
-        http_reply(request, 200, "application/x-pem-file", span_of(pem->str, pem->len));
+    send_text(download, "application/x-pem-file", pem, pem);
+}
+
+/* A path that ends in a slash stands for all below it. */
+static const struct feed {
+    const char *path;
+    void (*send)(struct download *download);
+} feeds[] = {
+    {"/lists/ccl", send_ccl}, {"/lists/vccl", send_vccl}, {"/lists/crl", send_crl_ids},
+    {CRL_PATH, send_crl},     {"/trust.pem", send_trust},
+};
+
+static const struct feed *feed_at(const char *path)
+{
+    for (const struct feed *feed = feeds; feed < feeds + G_N_ELEMENTS(feeds); feed++) {
+        if (g_str_has_suffix(feed->path, "/") ? g_str_has_prefix(path, feed->path)
+                                              : strcmp(path, feed->path) == 0)
+            return feed;
+    }
+    return NULL;
+}
+
+bool download_exists(const char *path)
+{
+    return feed_at(path) != NULL;
 }
 
 void download_handle(struct reader_service *service, struct http_request *request, struct caller *caller,
                      const struct reader *reader)
 {
-    const char *path = http_path(request);
+    struct download download = {
+        .service = service, .request = request, .caller = caller, .site = service->site, .reader = reader};
     struct verdict why;
 
     if (!reader->enabled && !reader_check_enabled(service->site, reader, &why))
         reply_refusal(request, 403, &why);
     else if (!store_check_current(service->options.store, &why))
         reply_refusal(request, 503, &why);
-    else if (g_str_has_prefix(path, "/lists/"))
-        send_list(service, request, caller, reader,
-                  strcmp(path, list_paths[LIST_CCL]) == 0 ? LIST_CCL : LIST_VCCL);
     else
-        send_trust(service, request, caller, reader);
+        feed_at(http_path(request))->send(&download);
 }

@@ -16,11 +16,6 @@ struct caller {
     unsigned last_poll;    /* what it was last told, packed; 0 for nothing */
 };
 
-struct download {
-    char etag[2 * SHA256_BYTES + 3];
-    GBytes *body;
-};
-
 struct reader_service {
     struct reader_options options;
     struct http_service http;
@@ -30,7 +25,7 @@ struct reader_service {
     GHashTable *callers;
     struct thread_pool *checks, *queries;
     struct capture_queue *captures;
-    struct download downloads[LIST_CRL];
+    struct list_files *list_files;
     unsigned in_flight;
     int64_t stranger_logged_ms;
     bool missed_reader; /* one called while store_is_displaced */

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "rpc/capture_queue.h"
 #include "rpc/internal.h"
+#include "rpc/list_files.h"
 #include "rpc/xml/filter.h"
 
 #define TICK_MS 500
@@ -247,6 +248,7 @@ static void tick(uv_timer_t *timer)
 
     /* Here, and by the loop's own snapshot, so that no decision sees a match in neither place. */
     tally_settle(store_tally(store), service_site(service)->failed_matches);
+    list_files_sweep(service->list_files, service->site);
     /* Health must come back with the disk's space, even if no reader calls a node that is reported sick. */
     if (journal_error(store_journal(store)) != 0)
         store_record(
@@ -270,6 +272,7 @@ struct reader_service *reader_service_new(uv_loop_t *loop, const struct reader_o
     service->callers = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
     service->checks = thread_pool_new(loop, "checks", CLAMP(g_get_num_processors(), 2, CHECK_THREADS_MAX), 0);
     service->queries = thread_pool_new(loop, "queries", 3, 0);
+    service->list_files = list_files_new(options->store, service->queries);
     service->captures = capture_queue_new(loop, options->store);
     uv_timer_init(loop, &service->tick);
     service->tick.data = service;
@@ -290,8 +293,7 @@ void reader_service_close(struct reader_service *service)
 
 void reader_service_free(struct reader_service *service)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(service->downloads); i++)
-        g_clear_pointer(&service->downloads[i].body, g_bytes_unref);
+    list_files_free(service->list_files);
     g_hash_table_unref(service->callers);
     shared_unref(service->site);
     g_free(service);

@@ -30,6 +30,9 @@ struct crl *crl_verify_any_scope(struct span file, const struct trust *trust, ti
 /* A CRL that crl_verify accepted earlier, with the issuer that it gave. */
 struct crl *crl_restore(struct span file, struct span issuer, struct verdict *why);
 
+/* Leaves only the DER of a file that crl_verify would read. False if it is no CRL. */
+bool crl_strip_to_der(struct blob *file);
+
 const struct crl *crl_ref(const struct crl *crl);
 void crl_unref(const struct crl *crl); /* takes NULL */
 

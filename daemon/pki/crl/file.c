@@ -139,6 +139,26 @@ bool crl_file_open(struct span bytes, struct crl_file *out, struct verdict *why)
     return true;
 }
 
+bool crl_strip_to_der(struct blob *file)
+{
+    struct verdict ignored;
+    struct tlv whole;
+
+    if (!pem_is_binary(blob_span(*file))) {
+        g_auto(blob_t) text = *file;
+
+        *file = (struct blob){0};
+        if (!decode_pem(blob_span(text), file, &ignored))
+            return false;
+    }
+    struct span der = blob_span(*file);
+    if (!tlv_take_tag(&der, DER_SEQUENCE, &whole))
+        return false;
+    file->len = whole.encoded.len;
+    file->data[file->len] = '\0';
+    return true;
+}
+
 void crl_file_close(struct crl_file *file)
 {
     X509_CRL_free(file->header);

@@ -22,8 +22,7 @@ static struct list_age read_age(struct rows *row)
     return age;
 }
 
-/* Empty unless its pieces make up the file that has this digest. */
-static struct blob read_file(struct db *db, const uint8_t digest[SHA256_BYTES])
+struct blob list_read_file(struct db *db, const uint8_t digest[SHA256_BYTES])
 {
     struct db_value key = db_bytes(digest, SHA256_BYTES);
     struct blob file =
@@ -47,7 +46,7 @@ static void parse_stored(struct db *db, struct list *list)
 {
     g_auto(rows_t) row =
         db_query(db, "SELECT issuer FROM list_files WHERE digest = $1", db_bytes(list->digest, SHA256_BYTES));
-    g_auto(blob_t) file = read_file(db, list->digest);
+    g_auto(blob_t) file = list_read_file(db, list->digest);
     struct verdict why = {.message = "Its file is missing or damaged."};
 
     if (file.len > 0 && rows_next(&row)) {

@@ -7,6 +7,9 @@
 /* How these very bytes were last imported. False if they never were. */
 bool list_earlier_age(struct change *change, const uint8_t digest[SHA256_BYTES], struct list_age *out);
 
+/* The file as it came. Empty unless its pieces make up the file that has this digest. */
+struct blob list_read_file(struct db *db, const uint8_t digest[SHA256_BYTES]);
+
 /* Puts a list in force. `file` is empty if the list is the one in force already. */
 void list_save(struct change *change, const struct list *list, struct span file, struct span issuer,
                size_t added, size_t removed);
