@@ -84,10 +84,14 @@ struct filter {
 
 static bool fail(struct filter *filter, const char *problem)
 {
+    /* Expat 2.9 would have a 64-bit count, which Debian 12's lacks. */
+    G_GNUC_BEGIN_IGNORE_DEPRECATIONS
+    unsigned long line = filter->lines_skipped + XML_GetCurrentLineNumber(filter->parser);
+    G_GNUC_END_IGNORE_DEPRECATIONS
+
     filter->failed = true;
     XML_StopParser(filter->parser, false);
-    return refuse(filter->why, REASON_MALFORMED, "Line %lu of the call: %s.",
-                  filter->lines_skipped + XML_GetCurrentLineNumber(filter->parser), problem);
+    return refuse(filter->why, REASON_MALFORMED, "Line %lu of the call: %s.", line, problem);
 }
 
 static void put(struct filter *filter, struct span bytes)
