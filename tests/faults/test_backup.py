@@ -92,14 +92,16 @@ def test_a_refused_restore_changes_nothing(site, make_daemon, tmp_path):
     daemon = make_daemon(with_same_key(site))
     daemon.ctl("zone", "add", "made-before")
     whole = site.file.read_bytes()
-    for words, content in [("cut short", whole[:len(whole) // 2]), ("cut short", whole[:-40]),
+    # From version 16, pg_dump ends with a second table of contents, which nothing reads.
+    end = whole.find(b"STDSTRINGS", 2000) - 300 if whole.count(b"STDSTRINGS") > 2 else len(whole)
+    for words, content in [("cut short", whole[:end // 2]), ("cut short", whole[:end - 40]),
                            ("not a file that", b"SELECT 1;\n"), ("not a file that", b"")]:
         assert words in daemon.ctl("restore", daemon.file("bad.backup", content), code=1).err
     other_key = daemon.file("other.key", "ab" * 32 + "\n")
     assert daemon.json("restore", site.file, "--master-key", other_key, code=1)["reason"] == "wrong_key"
 
     # This fails only after the old tables have been dropped.
-    daemon.database.sql("ALTER TABLE strikes RENAME TO moved; CREATE TYPE public.strikes AS ENUM ()")
+    daemon.database.sql("DROP TABLE strikes; CREATE TYPE public.strikes AS ENUM ()")
     assert "already exists" in daemon.ctl("restore", site.file, code=1).err
     assert daemon.database.sql("SELECT name FROM zones ORDER BY 1") == [("default",), ("made-before",)]
 

@@ -233,26 +233,35 @@ static bool check_encoding(struct db *db)
 
     if (encoding == NULL || strcmp(encoding, "UTF8") == 0 || strcmp(encoding, "SQL_ASCII") == 0)
         return true;
-    db_fail(db, "The database's encoding is %s, which cannot hold every name. Create it with ENCODING UTF8.",
-            encoding);
-    db_disconnect(db);
-    return false;
+    return db_fail(
+        db, "The database's encoding is %s, which cannot hold every name. Create it with ENCODING UTF8.",
+        encoding);
 }
 
 static bool start_session(struct db *db)
 {
     db->connection_count++;
-    PQsetnonblocking(db->connection, 1);
-    PQsetNoticeProcessor(db->connection, ignore_notice, NULL);
-    /* The timeouts keep a node that froze or lost power from holding the site's locks. */
-    db_script(db,
-              "SET search_path = public; SET timezone = 'UTC'; SET jit = off; SET cursor_tuple_fraction = 1;"
-              "SET idle_in_transaction_session_timeout = '60s'; SET tcp_keepalives_idle = 10;"
-              "SET tcp_keepalives_interval = 5; SET tcp_user_timeout = 30000");
+    /* A database's own defaults are its DBA's choice for other work. PostgreSQL 14 and 17 each added a
+     * timeout. */
+    db_script(
+        db,
+        "SET statement_timeout = 0; SET lock_timeout = 0;"
+        "SET default_transaction_isolation = 'read committed'; SET standard_conforming_strings = on;"
+        "SET search_path = public; SET timezone = 'UTC'; SET datestyle = 'ISO, MDY'; SET bytea_output = hex;"
+        "SET jit = off; SET cursor_tuple_fraction = 1;"
+        "SELECT set_config(name, '0', false) FROM "
+        "unnest('{idle_session_timeout,transaction_timeout}'::text[]) "
+        "AS name WHERE current_setting(name, true) IS NOT NULL;"
+        /* The journal is trimmed on the word of a commit. */
+        "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = "
+        "'off';"
+        /* These keep a node that froze or lost power from holding the site's locks. */
+        "SET idle_in_transaction_session_timeout = '60s'; SET tcp_keepalives_idle = 10;"
+        "SET tcp_keepalives_interval = 5; SET tcp_user_timeout = 30000");
     return !db->failed;
 }
 
-static bool connect_anew(struct db *db)
+static bool log_in(struct db *db)
 {
     /* The connection string comes last, so that it can override the rest. */
     const char *const keys[] = {"connect_timeout",
@@ -284,7 +293,51 @@ static bool connect_anew(struct db *db)
         db_disconnect(db);
         return db_fail(db, "Cannot log in to the database: %.*s.", (int)strcspn(cause, "\n"), cause);
     }
-    return check_encoding(db) && start_session(db);
+    PQsetnonblocking(db->connection, 1);
+    PQsetNoticeProcessor(db->connection, ignore_notice, NULL);
+    return true;
+}
+
+static int64_t server_process(struct db *db)
+{
+    return db_number(db, "SELECT pg_backend_pid()");
+}
+
+/* A pooler gives its clients process ids of its own. If it also lends out a server process between
+ * transactions, a second client is given ours, or we are given another. */
+static bool check_pooler(struct db *db)
+{
+    if (db->pulse->pooler_checked)
+        return true;
+    int64_t ours = server_process(db);
+
+    if (!db->failed && ours != PQbackendPID(db->connection)) {
+        struct db *other = db_new(db->conninfo, db->pulse);
+
+        if (log_in(other))
+            db_script(other, "BEGIN");
+        if (server_process(other) == ours || server_process(db) != ours)
+            db_fail(
+                db,
+                "The database is behind a pooler in transaction mode, which drops the session's settings and "
+                "LISTEN. Connect to PostgreSQL itself, or set PgBouncer's pool_mode to session.");
+        if (other->failed && !db->failed) {
+            db_fail(db, "%s", other->failure.message);
+            db->unreachable = other->unreachable;
+        }
+        db_script(other, "ROLLBACK");
+        db_free(other);
+    }
+    db->pulse->pooler_checked = !db->failed;
+    return !db->failed;
+}
+
+static bool connect_anew(struct db *db)
+{
+    if (log_in(db) && check_encoding(db) && check_pooler(db) && start_session(db))
+        return true;
+    db_disconnect(db);
+    return false;
 }
 
 static bool is_usable(struct db *db)

@@ -13,6 +13,7 @@ struct db_pulse {
     _Atomic int64_t heard_ms; /* when any of them last got an answer */
     atomic_uint era;          /* goes up when the server was lost; connections from before are given up */
     atomic_bool stopping;
+    atomic_bool pooler_checked;
 };
 
 #define DB_SILENCE_MS 5000

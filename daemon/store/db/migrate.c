@@ -2,26 +2,10 @@
 
 #include <inttypes.h>
 
-#include "base/embedded.h"
 #include "base/log.h"
+#include "base/schema.h"
 
 #define MIGRATION_LOCK INT64_C(0x7477696364) /* "twicd" */
-
-extern const struct embedded_file migration_files[];
-
-static int version_of(const struct embedded_file *file)
-{
-    return (int)g_ascii_strtoll(file->name, NULL, 10);
-}
-
-static int schema_version(void)
-{
-    int version = 0;
-
-    for (const struct embedded_file *file = migration_files; file->name != NULL; file++)
-        version = version_of(file);
-    return version;
-}
 
 bool schema_check(struct db *db, int64_t found)
 {
@@ -53,7 +37,7 @@ static void apply(struct db *db, const struct embedded_file *file)
               "CREATE TABLE IF NOT EXISTS schema_migrations "
               "(version integer PRIMARY KEY, applied timestamptz NOT NULL DEFAULT now())");
     db_script(db, file->data);
-    db_run(db, "INSERT INTO schema_migrations (version) VALUES ($1)", db_int(version_of(file)));
+    db_run(db, "INSERT INTO schema_migrations (version) VALUES ($1)", db_int(migration_version(file)));
 }
 
 bool schema_migrate(struct db *db, struct verdict *why)
@@ -73,7 +57,7 @@ bool schema_migrate(struct db *db, struct verdict *why)
                       "database's owner, run: twicd --migrate CONNECTION --grant ROLE",
                       schema_version());
     for (const struct embedded_file *file = migration_files; file->name != NULL; file++) {
-        if (version_of(file) > found)
+        if (migration_version(file) > found)
             apply(db, file);
     }
     db_run(db, "COMMIT");
@@ -87,19 +71,26 @@ bool schema_grant(struct db *db, const char *role, struct verdict *why)
     g_autofree char *quoted = db_quote_name(db, role);
     g_autoptr(GString) script =
         g_string_new("GRANT USAGE ON SCHEMA public TO @;"
-                     "GRANT SELECT ON ALL TABLES IN SCHEMA public TO @;"
-                     "GRANT SELECT ON ALL SEQUENCES IN SCHEMA public TO @;"
                      "ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT SELECT ON TABLES TO @;"
                      "GRANT EXECUTE ON FUNCTION add_event_month, index_event_months, drop_event_month TO @;"
                      "GRANT INSERT ON events, lists, marsec_changes TO @;"
                      "GRANT INSERT, UPDATE ON log_ends TO @;");
-    g_auto(rows_t) tables =
+    g_autofree char *ours = schema_names_pattern();
+    g_auto(rows_t) objects =
         db_query(db,
-                 "SELECT quote_ident(tablename) FROM pg_tables WHERE schemaname = 'public' AND "
-                 "tablename !~ '^(events.*|lists|marsec_changes|log_ends|schema_migrations)$'");
+                 "SELECT quote_ident(relname), relkind = 'S' OR relname ~ $2 FROM pg_class "
+                 "WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p', 'S') AND (relname ~ "
+                 "$1 OR oid IN "
+                 "(SELECT objid FROM pg_depend JOIN pg_class AS owner ON owner.oid = refobjid "
+                 "WHERE classid = 'pg_class'::regclass AND relkind = 'r' AND relname ~ $1))",
+                 db_text(ours), db_text("^(events.*|lists|marsec_changes|log_ends|schema_migrations)$"));
 
-    while (rows_next(&tables))
-        g_string_append_printf(script, "GRANT INSERT, UPDATE, DELETE ON %s TO @;", row_text(&tables));
+    while (rows_next(&objects)) {
+        const char *name = row_text(&objects);
+
+        g_string_append_printf(script, "GRANT SELECT%s ON %s TO @;",
+                               row_int(&objects) ? "" : ", INSERT, UPDATE, DELETE", name);
+    }
     g_string_replace(script, "@", quoted, 0);
     db_script(db, script->str);
     return db_ok(db, why);

@@ -30,6 +30,15 @@ bool backup_has_magic(int fd)
     return pread(fd, start, strlen(DUMP_MAGIC), 0) > 0 && strcmp(start, DUMP_MAGIC) == 0;
 }
 
+void backup_warn(json_t *result, const char *start, const char *rest)
+{
+    g_autofree char *valid = g_utf8_make_valid(rest, -1);
+
+    if (json_object_get(result, "warnings") == NULL)
+        json_object_set_new(result, "warnings", json_array());
+    json_array_append_new(json_object_get(result, "warnings"), json_pack("s+", start, valid));
+}
+
 static bool may_replace(const char *path, struct verdict *why)
 {
     struct stat status;
@@ -56,9 +65,22 @@ static bool cannot_write(const char *path, struct verdict *why)
     return refuse(why, REASON_UNAVAILABLE, "Cannot write %s: %s.", path, g_strerror(errno));
 }
 
-static bool dump(const struct postgres *postgres, const char *path, struct verdict *why)
+/* `unreadable` has a table's name on each line. */
+static GStrv dump_arguments(const char *unreadable)
 {
-    static const char *const argv[] = {"pg_dump", "--format=custom", NULL};
+    g_autoptr(GStrvBuilder) arguments = g_strv_builder_new();
+    g_auto(GStrv) tables = g_strsplit(unreadable, "\n", -1);
+
+    g_strv_builder_add_many(arguments, "pg_dump", "--format=custom", NULL);
+    for (char **table = tables; *table != NULL; table++)
+        g_strv_builder_add_many(arguments, "--exclude-table", *table, "--exclude-table-data", *table, NULL);
+    return g_strv_builder_end(arguments);
+}
+
+static bool dump(const struct postgres *postgres, const char *unreadable, const char *path,
+                 struct verdict *why)
+{
+    g_auto(GStrv) argv = dump_arguments(unreadable);
     g_autofree char *folder = g_path_get_dirname(path);
 
     g_snprintf(draft, sizeof draft, "%s.partial-XXXXXX", path);
@@ -68,7 +90,7 @@ static bool dump(const struct postgres *postgres, const char *path, struct verdi
     signal(SIGINT, abandon_draft);
     signal(SIGTERM, abandon_draft);
     progress("Writing %s...", path);
-    bool ok = postgres_run(postgres, (struct postgres_job){argv, true, NO_FILE, fd}, why)
+    bool ok = postgres_run(postgres, (struct postgres_job){(const char *const *)argv, true, NO_FILE, fd}, why)
         && ((fsync(fd) == 0 && rename(draft, path) == 0 && folder_sync(folder)) || cannot_write(path, why));
     close(fd);
     if (!ok)
@@ -89,12 +111,10 @@ static void tell_daemon(struct call *call, const char *file, json_t *result)
     json_auto_t *reply = NULL;
 
     if (api_call(call, "POST", "/database/backed-up", json_pack("{ss}", "file", file), &reply) != EXIT_YES)
-        json_object_set_new(
-            result, "warnings",
-            json_pack("[s+]", "The backup is not in the log. ", member_text(reply, "message")));
+        backup_warn(result, "The backup is not in the log. ", member_text(reply, "message"));
 }
 
-static enum exit_code report(struct call *call, const char *path, const json_t *place)
+static enum exit_code report(struct call *call, const char *path, const json_t *place, const char *unreadable)
 {
     g_autofree char *whole_path = g_canonicalize_filename(path, NULL);
     g_autofree char *file = g_filename_display_name(whole_path);
@@ -104,6 +124,13 @@ static enum exit_code report(struct call *call, const char *path, const json_t *
         file, key[0] != '\0' ? key : "the master key file");
     json_auto_t *result = json_pack("{ss ss}", "file", file, "message", message);
 
+    if (unreadable[0] != '\0') {
+        g_autoptr(GString) names = g_string_new(unreadable);
+
+        g_string_replace(names, "\n", ", ", 0);
+        backup_warn(result, "Left out, as they are not twicd's and this role may not read them: ",
+                    g_string_append_c(names, '.')->str);
+    }
     if (!call_has(call, "database"))
         tell_daemon(call, file, result);
     return output_reply(call, EXIT_YES, result, output_message);
@@ -125,9 +152,12 @@ static enum exit_code backup(struct call *call)
         flush_journal(call);
     bool ok = may_replace(path, &why)
         && postgres_open(member_text(place, "conninfo"), json_string_value(json_object_get(place, "user")),
-                         "backup_probe.sql", &postgres, &why)
-        && dump(&postgres, path, &why);
-    return ok ? report(call, path, place) : output_refusal(call, &why);
+                         "backup_probe.sql", &postgres, &why);
+    g_autofree char *unreadable = ok ? postgres_query(&postgres, "backup_unreadable.sql", &why) : NULL;
+
+    if (unreadable == NULL || !dump(&postgres, g_strchomp(unreadable), path, &why))
+        return output_refusal(call, &why);
+    return report(call, path, place, unreadable);
 }
 
 const struct command backup_commands[] = {

@@ -13,3 +13,6 @@ enum exit_code database_locate(struct call *call, json_t **place);
 
 /* Whether the file starts as pg_dump's own format does. */
 bool backup_has_magic(int fd);
+
+/* Adds a sentence of two parts to the warnings of `result`. */
+void backup_warn(json_t *result, const char *start, const char *rest);

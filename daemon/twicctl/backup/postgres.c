@@ -9,23 +9,26 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/embedded.h"
+#include "base/schema.h"
 #include "base/text.h"
 
 #define SUPERUSER "postgres"
-#define CAPTURE_MAX_BYTES (64 * KIB)
+#define CAPTURE_MAX_BYTES (16 * MIB)
 #define TOOL_ERROR_MAX_BYTES 300
 #define CANNOT_BECOME_ACCOUNT 126
 
 extern const struct embedded_file postgres_scripts[];
 
-const char *postgres_script(const char *name)
+char *postgres_script(const char *name)
 {
     const struct embedded_file *file = postgres_scripts;
 
     while (file->name != NULL && strcmp(file->name, name) != 0)
         file++;
-    return file->data;
+    g_autofree char *ours = schema_names_pattern();
+    GString *script = g_string_new(file->data);
+    g_string_replace(script, "{ours}", ours, 0);
+    return g_string_free(script, false);
 }
 
 void postgres_clear(struct postgres *postgres)
@@ -52,6 +55,7 @@ static GStrv tool_environment(const struct postgres *postgres, const struct pass
 {
     GStrv environment = g_environ_setenv(g_get_environ(), "PGCONNECT_TIMEOUT", "10", false);
 
+    environment = g_environ_setenv(environment, "LC_ALL", "C", true); /* their errors are read here */
     if (postgres->password != NULL)
         environment = g_environ_setenv(environment, "PGPASSWORD", postgres->password, true);
     if (user != NULL)
@@ -96,9 +100,10 @@ bool postgres_start(const struct postgres *postgres, struct postgres_job job, st
 /* Closes `fd`. */
 static char *take_text(int fd)
 {
-    char *text = g_malloc0(CAPTURE_MAX_BYTES + 1);
+    size_t len = (size_t)CLAMP(lseek(fd, 0, SEEK_END), 0, (off_t)CAPTURE_MAX_BYTES);
+    char *text = g_malloc0(len + 1);
 
-    if (pread(fd, text, CAPTURE_MAX_BYTES, 0) < 0)
+    if (pread(fd, text, len, 0) < 0)
         text[0] = '\0';
     close(fd);
     return text;
@@ -116,13 +121,44 @@ static char *error_line(const char *errors)
     return text_clean(span_of_string(line[0] != '\0' ? line : "it gave no reason"), TOOL_ERROR_MAX_BYTES);
 }
 
+/* What to say where the tools, the server and a backup are of versions that do not go together. */
+static char *version_trouble(const char *errors)
+{
+    static const struct {
+        const char *symptom, *cause;
+    } troubles[] = {
+        {"server version: (\\d+)[^;]*; pg_dump version: (\\d+)",
+         "The server is PostgreSQL \\1, which this machine's pg_dump \\2 is too old for. Install "
+         "postgresql-client-\\1."},
+        {"unsupported version \\(.*\\) in file header",
+         "A newer pg_dump made this backup, and this machine's pg_restore is too old to read it. Install the "
+         "postgresql-client of the machine that made it."},
+        {"unrecognized configuration parameter (\"\\w+\")",
+         "This machine's pg_restore is newer than the server, which does not know the setting \\1. Upgrade "
+         "the "
+         "server, or put the pg_restore of its version first in PATH."},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(troubles); i++) {
+        g_autoptr(GRegex) symptom = g_regex_new(troubles[i].symptom, G_REGEX_RAW, 0, NULL);
+        g_autoptr(GMatchInfo) match = NULL;
+
+        if (g_regex_match(symptom, errors, 0, &match))
+            return g_match_info_expand_references(match, troubles[i].cause, NULL);
+    }
+    return NULL;
+}
+
 bool postgres_wait(const struct postgres_tool *tool, struct verdict *why)
 {
     int status = 0;
     bool ok = waitpid(tool->pid, &status, 0) == tool->pid && WIFEXITED(status) && WEXITSTATUS(status) == 0;
     g_autofree char *errors = take_text(tool->errors);
     g_autofree char *line = error_line(errors);
+    g_autofree char *trouble = version_trouble(errors);
 
+    if (!ok && trouble != NULL)
+        return refuse(why, REASON_UNAVAILABLE, "%s", trouble);
     return ok || refuse(why, REASON_UNAVAILABLE, "%s failed: %s.", tool->name, line);
 }
 
@@ -143,6 +179,15 @@ char *postgres_capture(const struct postgres *postgres, struct postgres_job job,
     bool ok = postgres_run(postgres, job, why);
     g_autofree char *text = take_text(job.output);
     return ok ? g_steal_pointer(&text) : NULL;
+}
+
+char *postgres_query(const struct postgres *postgres, const char *script, struct verdict *why)
+{
+    g_autofree char *sql = postgres_script(script);
+    const char *const argv[] = {POSTGRES_PSQL, "--command", "SET statement_timeout = 0",
+                                "--command",   sql,         NULL};
+
+    return postgres_capture(postgres, (struct postgres_job){argv, true, NO_FILE, NO_FILE}, why);
 }
 
 static void append_setting(GString *conninfo, const char *keyword, const char *value)
@@ -183,9 +228,7 @@ static const char *setting_value(const PQconninfoOption *setting, const char *ke
 
 static bool passes_probe(const struct postgres *postgres, const char *probe, struct verdict *why)
 {
-    const char *const argv[] = {POSTGRES_PSQL, "--command", postgres_script(probe), NULL};
-    g_autofree char *word =
-        postgres_capture(postgres, (struct postgres_job){argv, true, NO_FILE, NO_FILE}, why);
+    g_autofree char *word = postgres_query(postgres, probe, why);
 
     if (word == NULL)
         return false;

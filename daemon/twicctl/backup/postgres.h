@@ -19,8 +19,8 @@ void postgres_clear(struct postgres *postgres);
 typedef struct postgres postgres_t;
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(postgres_t, postgres_clear)
 
-/* The text of a file in sql/. */
-const char *postgres_script(const char *name);
+/* The text of a file in sql/, with {ours} standing for schema_names_pattern(). The caller frees it. */
+char *postgres_script(const char *name);
 
 struct postgres_tool {
     const char *name;
@@ -43,5 +43,7 @@ bool postgres_start(const struct postgres *postgres, struct postgres_job job, st
 /* False unless it succeeded. The error is the tool's own. */
 bool postgres_wait(const struct postgres_tool *tool, struct verdict *why);
 bool postgres_run(const struct postgres *postgres, struct postgres_job job, struct verdict *why);
-/* Returns the start of the job's output, or NULL. */
+/* Returns the job's output, or NULL. */
 char *postgres_capture(const struct postgres *postgres, struct postgres_job job, struct verdict *why);
+/* Likewise, the rows that a file in sql/ selects. */
+char *postgres_query(const struct postgres *postgres, const char *script, struct verdict *why);

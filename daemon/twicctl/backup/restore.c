@@ -2,11 +2,14 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/schema.h"
 #include "twicctl/api.h"
 #include "twicctl/backup/backup.h"
+#include "twicctl/backup/contents.h"
 #include "twicctl/backup/postgres.h"
 
 #define MASTER_KEY_BYTES 32
@@ -21,6 +24,8 @@ struct restore {
     const char *path;
     int fd;
     struct postgres postgres;
+    struct contents contents;
+    char *list_file; /* holds contents.ours */
 };
 
 static struct postgres_job reading(const struct restore *restore, const char *const *argv, int output)
@@ -38,13 +43,68 @@ static bool open_backup(struct restore *restore, struct verdict *why)
         || refuse(why, REASON_MALFORMED, "%s is not a file that twicctl backup wrote.", restore->path);
 }
 
+static bool damaged(const struct restore *restore, struct verdict *why)
+{
+    /* Any other failure has been explained. */
+    return g_str_has_prefix(why->message, "pg_restore failed")
+        && refuse(why, REASON_MALFORMED, "%s is cut short or damaged. %s", restore->path, why->message);
+}
+
 static bool check_whole(const struct restore *restore, struct verdict *why)
 {
     static const char *const argv[] = {AS_SQL, NULL};
 
     progress("Checking %s...", restore->path);
-    return postgres_run(&restore->postgres, reading(restore, argv, NO_FILE), why)
-        || refuse(why, REASON_MALFORMED, "%s is cut short or damaged. %s", restore->path, why->message);
+    return postgres_run(&restore->postgres, reading(restore, argv, NO_FILE), why) || damaged(restore, why);
+}
+
+/* The list holds only numbers, and pg_restore may run as another account. */
+static bool choose_contents(struct restore *restore, struct verdict *why)
+{
+    static const char *const argv[] = {"pg_restore", "--list", "--verbose", NULL};
+    g_autofree char *listing = postgres_capture(&restore->postgres, reading(restore, argv, NO_FILE), why);
+
+    if (listing == NULL)
+        return false;
+    restore->contents = contents_sort(listing);
+    restore->list_file = g_strdup(P_tmpdir "/twicctl-restore-XXXXXX");
+    int fd = g_mkstemp_full(restore->list_file, O_WRONLY | O_CLOEXEC, 0600);
+    bool ok =
+        (fd >= 0 && fchmod(fd, 0644) == 0 && file_write_all(fd, span_of_string(restore->contents.ours->str)))
+        || refuse(why, REASON_UNAVAILABLE, "Cannot write %s: %s.", restore->list_file, g_strerror(errno));
+    if (fd >= 0)
+        close(fd);
+    return ok;
+}
+
+/* The tables of a later version would be taken for someone else's, and left out. */
+static bool check_version(const struct restore *restore, struct verdict *why)
+{
+    static const char *const argv[] = {AS_SQL, "--data-only", "--table=schema_migrations", NULL};
+    g_autofree char *sql = postgres_capture(&restore->postgres, reading(restore, argv, NO_FILE), why);
+    g_autofree char *next = g_strdup_printf("\n%d\t", schema_version() + 1);
+
+    return sql != NULL
+        && (strstr(sql, next) == NULL
+            || refuse(why, REASON_MALFORMED, "A newer twicd made %s. Upgrade twicd first.", restore->path));
+}
+
+/* As COPY writes bytes where the server's bytea_output is "escape". */
+static char *escaped_bytes(const char *hex)
+{
+    GString *text = g_string_new(NULL);
+
+    for (; *hex != '\0'; hex += 2) {
+        int byte = g_ascii_xdigit_value(hex[0]) * 16 + g_ascii_xdigit_value(hex[1]);
+
+        if (byte == '\\')
+            g_string_append(text, "\\\\\\\\");
+        else if (g_ascii_isprint(byte))
+            g_string_append_c(text, (char)byte);
+        else
+            g_string_append_printf(text, "\\\\%03o", (unsigned)byte);
+    }
+    return g_string_free(text, false);
 }
 
 static bool key_matches(const char *key_file, const char *site_row, struct verdict *why)
@@ -58,7 +118,8 @@ static bool key_matches(const char *key_file, const char *site_row, struct verdi
         return refuse(why, REASON_MALFORMED, "%s does not hold a master key.", key_file);
     g_autofree char *check =
         g_compute_hmac_for_string(G_CHECKSUM_SHA256, key.data, key.len, KEY_CHECK_LABEL, -1);
-    return strstr(site_row, check) != NULL
+    g_autofree char *escaped = escaped_bytes(check);
+    return strstr(site_row, check) != NULL || strstr(site_row, escaped) != NULL
         || refuse(why, REASON_WRONG_KEY,
                   "%s is not the master key of the site in this backup. Put that site's key in its place.",
                   key_file);
@@ -80,14 +141,16 @@ static bool check_site(const struct restore *restore, const char *key_file, stru
 
 static bool send_script(int pipe, const char *name, struct verdict *why)
 {
-    return file_write_all(pipe, span_of_string(postgres_script(name)))
+    g_autofree char *script = postgres_script(name);
+
+    return file_write_all(pipe, span_of_string(script))
         || refuse(why, REASON_UNAVAILABLE, "psql stopped reading: %s.", g_strerror(errno));
 }
 
 /* The COMMIT is sent last, so psql rolls back if anything stops before it, twicctl included. */
 static bool send_all(const struct restore *restore, int pipe, struct verdict *why)
 {
-    static const char *const argv[] = {AS_SQL, NULL};
+    const char *const argv[] = {AS_SQL, "--use-list", restore->list_file, NULL};
 
     return send_script(pipe, "restore_begin.sql", why)
         && postgres_run(&restore->postgres, reading(restore, argv, pipe), why)
@@ -121,26 +184,47 @@ static const char *key_file_for(const struct call *call, const json_t *place)
     return access(of_daemon, R_OK) == 0 ? of_daemon : NULL;
 }
 
-static bool restore_onto(const struct call *call, const json_t *place, struct verdict *why)
+static void restore_clear(struct restore *restore)
 {
-    struct restore restore = {.path = call_argument(call, 0), .fd = NO_FILE};
+    postgres_clear(&restore->postgres);
+    contents_clear(&restore->contents);
+    if (restore->list_file != NULL)
+        unlink(restore->list_file);
+    g_free(restore->list_file);
+    if (restore->fd >= 0)
+        close(restore->fd);
+}
 
+typedef struct restore restore_t;
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(restore_t, restore_clear)
+
+static bool restore_onto(struct restore *restore, const struct call *call, const json_t *place,
+                         struct verdict *why)
+{
     if (json_is_false(json_object_get(place, "empty")))
         return refuse(
             why, REASON_MALFORMED,
             "This site already has cards, readers, trust or lists. Restore onto an empty database.");
-    bool ok = open_backup(&restore, why)
+    return open_backup(restore, why)
         && postgres_open(member_text(place, "conninfo"), json_string_value(json_object_get(place, "user")),
-                         "restore_probe.sql", &restore.postgres, why)
-        && check_whole(&restore, why) && check_site(&restore, key_file_for(call, place), why)
-        && replace_all(&restore, why);
-    postgres_clear(&restore.postgres);
-    if (restore.fd >= 0)
-        close(restore.fd);
-    return ok;
+                         "restore_probe.sql", &restore->postgres, why)
+        && check_whole(restore, why) && check_site(restore, key_file_for(call, place), why)
+        && check_version(restore, why) && choose_contents(restore, why) && replace_all(restore, why);
 }
 
-static enum exit_code reload(struct call *call)
+static enum exit_code report(struct call *call, enum exit_code code, json_t *result,
+                             const GPtrArray *left_out)
+{
+    g_autofree char *names = g_strjoinv(", ", (char **)left_out->pdata);
+    g_autofree char *rest =
+        g_strconcat(names, ". They are not twicd's, and pg_restore can take them from the file.", NULL);
+
+    if (left_out->len > 0)
+        backup_warn(result, "Left out: ", rest);
+    return output_reply(call, code, result, output_message);
+}
+
+static enum exit_code reload(struct call *call, const GPtrArray *left_out)
 {
     json_auto_t *reply = NULL;
     enum exit_code code = api_call(call, "POST", "/database/reload", NULL, &reply);
@@ -149,26 +233,27 @@ static enum exit_code reload(struct call *call)
         : "The backup is restored, but twicd has not loaded it and needs a restart. ";
 
     json_object_set_new(reply, "message", json_pack("s+", outcome, member_text(reply, "message")));
-    return output_reply(call, code, reply, output_message);
+    return report(call, code, reply, left_out);
 }
 
 static enum exit_code run_restore(struct call *call)
 {
+    g_auto(restore_t) restore = {.path = call_argument(call, 0), .fd = NO_FILE};
     json_auto_t *place = NULL;
     struct verdict why;
     enum exit_code code = database_locate(call, &place);
 
     if (code != EXIT_YES)
         return output_reply(call, code, place, output_message);
-    if (!restore_onto(call, place, &why)) {
+    if (!restore_onto(&restore, call, place, &why)) {
         refuse(&why, why.reason, "Nothing was restored. %s", why.message);
         return output_refusal(call, &why);
     }
     if (!call_has(call, "database"))
-        return reload(call);
+        return reload(call, restore.contents.left_out);
     json_auto_t *result =
         json_pack("{ss}", "message", "The backup is restored. Start twicd with that site's master key.");
-    return output_reply(call, EXIT_YES, result, output_message);
+    return report(call, EXIT_YES, result, restore.contents.left_out);
 }
 
 const struct command restore_commands[] = {

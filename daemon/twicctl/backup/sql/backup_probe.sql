@@ -4,4 +4,6 @@ SELECT CASE
     WHEN bool_and(has_table_privilege(oid, 'SELECT')) THEN 'ok'
     ELSE 'rights'
 END
-FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p', 'S');
+FROM pg_class
+WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p', 'S')
+  AND regexp_replace(relname, '_[a-z]+_seq$', '') ~ '{ours}';
