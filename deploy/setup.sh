@@ -28,7 +28,7 @@ install_without_services() (
     mkdir -p "${no_cluster%/*}"
     echo 'create_main_cluster = false' >"$no_cluster"
     new_servers=()
-    for server in nginx prometheus; do
+    for server in nginx prometheus pgbouncer; do
         [ -e "/etc/init.d/$server" ] || new_servers+=("$server")
     done
 
