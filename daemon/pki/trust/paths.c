@@ -132,6 +132,30 @@ void paths_find(struct trust *trust)
     }
 }
 
+/* In the same order, since a path_set counts paths by their place. */
+void paths_copy(struct trust *trust, const struct trust *from)
+{
+    g_autoptr(GHashTable) copies = g_hash_table_new(NULL, NULL);
+    GHashTableIter each;
+    gpointer copy;
+
+    for (guint i = 0; i < from->authorities->len; i++) {
+        const struct authority *original = from->authorities->pdata[i];
+        struct authority *authority = authority_for(trust, original->certificate);
+
+        for (guint j = 0; j < original->paths->len; j++) {
+            struct path *path = g_memdup2(original->paths->pdata[j], sizeof *path);
+
+            path->authority = authority;
+            g_ptr_array_add(authority->paths, path);
+            g_hash_table_insert(copies, original->paths->pdata[j], path);
+        }
+    }
+    g_hash_table_iter_init(&each, copies);
+    while (g_hash_table_iter_next(&each, NULL, &copy))
+        ((struct path *)copy)->parent = g_hash_table_lookup(copies, ((struct path *)copy)->parent);
+}
+
 /* Policies are processed as RFC 5280 does by default: any is acceptable unless a CA demands one. */
 static bool set_rules(X509_VERIFY_PARAM *rules)
 {

@@ -46,6 +46,7 @@ bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, st
 {
     const struct certificate *certificate = find_added(trust, der);
 
+    g_assert(!trust->has_paths);
     if (certificate == NULL) {
         certificate = certificate_parse(der, "The certificate", why);
         if (certificate == NULL)
@@ -75,8 +76,26 @@ void trust_add_crl(struct trust *trust, const struct crl *crl)
 
 void trust_seal(struct trust *trust)
 {
-    paths_find(trust);
+    if (!trust->has_paths)
+        paths_find(trust);
+    trust->has_paths = true;
     crl_sources_find(trust);
+}
+
+struct trust *trust_without_crls(const struct trust *sealed)
+{
+    struct trust *trust = trust_new(&sealed->policy);
+    GHashTableIter anchors;
+    gpointer anchor, value;
+
+    for (guint i = 0; i < sealed->certificates->len; i++)
+        g_ptr_array_add(trust->certificates, (gpointer)certificate_ref(sealed->certificates->pdata[i]));
+    g_hash_table_iter_init(&anchors, sealed->anchors);
+    while (g_hash_table_iter_next(&anchors, &anchor, &value))
+        g_hash_table_insert(trust->anchors, anchor, value);
+    paths_copy(trust, sealed);
+    trust->has_paths = true;
+    return trust;
 }
 
 const struct trust *trust_ref(const struct trust *trust)

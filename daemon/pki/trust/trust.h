@@ -18,6 +18,9 @@ struct trust *trust_new(const struct trust_policy *policy);
 bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, struct verdict *why);
 void trust_add_crl(struct trust *trust, const struct crl *crl); /* takes its own reference */
 void trust_seal(struct trust *trust);
+/* An unsealed trust with the certificates and paths of a sealed one, which cost the most to work out. Only
+ * CRLs may be added to it. */
+struct trust *trust_without_crls(const struct trust *sealed);
 
 const struct trust *trust_ref(const struct trust *trust);
 void trust_unref(const struct trust *trust); /* takes NULL */

@@ -56,11 +56,13 @@ struct trust {
     GPtrArray *crls;
     GPtrArray *authorities; /* those that have a path; empty until sealed */
     GHashTable *by_key_id;
+    bool has_paths;
     struct signer_cache *signers;
 };
 
 /* paths.c */
 void paths_find(struct trust *trust);
+void paths_copy(struct trust *trust, const struct trust *from); /* both have the same certificates */
 void authority_free(struct authority *authority);
 /* Has OpenSSL validate the certificate along each path to its issuer, leaving out dates and revocation. */
 bool paths_validate(const struct trust *trust, const struct certificate *certificate, const char *what,

@@ -44,10 +44,11 @@ static struct crl *import(const struct trust *trust, struct span file, struct ve
 
 static struct trust *open_site(struct site site)
 {
-    struct trust *issuers = unsealed_trust(&site), *trust = unsealed_trust(&site);
+    struct trust *issuers = unsealed_trust(&site);
     struct verdict why;
 
     trust_seal(issuers);
+    struct trust *trust = trust_without_crls(issuers);
     for (const struct span *file = site.crls; file->len > 0; file++) {
         struct crl *crl = import(issuers, *file, &why);
 
