@@ -1,6 +1,7 @@
 /* The inside of a CRL, for the rest of pki/. */
 #pragma once
 
+#include "pki/crl/index.h"
 #include "pki/trust/x509.h"
 
 struct crl {

@@ -1,7 +1,8 @@
 /* Which certificates a CRL speaks for (RFC 5280, 6.3.3 b and d), in a form that needs no ASN.1 to ask. */
 #pragma once
 
-#include "pki/crl/index.h"
+#include "base/reason.h"
+#include "pki/crl/serial.h"
 #include "pki/openssl.h"
 
 #define ALL_REASONS 0x1feU /* the bits of ReasonFlags, but for "unused" */

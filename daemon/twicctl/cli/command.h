@@ -62,6 +62,9 @@ long call_number(const struct call *call, const char *name, long otherwise);
 /* Sets the member of that name in `body` for each of the named options that was given. Returns `body`. */
 json_t *call_copy_options(const struct call *call, json_t *body, ...) G_GNUC_NULL_TERMINATED;
 
+/* "card show CARD", with the options that it requires. */
+char *command_synopsis(const struct command *command);
+
 /* Parses the command line and runs the command. */
 enum exit_code call_main(char **words);
 

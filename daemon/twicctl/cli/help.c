@@ -28,24 +28,6 @@ static void print_options(FILE *out, const struct command_option *option)
     }
 }
 
-char *help_synopsis(const struct command *command)
-{
-    GString *text = g_string_new(command->name);
-    bool has_optional = false;
-
-    if (command->arguments[0] != '\0')
-        g_string_append_printf(text, " %s", command->arguments);
-    for (const struct command_option *option = command->options; option && option->name; option++) {
-        if (option->flags & OPTION_REQUIRED)
-            g_string_append_printf(text, " --%s %s", option->name, option->value);
-        else
-            has_optional = true;
-    }
-    if (has_optional)
-        g_string_append(text, " [OPTION...]");
-    return g_string_free(text, false);
-}
-
 void help_overview(FILE *out, const char *noun)
 {
     fputs("Usage: twicctl [OPTION...] COMMAND [ARGUMENT...]\n\nCommands:\n", out);
@@ -65,7 +47,7 @@ void help_overview(FILE *out, const char *noun)
 
 void help_command(const struct command *command)
 {
-    g_autofree char *synopsis = help_synopsis(command);
+    g_autofree char *synopsis = command_synopsis(command);
 
     printf("Usage: twicctl %s\n\n%c%s.\n", synopsis, g_ascii_toupper(command->summary[0]),
            command->summary + 1);

@@ -5,9 +5,6 @@
 
 #include "twicctl/cli/command.h"
 
-/* "card show CARD", with the options that it requires. */
-char *help_synopsis(const struct command *command);
-
 /* One line for each command under `noun`, or for every command if it is NULL. */
 void help_overview(FILE *out, const char *noun);
 void help_command(const struct command *command);

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "twicctl/cli/help.h"
 
 #define LINE_MAX_BYTES (64 * KIB)
 #define PROGRESS_WIDTH 79
@@ -214,7 +213,7 @@ enum exit_code output_usage(const struct call *call, const char *format, ...)
     refuse(&why, REASON_MALFORMED, "%s", sentence);
     output_refusal(call, &why);
     if (!call->json && call->command != NULL) {
-        g_autofree char *synopsis = help_synopsis(call->command);
+        g_autofree char *synopsis = command_synopsis(call->command);
 
         output_note("Usage: twicctl %s", synopsis);
     }
