@@ -58,25 +58,39 @@ static const char *variable(const char *name)
     return value != NULL && value[0] != '\0' ? value : NULL;
 }
 
-/* A machine may set one of the two variables for everyone, and a person the other. */
-static void trust_both(CURL *curl, const char *first, const char *second)
+/* Passes over a NULL, and a file that cannot be read: trusting less is safe, and the peer is then named. */
+static void trust_all(CURL *curl, const char *const *files, size_t count)
 {
-    g_autofree char *one = NULL;
-    g_autofree char *other = NULL;
+    g_autoptr(GString) all = g_string_new(NULL);
 
-    if (!g_file_get_contents(first, &one, NULL, NULL) || !g_file_get_contents(second, &other, NULL, NULL))
+    for (size_t i = 0; i < count; i++) {
+        g_autofree char *text = NULL;
+
+        if (files[i] != NULL && g_file_get_contents(files[i], &text, NULL, NULL))
+            g_string_append_printf(all, "%s\n", text);
+    }
+    if (all->len > 0)
+        curl_easy_setopt(curl, CURLOPT_CAINFO_BLOB,
+                         (&(struct curl_blob){all->str, all->len, CURL_BLOB_COPY}));
+}
+
+void transfer_trust_also(CURL *curl, const char *file)
+{
+    const char *files[] = {NULL, file, variable("CURL_CA_BUNDLE"), variable("SSL_CERT_FILE")};
+
+    if (files[1] == NULL && files[2] == NULL && files[3] == NULL)
         return;
-    g_autofree char *both = g_strconcat(one, "\n", other, NULL);
-    struct curl_blob blob = {both, strlen(both), CURL_BLOB_COPY};
-    curl_easy_setopt(curl, CURLOPT_CAINFO_BLOB, &blob);
+    curl_easy_getinfo(curl, CURLINFO_CAINFO, &files[0]);
+    trust_all(curl, files, G_N_ELEMENTS(files));
 }
 
 void transfer_trust(CURL *curl, const char *file)
 {
     const char *of_curl = variable("CURL_CA_BUNDLE"), *of_openssl = variable("SSL_CERT_FILE");
 
+    /* A machine may set one of the two variables for everyone, and a person the other. */
     if (file == NULL && of_curl != NULL && of_openssl != NULL)
-        trust_both(curl, of_curl, of_openssl);
+        trust_all(curl, (const char *[]){of_curl, of_openssl}, 2);
     if (file == NULL)
         file = of_curl != NULL ? of_curl : of_openssl;
     if (file != NULL) {

@@ -8,6 +8,8 @@
 enum {
     HTTP_OK = 200,
     HTTP_NOT_MODIFIED = 304,
+    HTTP_UNAUTHORIZED = 401,
+    HTTP_FORBIDDEN = 403,
     HTTP_REQUEST_TIMEOUT = 408,
     HTTP_TOO_LARGE = 413,
     HTTP_TOO_MANY_REQUESTS = 429,
@@ -33,6 +35,8 @@ CURL *transfer_new(char error[CURL_ERROR_SIZE]);
 /* Trusts only `file`; if that is NULL, $CURL_CA_BUNDLE and $SSL_CERT_FILE; failing those, the system's
  * CAs. */
 void transfer_trust(CURL *curl, const char *file);
+/* For peers that are not twicd: the system's CAs, those two variables, and `file` unless it is NULL. */
+void transfer_trust_also(CURL *curl, const char *file);
 
 struct received {
     GString *body;

@@ -1,5 +1,6 @@
 """list update, against list sources on loopback."""
 
+import gzip
 import hashlib
 import os
 import threading
@@ -9,7 +10,7 @@ from datetime import datetime, timedelta, timezone
 
 import pytest
 
-from rig import Port, fault, wait_until
+from rig import BUILD, Port, fault, run, wait_until
 from rig.list_server import ListServer, conditional, in_turn, reply, self_signed, stall
 from rig.terminal import on_terminal
 from twicsim import Pki, ccl, roster, vccl
@@ -146,7 +147,7 @@ def test_a_bad_download_keeps_the_old_list_and_is_recorded(daemon, server):
         "cut short": (reply(NEW[:len(OLD)], Content_Length=len(NEW)), digest),
         "web page": with_digest(b"<!DOCTYPE html><html><body>Down for maintenance</body></html>"),
         "empty": with_digest(b""),
-        "--force": with_digest(ccl(filler=900)),
+        "would shrink": with_digest(ccl(filler=900)),
         "stalled": (stall, digest),
         "limit of 256": (reply(NEW, Content_Length=2 ** 28 + 1), digest),
         "status 403": (reply(NEW, status=403), digest),
@@ -217,7 +218,55 @@ def test_https_is_verified_and_never_left(daemon, server, secure):
 
     other_name = secure.url.replace("127.0.0.1", "localhost") + "/ccl"
     server.serve("/start", reply(status=302, Location=other_name))
-    assert "host name" in daemon.ctl("list", "update", "--now", "--cacert", secure.certificate, code=1).err
+    assert "subject name" in daemon.ctl("list", "update", "--now", "--cacert", secure.certificate, code=1).err
+
+
+def test_a_private_ca_adds_to_the_systems(daemon, secure, tmp_path):
+    if run("unshare", "--mount", "--map-root-user", "true", code=None).code:
+        pytest.skip("This machine allows no mount namespace.")
+    daemon.ctl("list", "source", "add", "ccl", secure.serve("/ccl", reply(OLD)))
+    as_system = ["unshare", "--mount", "--map-root-user", "sh", "-ec",
+                 'mount --bind "$0" /etc/ssl/certs/ca-certificates.crt; exec "$@"', secure.certificate]
+    update = [BUILD / "bin" / "twicctl", "--socket", daemon.socket, "list", "update", "--now"]
+    other = {"SSL_CERT_FILE": str(daemon.certificate), "CURL_CA_BUNDLE": ""}
+    run(*update, env=other, code=1)
+    run(*as_system, *update, env=other)
+    run(*as_system, *update, "--cacert", daemon.certificate)
+    assert "No such file" in run(*update, "--cacert", tmp_path / "mistyped", code=1).err
+
+
+def test_gzip_is_asked_for_and_limited_by_what_it_inflates_to(daemon, server):
+    daemon.ctl("list", "source", "add", "ccl",
+               server.serve("/ccl", reply(gzip.compress(OLD), Content_Encoding="gzip")),
+               "--md5", server.serve("/md5", reply(md5(OLD).encode())))
+    assert results(daemon) == ["updated"]
+    assert server.requests[0].headers["Accept-Encoding"] == "gzip"
+    server.serve("/ccl", reply(gzip.compress(NEW), Content_Encoding="gzip"))
+    server.serve("/md5", reply(gzip.compress(bytes(2 ** 20)), Content_Encoding="gzip"))
+    assert "limit of 64" in daemon.ctl("list", "update", "--now", code=1).err
+
+
+def test_a_stall_is_tried_again(daemon, server):
+    daemon.ctl("list", "source", "add", "ccl", server.serve("/ccl", in_turn(stall, reply(OLD))))
+    assert results(daemon, "--timeout", 1) == ["updated"]
+
+
+def test_a_redirect_to_a_login_page_is_named(daemon, server):
+    url = server.serve("/crl", reply(status=302, Location="/sso?t=hush"))
+    daemon.ctl("list", "source", "add", "crl", url)
+    for page in reply(b"\r\n<!DOCTYPE html><form>"), reply(status=401):
+        server.serve("/sso?t=hush", page)
+        said = daemon.ctl("list", "update", "--now", code=1).err
+        assert f"redirects to {server.url}/sso, which looks like a login page" in said
+
+
+def test_a_crl_may_be_larger_than_a_ccl(daemon, server, tmp_path):
+    daemon.ctl("list", "source", "add", "crl", server.serve("/crl", reply(Content_Length=2 ** 29 + 1)))
+    assert "limit of 512" in daemon.ctl("list", "update", code=1).err
+    with (tmp_path / "large").open("wb") as file:
+        file.truncate(2 ** 29 + 1)
+    assert "512" in daemon.ctl("list", "import", "crl", file.name, code=1).err
+    assert "256" in daemon.ctl("list", "import", "ccl", file.name, code=1).err
 
 
 def test_the_proxy_variables_are_honored(daemon, server):

@@ -1,10 +1,13 @@
 #include "twicctl/commands/download.h"
 
+#include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/calendar.h"
 #include "base/file.h"
+#include "base/text.h"
 #include "base/url.h"
 #include "twicctl/cli/output.h"
 #include "wire/transfer.h"
@@ -15,6 +18,7 @@
 #define MAX_REDIRECTS 5
 #define STALL_SECONDS 20L
 #define STALL_BYTES_A_SECOND 100L
+#define SHOWN_PAGE_MAX_BYTES 120
 #define VALIDATOR_MAX_BYTES 200
 
 enum outcome {
@@ -104,10 +108,11 @@ static void set_up(struct fetch *fetch)
 {
     CURL *curl = fetch->curl = transfer_new(fetch->error);
 
-    transfer_trust(curl, fetch->request->ca_file);
+    transfer_trust_also(curl, fetch->request->ca_file);
     add_condition(fetch, "If-None-Match", fetch->request->etag);
     add_condition(fetch, "If-Modified-Since", fetch->request->last_modified);
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, fetch->conditions);
+    curl_easy_setopt(curl, CURLOPT_ACCEPT_ENCODING, "gzip"); /* the limit counts what it inflates to */
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, STALL_SECONDS);
     curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME, STALL_SECONDS);
     curl_easy_setopt(curl, CURLOPT_LOW_SPEED_LIMIT, STALL_BYTES_A_SECOND);
@@ -138,7 +143,7 @@ static enum outcome judge_transport(const struct fetch *fetch, CURLcode result, 
     case CURLE_FILESIZE_EXCEEDED:
         return fail(fetch, FAILED, why, "it is larger than the limit of %s", limit);
     case CURLE_OPERATION_TIMEDOUT:
-        return fail(fetch, FAILED, why, "the server stalled (%s)", cause);
+        return fail(fetch, FAILED_FOR_NOW, why, "the server stalled (%s)", cause);
     case CURLE_PEER_FAILED_VERIFICATION:
         return fail(fetch, FAILED, why, "%s. For a private CA, give --cacert or set SSL_CERT_FILE", cause);
     case CURLE_PARTIAL_FILE:
@@ -146,6 +151,9 @@ static enum outcome judge_transport(const struct fetch *fetch, CURLcode result, 
     case CURLE_COULDNT_RESOLVE_PROXY:
     case CURLE_COULDNT_RESOLVE_HOST:
     case CURLE_COULDNT_CONNECT:
+    case CURLE_SSL_CONNECT_ERROR:
+    case CURLE_HTTP2:
+    case CURLE_HTTP2_STREAM:
     case CURLE_GOT_NOTHING:
     case CURLE_SEND_ERROR:
     case CURLE_RECV_ERROR:
@@ -174,6 +182,27 @@ static enum outcome judge_status(const struct fetch *fetch, struct download *out
                 status);
 }
 
+/* By its content, as servers label lists carelessly. No list starts with a tag. */
+static bool asks_for_login(const struct received *received)
+{
+    if (received->status == HTTP_UNAUTHORIZED || received->status == HTTP_FORBIDDEN)
+        return true;
+    struct span start = text_trim(span_of(received->body->str, MIN(received->body->len, KIB)));
+    return received->status == HTTP_OK && span_starts_with(start, "<");
+}
+
+static enum outcome name_login_page(const struct fetch *fetch, const char *url, struct verdict *why)
+{
+    g_autofree char *page = url_without_login(url);
+
+    /* Its query may hold a session's token. */
+    return fail(
+        fetch, FAILED, why,
+        "it redirects to %.*s, which looks like a login page. Give an address that needs no login, or "
+        "have the proxy let this machine through",
+        (int)MIN(strcspn(page, "?#;"), SHOWN_PAGE_MAX_BYTES), page);
+}
+
 /* libcurl can follow redirects, but cannot be told "once on HTTPS, stay there". */
 static enum outcome try_once(struct fetch *fetch, struct download *out, struct verdict *why)
 {
@@ -189,6 +218,8 @@ static enum outcome try_once(struct fetch *fetch, struct download *out, struct v
         if (result != CURLE_OK)
             return judge_transport(fetch, result, why);
         curl_easy_getinfo(fetch->curl, CURLINFO_REDIRECT_URL, &next);
+        if (next == NULL && redirects > 0 && asks_for_login(&fetch->received))
+            return name_login_page(fetch, url, why);
         if (next == NULL || fetch->received.status == HTTP_NOT_MODIFIED)
             return judge_status(fetch, out, why);
         if (url_examine(next).scheme != SCHEME_HTTPS && url_examine(url).scheme == SCHEME_HTTPS)
@@ -220,6 +251,9 @@ bool download_fetch(const struct download_request *request, struct download *out
     *out = (struct download){.body = g_string_new(NULL)};
     if (g_ascii_strncasecmp(request->url, "file:", strlen("file:")) == 0)
         return read_local(request, out, why);
+
+    if (request->ca_file != NULL && access(request->ca_file, R_OK) != 0)
+        return refuse(why, REASON_UNAVAILABLE, "Cannot read %s: %s.", request->ca_file, g_strerror(errno));
 
     g_autofree char *shown_url = url_without_login(request->url);
     struct fetch fetch = {request, shown_url, .received = {.body = out->body, .limit = request->max_bytes}};

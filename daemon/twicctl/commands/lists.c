@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/url.h"
 #include "lists/canceled.h"
+#include "pki/crl/crl.h"
 #include "twicctl/api.h"
 #include "twicctl/cli/columns.h"
 
@@ -69,6 +70,11 @@ void lists_print_change(const json_t *reply)
         output_line("and %lld more", unnamed);
 }
 
+size_t lists_max_bytes(const char *kind)
+{
+    return strcmp(kind, list_kind_word(LIST_CRL)) == 0 ? CRL_FILE_MAX_BYTES : LIST_MAX_BYTES;
+}
+
 static enum exit_code list_import(struct call *call)
 {
     g_autofree char *path = api_path("/lists/%s", call_argument(call, 0));
@@ -77,7 +83,7 @@ static enum exit_code list_import(struct call *call)
     json_auto_t *reply = NULL;
     struct verdict why;
 
-    if (!file_read(call_argument(call, 1), LIST_MAX_BYTES, &file, &why))
+    if (!file_read(call_argument(call, 1), lists_max_bytes(call_argument(call, 0)), &file, &why))
         return output_refusal(call, &why);
     api_query(&path, "name", strcmp(name, "-") == 0 ? "standard input" : name);
     api_query(&path, "published", call_option(call, "published"));

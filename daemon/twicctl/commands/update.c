@@ -4,7 +4,6 @@
 
 #include "base/text.h"
 #include "base/url.h"
-#include "lists/canceled.h"
 #include "twicctl/api.h"
 #include "twicctl/cli/columns.h"
 #include "twicctl/commands/download.h"
@@ -19,7 +18,7 @@ static struct download_request request_for(const struct call *call, const char *
         .url = url,
         .etag = "",
         .last_modified = "",
-        .ca_file = call_has(call, "url") ? NULL : call_option(call, "cacert"),
+        .ca_file = call_option(call, "cacert"),
         .max_bytes = max_bytes,
         .max_seconds = call_number(call, "timeout", DOWNLOAD_SECONDS),
     };
@@ -49,7 +48,8 @@ static bool companion_agrees(const GString *companion, const char *url, const GS
 static bool fetch_list(const struct call *call, const json_t *source, struct download *list,
                        struct verdict *why)
 {
-    struct download_request request = request_for(call, member_text(source, "url"), LIST_MAX_BYTES);
+    struct download_request request =
+        request_for(call, member_text(source, "url"), lists_max_bytes(member_text(source, "kind")));
     const char *md5_url = member_text(source, "md5_url");
     g_auto(download_t) companion = {0};
 
