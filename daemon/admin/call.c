@@ -48,12 +48,6 @@ void call_free(struct call *call)
     g_free(call);
 }
 
-void *call_keep(struct call *call, void *memory)
-{
-    g_ptr_array_add(call->scratch, g_memdup2(&(struct blob){memory, 0}, sizeof(struct blob)));
-    return memory;
-}
-
 const char *call_format(struct call *call, const char *format, ...)
 {
     FORMATTED(text);

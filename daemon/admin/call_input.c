@@ -5,6 +5,14 @@
 #include "admin/call.h"
 #include "base/typed_time.h"
 
+#define JSON_MAX_VALUES 50000
+
+void *call_keep(struct call *call, void *memory)
+{
+    g_ptr_array_add(call->scratch, g_memdup2(&(struct blob){memory, 0}, sizeof(struct blob)));
+    return memory;
+}
+
 bool call_input_ok(const struct call *call)
 {
     return !call->bad_input;
@@ -46,6 +54,25 @@ static bool read_query(struct call *call, const char *members, bool changes)
     return true;
 }
 
+/* Jansson builds the whole tree before anything can be checked, at some 250 bytes a value. */
+static bool has_too_many_values(struct span json)
+{
+    size_t values = 0;
+    bool quoted = false;
+
+    for (size_t i = 0; i < json.len && values <= JSON_MAX_VALUES; i++) {
+        uint8_t c = json.data[i];
+
+        if (quoted && c == '\\')
+            i++;
+        else if (c == '"')
+            quoted = !quoted;
+        else if (!quoted && (c == ',' || c == '[' || c == '{'))
+            values++;
+    }
+    return values > JSON_MAX_VALUES;
+}
+
 /* Jansson's own words could quote the body, which may hold a key or a password. */
 static bool read_json(struct call *call)
 {
@@ -55,6 +82,8 @@ static bool read_json(struct call *call)
     const char *name;
     json_t *value;
 
+    if (has_too_many_values(body))
+        return call_reject(call, "The body has more than the limit of %d values.", JSON_MAX_VALUES);
     json_decref(call->input);
     call->input = body.len > 0 ? json_loadb((const char *)body.data, body.len, JSON_REJECT_DUPLICATES, &error)
                                : json_object();

@@ -71,6 +71,9 @@ static bool cannot_listen(const char *address, struct verdict *why)
         advice = " Stop the program that has it, perhaps another twicd, or choose another.";
     else if (error == EADDRNOTAVAIL)
         advice = " Give an address that this computer has.";
+    else if (error == EACCES && strstr(address, "://") != NULL)
+        advice = " A port below 1024 needs CAP_NET_BIND_SERVICE: see \"On a host that others run\" in "
+                 "operations.md.";
     else if (error == ENOENT)
         advice = " Create its folder first.";
     return refuse(why, REASON_UNAVAILABLE, "Cannot listen on %s: %s.%s", address, g_strerror(error), advice);

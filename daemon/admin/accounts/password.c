@@ -1,6 +1,7 @@
 #include "admin/accounts/password.h"
 
 #include <openssl/crypto.h>
+#include <openssl/err.h>
 #include <openssl/evp.h>
 #include <openssl/rand.h>
 #include <string.h>
@@ -14,6 +15,10 @@
 #define SCRYPT_P 3
 #define SCRYPT_MEMORY_MAX (40 * MIB)
 
+/* For OpenSSL's FIPS provider, which has no scrypt. */
+#define PBKDF2_LABEL "pbkdf2-sha256:600000$"
+#define PBKDF2_ROUNDS 600000
+
 #define DISTINCT_CHARACTERS_MIN 5
 
 struct hashed {
@@ -21,7 +26,8 @@ struct hashed {
     uint8_t key[32];
 };
 
-G_STATIC_ASSERT(sizeof SCRYPT_LABEL + 2 * sizeof(struct hashed) <= PASSWORD_HASH_SIZE);
+G_STATIC_ASSERT(MAX(sizeof SCRYPT_LABEL, sizeof PBKDF2_LABEL) + 2 * sizeof(struct hashed)
+                <= PASSWORD_HASH_SIZE);
 
 static void free_wiped(char *text)
 {
@@ -79,8 +85,24 @@ bool password_acceptable(const char *password, const char *user_name, struct ver
     return true;
 }
 
+static bool has_scrypt(void)
+{
+    struct hashed trial = {0};
+    bool works = EVP_PBE_scrypt("", 0, trial.salt, sizeof trial.salt, 2, 1, 1, SCRYPT_MEMORY_MAX, trial.key,
+                                sizeof trial.key)
+        == 1;
+
+    ERR_clear_error();
+    return works;
+}
+
+bool password_checkable(const char *hash)
+{
+    return hash == NULL || !g_str_has_prefix(hash, SCRYPT_LABEL) || has_scrypt();
+}
+
 /* Normalized first, as keyboards differ in how they compose an accented letter. */
-static bool derive(const char *password, struct hashed *hashed)
+static bool derive(const char *password, bool scrypt, struct hashed *hashed)
 {
     char *normal = strlen(password) <= PASSWORD_MAX_BYTES && g_utf8_validate(password, -1, NULL)
         ? g_utf8_normalize(password, -1, G_NORMALIZE_NFKC)
@@ -88,28 +110,35 @@ static bool derive(const char *password, struct hashed *hashed)
     if (normal == NULL)
         return false;
 
-    int result = EVP_PBE_scrypt(normal, strlen(normal), hashed->salt, sizeof hashed->salt, SCRYPT_N, SCRYPT_R,
-                                SCRYPT_P, SCRYPT_MEMORY_MAX, hashed->key, sizeof hashed->key);
+    int result = !scrypt
+        ? PKCS5_PBKDF2_HMAC(normal, (int)strlen(normal), hashed->salt, sizeof hashed->salt, PBKDF2_ROUNDS,
+                            EVP_sha256(), sizeof hashed->key, hashed->key)
+        : EVP_PBE_scrypt(normal, strlen(normal), hashed->salt, sizeof hashed->salt, SCRYPT_N, SCRYPT_R,
+                         SCRYPT_P, SCRYPT_MEMORY_MAX, hashed->key, sizeof hashed->key);
     free_wiped(normal);
     return result == 1;
 }
 
 bool password_hash(const char *password, char out[PASSWORD_HASH_SIZE], struct verdict *why)
 {
+    bool scrypt = has_scrypt();
     struct hashed hashed;
 
-    if (RAND_bytes(hashed.salt, sizeof hashed.salt) != 1 || !derive(password, &hashed))
+    if (RAND_bytes(hashed.salt, sizeof hashed.salt) != 1 || !derive(password, scrypt, &hashed))
         return refuse(why, REASON_UNAVAILABLE, "The password could not be hashed. Try again.");
-    hex_encode(span_of(&hashed, sizeof hashed), g_stpcpy(out, SCRYPT_LABEL));
+    hex_encode(span_of(&hashed, sizeof hashed), g_stpcpy(out, scrypt ? SCRYPT_LABEL : PBKDF2_LABEL));
     return true;
 }
 
 bool password_matches(const char *password, const char *hash)
 {
     struct hashed stored = {0};
-    bool known = hash != NULL && g_str_has_prefix(hash, SCRYPT_LABEL)
-        && hex_decode(span_of_string(hash + strlen(SCRYPT_LABEL)), (uint8_t *)&stored, sizeof stored);
+    bool scrypt = has_scrypt() && (hash == NULL || !g_str_has_prefix(hash, PBKDF2_LABEL));
+    const char *label = scrypt ? SCRYPT_LABEL : PBKDF2_LABEL;
+    bool known = hash != NULL && g_str_has_prefix(hash, label)
+        && hex_decode(span_of_string(hash + strlen(label)), (uint8_t *)&stored, sizeof stored);
     struct hashed tried = stored;
 
-    return derive(password, &tried) && known && CRYPTO_memcmp(tried.key, stored.key, sizeof stored.key) == 0;
+    return derive(password, scrypt, &tried) && known
+        && CRYPTO_memcmp(tried.key, stored.key, sizeof stored.key) == 0;
 }

@@ -1,4 +1,5 @@
-/* Passwords, hashed with scrypt. Hashing is slow by design: never on the loop. */
+/* Passwords, hashed with scrypt, or PBKDF2 where OpenSSL lacks that. Hashing is slow by design: never on the
+ * loop. */
 #pragma once
 
 #include "base/reason.h"
@@ -15,3 +16,5 @@ bool password_hash(const char *password, char out[PASSWORD_HASH_SIZE], struct ve
 
 /* With `hash` NULL it does the same work and says no, so that time does not tell which names exist. */
 bool password_matches(const char *password, const char *hash);
+/* False for a hash made with scrypt, on a node that has none. Takes NULL. */
+bool password_checkable(const char *hash);
