@@ -33,19 +33,6 @@ const char *const alert_kinds[] = {"list_stale",
                                    "settings_differ",
                                    NULL};
 
-struct alert *health_add(struct search *search, const char *kind, const char *subject, bool critical,
-                         time_t since, const char *format, ...)
-{
-    struct alert alert = {.kind = kind, .subject = g_strdup(subject), .critical = critical, .since = since};
-    va_list arguments;
-
-    va_start(arguments, format);
-    alert.message = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
-    g_array_append_val(search->alerts, alert);
-    return &g_array_index(search->alerts, struct alert, search->alerts->len - 1);
-}
-
 static void check_canceled_list(struct search *search, enum list_kind kind)
 {
     const struct site *site = search->site;

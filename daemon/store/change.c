@@ -38,22 +38,6 @@ bool change_begin(struct change *change, struct store *store, struct db *db, con
     return db_ok(db, NULL);
 }
 
-void change_touch(struct change *change, unsigned parts)
-{
-    change->parts |= parts;
-    change->parts_unloaded |= parts;
-}
-
-void change_record(struct change *change, const struct event *event)
-{
-    struct event own = *event;
-    GString *record = g_string_new(NULL);
-
-    own.actor = change->actor;
-    event_encode(&own, record);
-    g_ptr_array_add(change->records, record);
-}
-
 const struct site *change_preview(struct change *change)
 {
     const struct site *base = change->after != NULL ? change->after : change->before;
