@@ -94,6 +94,16 @@ static void on_doctype(void *context, const char *name G_GNUC_UNUSED, const char
     go_on_if(parsing, workbook_damaged(parsing->reader->why));
 }
 
+/* Expat 2.9 would have a 64-bit index, which Debian 12's lacks. */
+static uint64_t bytes_parsed(XML_Parser parser)
+{
+    G_GNUC_BEGIN_IGNORE_DEPRECATIONS
+    XML_Index index = XML_GetCurrentByteIndex(parser);
+    G_GNUC_END_IGNORE_DEPRECATIONS
+
+    return (uint64_t)MAX(index, 0);
+}
+
 static bool parse(struct parsing *parsing, struct archive_file *file, struct workbook_package *package)
 {
     struct verdict *why = parsing->reader->why;
@@ -109,7 +119,7 @@ static bool parse(struct parsing *parsing, struct archive_file *file, struct wor
         package->inflated += len;
         if (XML_ParseBuffer(parsing->parser, (int)len, len == 0) != XML_STATUS_OK)
             return parsing->stopped ? parsing->reader->done : workbook_damaged(why);
-        if (file->read > (uint64_t)MAX(XML_GetCurrentByteIndex(parsing->parser), 0) + TAG_MAX_BYTES)
+        if (file->read > bytes_parsed(parsing->parser) + TAG_MAX_BYTES)
             return workbook_damaged(why);
         progress_reach(package->progress, (size_t)file->read);
     }
