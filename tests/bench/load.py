@@ -58,14 +58,14 @@ def nginx(daemon: Daemon, reply: str, tls: bool) -> Iterator[str]:
         port.close()
 
 
-def _pace(port: int, requests: Sequence[bytes], pipe: Connection) -> None:
+def _pace(port: int, requests: Sequence[bytes], rate: int, pipe: Connection) -> None:
     """A delay counts from when the request was due, so a stall counts for every request that it held up."""
     delays = []
     with socket.create_connection(("127.0.0.1", port), timeout=60) as reader:
         pipe.send("ready")
         start = time.monotonic()
-        for n, request in zip(range(PACED_RATE * PACED_SECONDS_MAX), itertools.cycle(requests)):
-            due = start + n / PACED_RATE
+        for n, request in zip(range(rate * PACED_SECONDS_MAX), itertools.cycle(requests)):
+            due = start + n / rate
             time.sleep(max(0, due - time.monotonic()))
             reader.sendall(request)
             reply = b""
@@ -75,15 +75,16 @@ def _pace(port: int, requests: Sequence[bytes], pipe: Connection) -> None:
                 reply += more
             assert b"<base64>" in reply, reply
             delays.append(time.monotonic() - due)
-            if delays[-1] < 1 / PACED_RATE and pipe.poll():
+            if delays[-1] < 1 / rate and pipe.poll():
                 break
     pipe.send(statistics.quantiles(delays, n=100)[98] * 1000)
 
 
-def p99_during(work: Callable[[], object], port: int, requests: Sequence[bytes]) -> float:
+def p99_during(work: Callable[[], object], port: int, requests: Sequence[bytes],
+               rate: int = PACED_RATE) -> float:
     """In milliseconds, of KeyLookups that another process sends at a steady rate."""
     ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.Process(target=_pace, args=(port, requests, theirs))
+    process = multiprocessing.Process(target=_pace, args=(port, requests, rate, theirs))
     process.start()
     theirs.close()
     try:
