@@ -38,6 +38,6 @@ foreach(folder
         store http wire
         console
         rpc admin
-        twicd twicctl)
+        twicd twicctl twicgate)
     add_subdirectory(${folder})
 endforeach()

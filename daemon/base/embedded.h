@@ -8,3 +8,7 @@ struct embedded_file {
     const char *data; /* followed by a NUL */
     size_t len;
 };
+
+/* The file that a web address's path names, or NULL. "/" is index.html. */
+const struct embedded_file *embedded_page(const struct embedded_file *files, const char *path,
+                                          const char **content_type);

@@ -42,6 +42,17 @@ const char *reason_word(enum reason reason)
     return reasons[reason].word;
 }
 
+bool reason_parse(const char *word, enum reason *out)
+{
+    for (enum reason reason = 0; reason < REASON_COUNT; reason++) {
+        if (g_str_equal(word, reasons[reason].word)) {
+            *out = reason;
+            return true;
+        }
+    }
+    return false;
+}
+
 int reason_code(enum reason reason)
 {
     return reasons[reason].code;

@@ -54,6 +54,7 @@ struct verdict {
 };
 
 const char *reason_word(enum reason reason);
+bool reason_parse(const char *word, enum reason *out);
 int reason_code(enum reason reason);
 
 /* True for the reasons that mean "this is not a genuine card of an accepted kind", or "cannot tell". */

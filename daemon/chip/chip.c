@@ -1,11 +1,8 @@
 #include "chip/chip.h"
 
-#include "card/card_auth.h"
-#include "chip/application.h"
+#include <errno.h>
 
-#define TWIC_VERSION 1
-#define LEGACY_SUB_VERSION 1
-#define NEXGEN_SUB_VERSION 3
+#include "card/card_auth.h"
 
 #define LIST(...) ((const enum card_object[]){__VA_ARGS__, OBJECT_COUNT})
 
@@ -42,15 +39,29 @@ void chip_free(struct chip *chip)
     card_objects_free(&chip->piv_name);
 }
 
+bool chip_check_version(struct selection twic, struct verdict *why)
+{
+    return !twic.named || twic.version == TWIC_VERSION
+        || refuse(why, REASON_UNSUPPORTED_CARD,
+                  "This TWIC is of version %u and %s reads version %d; look for a newer %s.", twic.version,
+                  program_invocation_short_name, TWIC_VERSION, program_invocation_short_name);
+}
+
+bool chip_read_object(const struct card_link *link, enum application application, enum card_object object,
+                      struct blob *out, struct verdict *why)
+{
+    const char *name = containers[object].name;
+
+    if (link->progress != NULL)
+        link->progress("Reading the %s. Leave the card where it is.", name);
+    return application_get_data(link, containers[object].tags[application], name, out, why);
+}
+
 static bool read_objects(const struct card_link *link, enum application application,
                          const enum card_object *list, struct card_objects *out, struct verdict *why)
 {
     for (; *list != OBJECT_COUNT; list++) {
-        const char *name = containers[*list].name;
-
-        if (link->progress != NULL)
-            link->progress("Reading the %s. Leave the card where it is.", name);
-        if (!application_get_data(link, containers[*list].tags[application], name, &out->of[*list], why))
+        if (!chip_read_object(link, application, *list, &out->of[*list], why))
             return false;
     }
     return true;
@@ -88,11 +99,7 @@ static bool read_twic(const struct card_link *link, struct selection twic, struc
     const enum card_object *common =
         LIST(OBJECT_CHUID, OBJECT_UNSIGNED_CHUID, OBJECT_TPK, OBJECT_FINGERPRINTS, OBJECT_SECURITY_OBJECT);
 
-    if (twic.named && twic.version != TWIC_VERSION)
-        return refuse(why, REASON_UNSUPPORTED_CARD,
-                      "This TWIC is of version %u and twicctl reads version %d; look for a newer twicctl.",
-                      twic.version, TWIC_VERSION);
-    if (!read_objects(link, APPLICATION_TWIC, common, &chip->objects, why))
+    if (!chip_check_version(twic, why) || !read_objects(link, APPLICATION_TWIC, common, &chip->objects, why))
         return false;
     /* Any sub-version has the Legacy objects (Part 3, D.3). An unknown one may have the NEXGEN ones too. */
     if (twic.sub_version != LEGACY_SUB_VERSION

@@ -2,7 +2,11 @@
 #pragma once
 
 #include "card/objects.h"
-#include "chip/apdu.h"
+#include "chip/application.h"
+
+#define TWIC_VERSION 1
+#define LEGACY_SUB_VERSION 1
+#define NEXGEN_SUB_VERSION 3
 
 enum chip_kind {
     CHIP_LEGACY,
@@ -17,6 +21,13 @@ struct chip {
      * security object that vouch for it. They are kept apart, as the TWIC application has its own two. */
     struct card_objects piv_name;
 };
+
+/* Part 3, D.3. `twic` is what selecting the TWIC application gave. */
+bool chip_check_version(struct selection twic, struct verdict *why);
+
+/* From the application that is selected. See application_get_data(). */
+bool chip_read_object(const struct card_link *link, enum application application, enum card_object object,
+                      struct blob *out, struct verdict *why);
 
 /* All that needs no PIN. The caller frees `chip`, also after a failure. */
 bool chip_read(const struct card_link *link, struct chip *chip, struct verdict *why);

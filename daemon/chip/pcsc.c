@@ -52,7 +52,7 @@ static const char *sentence_for(LONG result)
     }
 }
 
-static bool succeeded(LONG result, struct verdict *why)
+bool pcsc_succeeded(long result, struct verdict *why)
 {
     if (result == SCARD_S_SUCCESS)
         return true;
@@ -72,15 +72,16 @@ static bool await_change(struct pcsc *pcsc, DWORD milliseconds, struct verdict *
         pcsc->readers[i].dwCurrentState = pcsc->readers[i].dwEventState;
     LONG result = SCardGetStatusChange(pcsc->context, milliseconds, pcsc->readers, pcsc->count);
 
-    return result == SCARD_E_TIMEOUT || succeeded(result, why);
+    return result == SCARD_E_TIMEOUT || pcsc_succeeded(result, why);
 }
 
 static bool find_readers(struct pcsc *pcsc, struct verdict *why)
 {
     DWORD size = sizeof pcsc->names - 1;
 
-    pcsc->established = succeeded(SCardEstablishContext(SCARD_SCOPE_SYSTEM, NULL, NULL, &pcsc->context), why);
-    if (!pcsc->established || !succeeded(SCardListReaders(pcsc->context, NULL, pcsc->names, &size), why))
+    pcsc->established =
+        pcsc_succeeded(SCardEstablishContext(SCARD_SCOPE_SYSTEM, NULL, NULL, &pcsc->context), why);
+    if (!pcsc->established || !pcsc_succeeded(SCardListReaders(pcsc->context, NULL, pcsc->names, &size), why))
         return false;
     for (const char *name = pcsc->names; *name != '\0' && pcsc->count < G_N_ELEMENTS(pcsc->readers);
          name += strlen(name) + 1)
@@ -185,7 +186,7 @@ static bool connect_card(struct pcsc *pcsc, struct verdict *why)
     LONG result = SCardConnect(pcsc->context, pcsc->readers[0].szReader, SCARD_SHARE_SHARED,
                                SCARD_PROTOCOL_T0 | SCARD_PROTOCOL_T1, &pcsc->card, &pcsc->protocol);
 
-    pcsc->connected = succeeded(result, why);
+    pcsc->connected = pcsc_succeeded(result, why);
     return pcsc->connected && pcsc_resume(pcsc, why);
 }
 
@@ -216,7 +217,7 @@ static bool transmit(void *context, struct span command, uint8_t answer[APDU_ANS
     LONG result = SCardTransmit(pcsc->card, t0 ? SCARD_PCI_T0 : SCARD_PCI_T1, command.data, command.len, NULL,
                                 answer, &received);
     *len = received;
-    return succeeded(result, why);
+    return pcsc_succeeded(result, why);
 }
 
 struct card_link pcsc_link(struct pcsc *pcsc, bool trace)
@@ -232,7 +233,7 @@ void pcsc_pause_for_pin(struct pcsc *pcsc)
 
 bool pcsc_resume(struct pcsc *pcsc, struct verdict *why)
 {
-    return succeeded(SCardBeginTransaction(pcsc->card), why);
+    return pcsc_succeeded(SCardBeginTransaction(pcsc->card), why);
 }
 
 void pcsc_close(struct pcsc *pcsc)

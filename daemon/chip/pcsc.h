@@ -24,3 +24,6 @@ void pcsc_pause_for_pin(struct pcsc *pcsc);
 bool pcsc_resume(struct pcsc *pcsc, struct verdict *why);
 
 void pcsc_close(struct pcsc *pcsc); /* takes NULL */
+
+/* Turns pcsc-lite's result into a sentence. */
+bool pcsc_succeeded(long result, struct verdict *why);

@@ -4,6 +4,8 @@
 #include "pki/algorithm.h"
 #include "rpc/internal.h"
 #include "rpc/list_files.h"
+#include "rpc/offline_files.h"
+#include "wire/offline.h"
 
 #define ETAG_SIZE (2 * SHA256_BYTES + 3)
 #define CRL_PATH "/lists/crl/"
@@ -170,13 +172,61 @@ static void send_trust(struct download *download)
     send_text(download, "application/x-pem-file", pem, pem);
 }
 
+static void send_offline_file(void *context, GBytes *file, const uint8_t digest[SHA256_BYTES])
+{
+    struct download *download = context;
+
+    format_etag(digest, download->etag);
+    reply(download, "text/plain; charset=utf-8", file);
+    shared_unref(download->site);
+    g_free(download);
+}
+
+static void make_offline_file(const struct download *download, enum offline_file which)
+{
+    offline_files_get(download->service->offline_files, which, shared_ref(download->site), send_offline_file,
+                      g_memdup2(download, sizeof *download));
+}
+
+static void send_barred(struct download *download)
+{
+    make_offline_file(download, OFFLINE_BARRED);
+}
+
+static void send_known_cards(struct download *download)
+{
+    if (download->reader->zone->admits == ADMITS_ANY)
+        make_offline_file(download, OFFLINE_KNOWN_CARDS);
+    else
+        reply_text(download->request, 404, "Only a reader whose zone admits any card decides off line.\n");
+}
+
+/* Age tells for how long this node has itself gone by what it last knew. */
+static void send_terms(struct download *download)
+{
+    struct store *store = download->service->options.store;
+    struct offline_terms terms =
+        offline_terms_of(download->site, download->reader, store_options(store)->max_offline);
+    g_autofree char *age = g_strdup_printf("%" G_GINT64_FORMAT, store_offline_ms(store) / 1000);
+    GString *text = terms_format(&terms, download->site->certificates);
+
+    http_add_header(download->request, "Age", age);
+    send_text(download, "application/json", text, text);
+}
+
 /* A path that ends in a slash stands for all below it. */
 static const struct feed {
     const char *path;
     void (*send)(struct download *download);
 } feeds[] = {
-    {"/lists/ccl", send_ccl}, {"/lists/vccl", send_vccl}, {"/lists/crl", send_crl_ids},
-    {CRL_PATH, send_crl},     {"/trust.pem", send_trust},
+    {"/lists/ccl", send_ccl},
+    {"/lists/vccl", send_vccl},
+    {"/lists/crl", send_crl_ids},
+    {CRL_PATH, send_crl},
+    {"/trust.pem", send_trust},
+    {BARRED_PATH, send_barred},
+    {KNOWN_CARDS_PATH, send_known_cards},
+    {TERMS_PATH, send_terms},
 };
 
 static const struct feed *feed_at(const char *path)

@@ -26,6 +26,7 @@ struct reader_service {
     struct thread_pool *checks, *queries;
     struct capture_queue *captures;
     struct list_files *list_files;
+    struct offline_files *offline_files;
     unsigned in_flight;
     int64_t stranger_logged_ms;
     bool missed_reader; /* one called while store_is_displaced */

@@ -4,6 +4,7 @@
 #include "rpc/capture_queue.h"
 #include "rpc/internal.h"
 #include "rpc/list_files.h"
+#include "rpc/offline_files.h"
 #include "rpc/xml/filter.h"
 
 #define TICK_MS 500
@@ -273,6 +274,7 @@ struct reader_service *reader_service_new(uv_loop_t *loop, const struct reader_o
     service->checks = thread_pool_new(loop, "checks", CLAMP(g_get_num_processors(), 2, CHECK_THREADS_MAX), 0);
     service->queries = thread_pool_new(loop, "queries", 3, 0);
     service->list_files = list_files_new(options->store, service->queries);
+    service->offline_files = offline_files_new(options->store, service->queries);
     service->captures = capture_queue_new(loop, options->store);
     uv_timer_init(loop, &service->tick);
     service->tick.data = service;
@@ -294,6 +296,7 @@ void reader_service_close(struct reader_service *service)
 void reader_service_free(struct reader_service *service)
 {
     list_files_free(service->list_files);
+    offline_files_free(service->offline_files);
     g_hash_table_unref(service->callers);
     shared_unref(service->site);
     g_free(service);

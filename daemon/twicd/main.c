@@ -1,12 +1,9 @@
 #include <getopt.h>
-#include <malloc.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
 
 #include "base/log.h"
+#include "base/process.h"
 #include "store/db/migrate.h"
 #include "twicd/node.h"
 
@@ -74,17 +71,6 @@ static bool migrate(const struct arguments *arguments, struct verdict *why)
     return ok;
 }
 
-static void prepare_process(void)
-{
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then a failed write, like a full disk */
-    signal(SIGHUP, SIG_IGN);  /* until the loop takes it */
-    umask(0077);
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* a core file would hold every key */
-    /* Fixed, so that the buffers of a large import go back to the system. */
-    mallopt(M_MMAP_THRESHOLD, 256 * KIB);
-}
-
 static bool serve(const struct arguments *arguments, struct verdict *why)
 {
     struct config config;
@@ -103,7 +89,7 @@ int main(int argc, char **argv)
     struct arguments arguments = read_arguments(argc, argv);
     struct verdict why = {0};
 
-    prepare_process();
+    process_prepare();
     if (arguments.migrate != NULL ? migrate(&arguments, &why) : serve(&arguments, &why))
         return EXIT_SUCCESS;
     log_error("%s", why.message);

@@ -85,6 +85,24 @@ bool value_bool(xmlrpc_value *value, bool *out)
     return went_well(&env);
 }
 
+/* Not xmlrpc_read_datetime_sec, which changes TZ under other threads' feet. */
+bool value_time(xmlrpc_value *value, time_t *out)
+{
+    xmlrpc_env env = fresh();
+    xmlrpc_datetime when = {0};
+
+    if (!is(value, XMLRPC_TYPE_DATETIME))
+        return false;
+    xmlrpc_read_datetime(&env, value, &when);
+    *out = timegm(&(struct tm){.tm_year = (int)when.Y - 1900,
+                               .tm_mon = (int)when.M - 1,
+                               .tm_mday = (int)when.D,
+                               .tm_hour = (int)when.h,
+                               .tm_min = (int)when.m,
+                               .tm_sec = (int)when.s});
+    return went_well(&env);
+}
+
 int value_count(xmlrpc_value *value)
 {
     xmlrpc_env env = fresh();

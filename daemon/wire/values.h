@@ -13,6 +13,7 @@ char *value_text(xmlrpc_value *value);
 bool value_bytes(xmlrpc_value *value, struct blob *out);
 bool value_int(xmlrpc_value *value, int *out);
 bool value_bool(xmlrpc_value *value, bool *out);
+bool value_time(xmlrpc_value *value, time_t *out);
 /* -1 for what is no array or struct. */
 int value_count(xmlrpc_value *value);
 xmlrpc_value *value_item(xmlrpc_value *array, int index);

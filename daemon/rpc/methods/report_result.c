@@ -35,10 +35,10 @@ static const char *first_reason(const char *text)
     g_auto(GStrv) words = words_of(text, G_CSET_a_2_z "_");
 
     for (char **word = words; *word != NULL; word++) {
-        for (enum reason reason = 0; reason < (word == words ? REASON_COUNT : REASON_OK); reason++) {
-            if (strcmp(*word, reason_word(reason)) == 0)
-                return reason_word(reason);
-        }
+        enum reason reason;
+
+        if (reason_parse(*word, &reason) && (word == words || reason != REASON_OK))
+            return reason_word(reason);
     }
     return NULL;
 }

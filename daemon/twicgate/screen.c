@@ -1,0 +1,58 @@
+#include "twicgate/screen.h"
+
+static bool add_authorities(struct trust *trust, struct span pem, struct verdict *why)
+{
+    g_autoptr(GPtrArray) certificates = certificate_file_parse(pem, why);
+    bool ok = certificates != NULL;
+
+    for (guint i = 0; ok && i < certificates->len; i++)
+        ok = trust_add_certificate(trust, span_of_bytes(certificates->pdata[i]), true, why);
+    return ok;
+}
+
+/* Part 3, 4.4.4 step 6: a reader trusts each CA that it holds. Which algorithms and kinds of card count is
+ * left to the decision. */
+static void fetch_authorities(struct lane *lane)
+{
+    struct trust *trust = trust_new(&(struct trust_policy){.allow_sha1 = true, .allow_rsa_1024 = true});
+    g_auto(download_t) pem = {0};
+    struct verdict why;
+
+    if (client_get(lane->client, "/trust.pem", NULL, CERTIFICATE_FILE_MAX_BYTES, &pem, &why))
+        add_authorities(trust, download_span(&pem), &why);
+    trust_seal(trust);
+    trust_unref(lane->authorities);
+    lane->authorities = trust;
+}
+
+static void verify(struct presentation *presentation, const struct trust *trust)
+{
+    g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
+    struct verify_options options = {.trust = trust,
+                                     .now = presentation_now(presentation),
+                                     .time_zone = utc,
+                                     .accept_twic = true,
+                                     .accept_piv = true};
+
+    card_report_free(&presentation->report);
+    card_verify(&presentation->objects, &options, &presentation->report);
+}
+
+void screen_objects(struct presentation *presentation)
+{
+    struct lane *lane = presentation->lane;
+    const struct card_report *report = &presentation->report;
+    struct verdict why;
+    const struct local_copy *copy = presentation->duty.offline ? gate_copy(lane->gate, &why) : NULL;
+
+    if (copy != NULL || lane->authorities != NULL)
+        verify(presentation, copy != NULL ? copy->site->trust : lane->authorities);
+    /* The site may have added a CA since. */
+    if (copy == NULL && (lane->authorities == NULL || report->verdict.reason == REASON_UNTRUSTED)) {
+        fetch_authorities(lane);
+        verify(presentation, lane->authorities);
+    }
+    shared_unref(copy);
+    if (report->has_fascn)
+        fascn_format_hex(&report->fascn, presentation->answer->card);
+}

@@ -1,0 +1,116 @@
+#include <inttypes.h>
+#include <string.h>
+
+#include "wire/offline.h"
+
+#define NONE "-"
+
+enum {
+    FIELD_ID,
+    FIELD_CARD_CIN,
+    FIELD_EXPIRES,
+    FIELD_STANDING,
+    FIELD_UNTIL,
+    FIELD_PINS
+};
+
+GBytes *barred_format(const GArray *ids)
+{
+    GString *text = g_string_new(NULL);
+    char id[CARD_ID_TEXT_SIZE];
+
+    for (guint i = 0; i < ids->len; i++)
+        g_string_append_printf(text, "%s\n", card_id_format(g_array_index(ids, card_id, i), id));
+    return g_string_free_to_bytes(text);
+}
+
+/* The first line with `word` in it. */
+static bool find_line(struct span text, const char *word, struct span *line)
+{
+    const uint8_t *found = text.len > 0 ? memmem(text.data, text.len, word, strlen(word)) : NULL;
+
+    if (found == NULL)
+        return false;
+    const uint8_t *before = memrchr(text.data, '\n', (size_t)(found - text.data));
+
+    span_skip(&text, before != NULL ? (size_t)(before + 1 - text.data) : 0);
+    return text_take_line(&text, line);
+}
+
+bool barred_has(struct span text, card_id id)
+{
+    char word[CARD_ID_TEXT_SIZE];
+    struct span line;
+
+    return find_line(text, card_id_format(id, word), &line);
+}
+
+static void append_card(const struct known_card *card, void *text)
+{
+    char id[CARD_ID_TEXT_SIZE], cin[CIN_TEXT_SIZE], expires[DATE_TEXT_SIZE], until[TIME_TEXT_SIZE];
+
+    g_string_append_printf(text, "%s %s %s %s %s", card_id_format(card->id, id),
+                           card->cin != CIN_NONE ? cin_format(card->cin, cin) : NONE,
+                           card->expires != 0 ? date_format(card->expires, expires) : NONE,
+                           reason_word(card->standing),
+                           card->until != 0 ? time_format(card->until, until) : NONE);
+    for (size_t i = 0; i < card->pin_count; i++)
+        g_string_append_printf(text, " %c%016" PRIX64, card->pins[i].kind, card->pins[i].digest);
+    g_string_append(text, "\n");
+}
+
+GBytes *known_cards_format(const struct site *site, time_t now, time_t horizon)
+{
+    GString *text = g_string_new(NULL);
+
+    known_cards(site, now, horizon, append_card, text);
+    return g_string_free_to_bytes(text);
+}
+
+static bool read_pins(char **words, struct known_card *out)
+{
+    for (; *words != NULL; words++) {
+        guint64 digest;
+
+        if (out->pin_count == PINS_MAX || **words == '\0'
+            || !g_ascii_string_to_unsigned(*words + 1, 16, 0, G_MAXUINT64, &digest, NULL))
+            return false;
+        out->pins[out->pin_count++] = (struct pin){(enum pin_kind)(**words), digest};
+    }
+    return true;
+}
+
+static bool read_card(struct span line, struct known_card *out)
+{
+    g_auto(blob_t) text = blob_copy(line);
+    g_auto(GStrv) fields = g_strsplit((const char *)text.data, " ", FIELD_PINS + PINS_MAX + 1);
+    g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
+    struct identifier identifier;
+    struct verdict why;
+
+    if (g_strv_length(fields) < FIELD_PINS || !identifier_parse(fields[FIELD_ID], &identifier, &why))
+        return false;
+    out->id = identifier.id;
+    return (strcmp(fields[FIELD_CARD_CIN], NONE) == 0 || cin_parse(fields[FIELD_CARD_CIN], &out->cin, &why))
+        && (strcmp(fields[FIELD_EXPIRES], NONE) == 0
+            || date_parse(fields[FIELD_EXPIRES], &out->expires, &why))
+        && (strcmp(fields[FIELD_UNTIL], NONE) == 0 || time_parse(fields[FIELD_UNTIL], utc, &out->until, &why))
+        && read_pins(fields + FIELD_PINS, out) && reason_parse(fields[FIELD_STANDING], &out->standing);
+}
+
+bool known_cards_find(struct span text, const struct subject *subject, struct known_card *out)
+{
+    char id[CARD_ID_TEXT_SIZE], cin[CIN_TEXT_SIZE];
+    g_autofree char *word = subject->has_id
+        ? g_strconcat(card_id_format(subject->identifier.id, id), " ", NULL)
+        : subject->cin != CIN_NONE ? g_strconcat(" ", cin_format(subject->cin, cin), " ", NULL)
+                                   : NULL;
+    struct span line;
+
+    *out = (struct known_card){.cin = CIN_NONE};
+    if (word == NULL || !find_line(text, word, &line))
+        return false;
+    if (!read_card(line, out))
+        out->standing = REASON_UNAVAILABLE;
+    return true;
+}
