@@ -22,6 +22,9 @@ def main(folder: str, pcscd: str) -> None:
     with socket.socket() as any_socket:
         fcntl.ioctl(any_socket, SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", IFF_UP))
     command = [pcscd, "--foreground", "--critical", "--config", f"{folder}/readers"]
+    # Debian 13's would ask polkit about each client, which is out of reach from here.
+    if b"--disable-polkit" in subprocess.run([pcscd, "--help"], capture_output=True).stdout:
+        command.append("--disable-polkit")
     with socket.socket(fileno=0) as parent, subprocess.Popen(command, stdin=subprocess.DEVNULL) as service:
         try:
             while parent.recv(1):
