@@ -10,6 +10,7 @@ import pytest
 
 from rig import ROOT, Cluster, Daemon, Database
 from rig.facility import Facility
+from rig.twicgate import Twicgate
 from twicsim.pcscd import Pcscd, obstacle
 
 
@@ -93,3 +94,15 @@ def module_facility(cluster: Cluster) -> Iterator[Facility]:
 def facility(module_facility: Facility) -> Facility:
     """Shared by a module's tests. Each finds it at the same time, at MARSEC 1 and with fresh lists."""
     return module_facility.open()
+
+
+@pytest.fixture
+def make_gate(facility: Facility) -> Iterator[Callable[..., Twicgate]]:
+    """Makes a twicgate with those settings, by default in a zone of its own that allows every mode."""
+    def make(admits: str = "registered", zone: str | None = None, **settings: Any) -> Twicgate:
+        gate = stack.enter_context(Twicgate(facility.gate(admits, zone=zone).login, **settings))
+        stack.callback(lambda: print(gate.log))  # pytest shows it when the test has failed
+        return gate
+
+    with contextlib.ExitStack() as stack:
+        yield make

@@ -39,6 +39,7 @@ static void record_fault(struct gate *gate, const struct answer *answer, const s
 void conclude(struct gate *gate, struct answer *answer)
 {
     const struct gate_config *config = gate_config(gate);
+    int64_t start = g_get_monotonic_time();
     struct verdict why;
 
     if (!logbook_append(config->state_dir, "access", answer, &why)) {
@@ -46,6 +47,8 @@ void conclude(struct gate *gate, struct answer *answer)
         if (verdict_ok(&answer->verdict))
             answer_refuse(answer, &why);
     }
+    answer->cost.total_us += g_get_monotonic_time() - start;
+
     bool granted = verdict_ok(&answer->verdict);
     json_auto_t *json = answer_json(answer);
 

@@ -83,8 +83,9 @@ static void announce(struct gate *gate)
         why = gate->reader_fault;
     }
     bool serving = choice.mode != MODE_NONE || choice.takes_numbers;
-    struct booth_status status = {gate->duty.offline, serving ? NULL : why.message, gate->duty.marsec,
-                                  choice.mode, choice.takes_numbers};
+    struct booth_status status = {
+        gate->duty.offline, serving ? NULL : why.message, gate->reader_fault.message, gate->duty.marsec,
+        choice.mode,        choice.takes_numbers};
     char *text = describe(&status);
 
     booth_set_status(gate->booth, &status);

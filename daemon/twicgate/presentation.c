@@ -161,14 +161,16 @@ bool present_card(struct lane *lane, struct presented_card *card, bool may_be_re
     out->mode = duty_choose(&presentation.duty, gate_config(lane->gate), possible, &why).mode;
 
     bool identified = out->mode != MODE_NONE && read_identity(&presentation, identity, &why);
-    bool repeat = may_be_repeat && memcmp(identity, lane->last_card, sizeof identity) == 0;
+    bool flickered = out->mode != MODE_NONE && !identified && why.reason == REASON_UNAVAILABLE;
+    bool repeat = may_be_repeat && (flickered || memcmp(identity, lane->last_card, sizeof identity) == 0);
     bool decided =
         identified && !repeat && gather_evidence(&presentation, &why) && obtain_decision(&presentation, &why);
 
     /* A card that slipped before there was a decision may come again at once. */
-    if (!decided && !repeat && why.reason == REASON_UNAVAILABLE)
+    if (!decided && why.reason == REASON_UNAVAILABLE)
         memset(identity, 0, sizeof identity);
-    memcpy(lane->last_card, identity, sizeof identity);
+    if (!repeat)
+        memcpy(lane->last_card, identity, sizeof identity);
     card_close(card);
     end(&presentation, decided, &why);
     out->cost.card_us = card->spent_us;

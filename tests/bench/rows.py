@@ -14,6 +14,7 @@ from twicsim.card import CLOSING
 from twicsim.encoding import fields, tlv, unwrap
 
 from .crl_downloads import crl_downloads
+from .gate import gate
 from .load import nginx, p99_during, wrk
 from .long_log import long_log
 from .results import Plan, Row
@@ -154,5 +155,5 @@ def sizes(site: Terminal, plan: Plan) -> Iterator[Row]:
 BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
     "plain": partial(key_lookup, tls=False), "tls": partial(key_lookup, tls=True), "decisions": decisions,
     "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "sizes": sizes,
-    "downloads": crl_downloads, "log": long_log, "scale": scale,
+    "downloads": crl_downloads, "gate": gate, "log": long_log, "scale": scale,
 }

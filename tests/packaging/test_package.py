@@ -28,6 +28,11 @@ def test_the_package_is_clean_and_survives_upgrade_restore_and_purge(tmp_path):
     files = run("dpkg-deb", "--contents", package).out
     for name in ("man1/twicctl.1.gz", "man8/twicd.8.gz", "completions/twicctl", "twicd-update.timer"):
         assert name in files
+    [gate] = tmp_path.glob("twicgate_*.deb")
+    run("lintian", "--fail-on", "error", gate, timeout=BUILD_PATIENCE)
+    assert not re.search("postgres|libpq", run("dpkg-deb", "--field", gate, "Depends").out)
+    for name in ("sbin/twicgate", "man8/twicgate.8.gz", "twicgate.service", "twicgate/pulse-relay"):
+        assert name in run("dpkg-deb", "--contents", gate).out and name not in files
     assert try_install("package", package) == [
         "from the package", "after an upgrade", "after a restore", "after a purge and a new install"]
 
@@ -37,7 +42,7 @@ def test_an_install_from_git_serves_a_key():
     assert try_install("git") == ["from a git URL"]
 
 
-@pytest.mark.parametrize("unit", ["twicd.service", "twicd-update.service"])
+@pytest.mark.parametrize("unit", ["twicd.service", "twicd-update.service", "twicgate.service"])
 def test_the_sandbox_is_tight(unit):
     result = run("systemd-analyze", "security", "--offline=true", "--threshold=20", ROOT / "systemd" / unit)
     assert "Unknown" not in result.err and "Failed to parse" not in result.err

@@ -126,7 +126,8 @@ class Pcscd:
         with inside:
             script = [sys.executable, "-I", str(Path(__file__).with_name("pcscd_namespace.py"))]
             self._process = subprocess.Popen([*UNSHARE, *script, str(self._folder), str(PCSCD)],
-                                             stdin=inside.fileno())
+                                             stdin=inside.fileno(), stdout=subprocess.DEVNULL,
+                                             start_new_session=True)
 
     def __enter__(self) -> "Pcscd":
         try:

@@ -102,11 +102,11 @@ void booth_set_status(struct booth *booth, const struct booth_status *status)
     pthread_mutex_lock(&booth->lock);
     booth->takes_numbers = status->takes_numbers;
     json_decref(booth->status);
-    booth->status =
-        json_pack("{s:s, s:b, s:s?, s:i, s:o, s:b}", "reader", booth->reader, "offline", status->offline,
-                  "out_of_service", status->out_of_service, "marsec", status->marsec, "mode",
-                  status->mode != MODE_NONE ? json_integer(status->mode) : json_null(), "takes_numbers",
-                  status->takes_numbers);
+    booth->status = json_pack("{s:s, s:b, s:s?, s:s?, s:i, s:o, s:b}", "reader", booth->reader, "offline",
+                              status->offline, "out_of_service", status->out_of_service, "reader_fault",
+                              status->reader_fault, "marsec", status->marsec, "mode",
+                              status->mode != MODE_NONE ? json_integer(status->mode) : json_null(),
+                              "takes_numbers", status->takes_numbers);
     pthread_mutex_unlock(&booth->lock);
 }
 

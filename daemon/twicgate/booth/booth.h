@@ -14,6 +14,7 @@ void booth_free(struct booth *booth);
 struct booth_status {
     bool offline;
     const char *out_of_service; /* why, or NULL */
+    const char *reader_fault;   /* empty while a card reader is there */
     int marsec;                 /* 0 if unknown */
     int mode;                   /* for a card, or MODE_NONE */
     bool takes_numbers;         /* mode 0 */

@@ -5,6 +5,7 @@
  * @property {string} reader
  * @property {boolean} offline
  * @property {string | null} out_of_service
+ * @property {string} reader_fault
  * @property {number} marsec
  * @property {number | null} mode
  * @property {boolean} takes_numbers
@@ -36,7 +37,8 @@ const WORDS = {
 /** @type {State} */
 const SILENT = {
     reader: '', offline: false, marsec: 0, mode: null, takes_numbers: false, screen: '', phase: 'ready',
-    reason: '', message: '', name: '', out_of_service: 'twicgate is not running, so the gate stays shut.',
+    reason: '', message: '', name: '', reader_fault: '',
+    out_of_service: 'twicgate is not running, so the gate stays shut.',
 };
 
 /** @param {string} id */
@@ -70,7 +72,7 @@ function drawWords(state) {
     byId('name').textContent = state.name;
     byId('reason').textContent = phase === 'no' ? state.reason.replace(/_/g, ' ') : '';
     byId('message').textContent = phase === 'closed' ? state.out_of_service
-        : numbersOnly ? 'Show your card to the guard.' : `${state.message} ${advice}`.trim();
+        : numbersOnly ? `Show your card to the guard. ${state.reader_fault}` : `${state.message} ${advice}`;
 }
 
 /** @param {State} state */
@@ -86,7 +88,8 @@ function drawControls(state) {
     picture.hidden = match.hidden = byId('no-match').hidden = !asking;
     byId('cancel').hidden = !asking && state.phase !== 'scan';
     byId('scanner').hidden = asking || !(state.takes_numbers || state.phase === 'scan');
-    byId('prompt').textContent = state.phase === 'scan' ? 'Scan' : 'Check the card by eye, then scan or type its CIN';
+    byId('prompt').textContent = state.phase === 'scan' ? 'Scan'
+        : 'Check the card by eye, then scan or type its CIN';
     box.focus();
 }
 
@@ -157,7 +160,9 @@ function onPaste(event) {
     post('scan', text);
 }
 
-for (const id of ['match', 'no-match', 'cancel']) byId(id).addEventListener('click', () => post(id, shown.screen));
+for (const id of ['match', 'no-match', 'cancel']) {
+    byId(id).addEventListener('click', () => post(id, shown.screen));
+}
 picture.addEventListener('load', () => { match.disabled = false; });
 box.addEventListener('keydown', onKey);
 box.addEventListener('paste', onPaste);
