@@ -35,6 +35,24 @@ struct watch *watch_new(const char *device)
     return watch;
 }
 
+static bool is_pausing(const struct watch *watch)
+{
+    return watch->left_ms != 0 && monotonic_ms() - watch->left_ms < AWAY_MS;
+}
+
+static void note_leaving(struct watch *watch)
+{
+    if (watch->may_return && watch->left_ms == 0)
+        watch->left_ms = monotonic_ms();
+}
+
+/* For each look that finds no new card. A card is also away while its reader is. */
+static void note_absence(struct watch *watch)
+{
+    if (watch->left_ms != 0 && !is_pausing(watch))
+        watch->may_return = false;
+}
+
 static void disconnect(struct watch *watch)
 {
     if (watch->established)
@@ -64,6 +82,7 @@ static bool list_readers(struct watch *watch, struct verdict *why)
     if (watch->count > 0 && memcmp(names, watch->names, sizeof names) == 0)
         return true;
 
+    note_leaving(watch);
     memcpy(watch->names, names, sizeof names);
     watch->count = 0;
     for (const char *name = watch->names; *name != '\0' && watch->count < G_N_ELEMENTS(watch->readers);
@@ -91,13 +110,8 @@ static void follow_reader(struct watch *watch, size_t i)
     if (!holds_card(reader) || EVENT_COUNT(reader->dwEventState) != EVENT_COUNT(reader->dwCurrentState))
         watch->reported[i] = false;
     reader->dwCurrentState = reader->dwEventState & ~(DWORD)SCARD_STATE_CHANGED;
-    if (strcmp(reader->szReader, watch->last_reader) == 0 && !watch->reported[i] && watch->left_ms == 0)
-        watch->left_ms = monotonic_ms();
-}
-
-static bool is_pausing(const struct watch *watch)
-{
-    return watch->left_ms != 0 && monotonic_ms() - watch->left_ms < AWAY_MS;
+    if (strcmp(reader->szReader, watch->last_reader) == 0 && !watch->reported[i])
+        note_leaving(watch);
 }
 
 static void find_arrival(struct watch *watch, struct arrival *out)
@@ -111,8 +125,7 @@ static void find_arrival(struct watch *watch, struct arrival *out)
         watch->left_ms = 0;
         return;
     }
-    if (watch->left_ms != 0 && !is_pausing(watch))
-        watch->may_return = false;
+    note_absence(watch);
 }
 
 bool watch_wait(struct watch *watch, unsigned milliseconds, struct arrival *out, struct verdict *why)
@@ -124,7 +137,9 @@ bool watch_wait(struct watch *watch, unsigned milliseconds, struct arrival *out,
     *out = (struct arrival){0};
     if (!ok || (result != SCARD_E_TIMEOUT && !pcsc_succeeded(result, why))) {
         disconnect(watch);
+        note_leaving(watch);
         g_usleep(milliseconds * 1000UL);
+        note_absence(watch);
         return false;
     }
     for (size_t i = 0; i < watch->count; i++)

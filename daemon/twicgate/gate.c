@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <pthread.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/log.h"
 #include "twicgate/link/calls.h"
@@ -28,13 +30,23 @@ struct gate {
     char *announced;
 };
 
+/* Files of root's in the service's folder would shut the gate. */
+static bool prepare_folder(const char *folder, struct verdict *why)
+{
+    struct stat status;
+
+    if (g_mkdir_with_parents(folder, 0700) != 0 || stat(folder, &status) != 0)
+        return refuse(why, REASON_UNAVAILABLE, "Cannot make the state folder %s: %s.", folder,
+                      g_strerror(errno));
+    return geteuid() != 0 || status.st_uid == 0
+        || refuse(why, REASON_UNAVAILABLE, "Run this as the user who owns %s, and not as root.", folder);
+}
+
 struct gate *gate_new(const struct gate_config *config, struct booth *booth, struct verdict *why)
 {
-    if (g_mkdir_with_parents(config->state_dir, 0700) != 0) {
-        refuse(why, REASON_UNAVAILABLE, "Cannot make the state folder %s: %s.", config->state_dir,
-               g_strerror(errno));
+    if (!prepare_folder(config->state_dir, why))
         return NULL;
-    }
+
     struct gate *gate = g_new0(struct gate, 1);
 
     gate->config = config;

@@ -12,13 +12,13 @@ static bool add_authorities(struct trust *trust, struct span pem, struct verdict
 
 /* Part 3, 4.4.4 step 6: a reader trusts each CA that it holds. Which algorithms and kinds of card count is
  * left to the decision. */
-static void fetch_authorities(struct lane *lane)
+static void renew_authorities(struct lane *lane, bool from_site)
 {
     struct trust *trust = trust_new(&(struct trust_policy){.allow_sha1 = true, .allow_rsa_1024 = true});
     g_auto(download_t) pem = {0};
     struct verdict why;
 
-    if (client_get(lane->client, "/trust.pem", NULL, CERTIFICATE_FILE_MAX_BYTES, &pem, &why))
+    if (from_site && client_get(lane->client, "/trust.pem", NULL, CERTIFICATE_FILE_MAX_BYTES, &pem, &why))
         add_authorities(trust, download_span(&pem), &why);
     trust_seal(trust);
     trust_unref(lane->authorities);
@@ -42,14 +42,16 @@ void screen_objects(struct presentation *presentation)
 {
     struct lane *lane = presentation->lane;
     const struct card_report *report = &presentation->report;
+    bool has_reference = MODE(presentation->answer->mode) & (MODES_WITH_FINGERPRINT | MODES_WITH_PICTURE);
     struct verdict why;
     const struct local_copy *copy = presentation->duty.offline ? gate_copy(lane->gate, &why) : NULL;
 
-    if (copy != NULL || lane->authorities != NULL)
-        verify(presentation, copy != NULL ? copy->site->trust : lane->authorities);
-    /* The site may have added a CA since. */
-    if (copy == NULL && (lane->authorities == NULL || report->verdict.reason == REASON_UNTRUSTED)) {
-        fetch_authorities(lane);
+    if (lane->authorities == NULL)
+        renew_authorities(lane, false);
+    verify(presentation, copy != NULL ? copy->site->trust : lane->authorities);
+    /* The CAs are fetched once a reference depends on them, and again in case the site has added one. */
+    if (has_reference && !presentation->duty.offline && report->verdict.reason == REASON_UNTRUSTED) {
+        renew_authorities(lane, true);
         verify(presentation, lane->authorities);
     }
     shared_unref(copy);

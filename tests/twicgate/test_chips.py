@@ -92,7 +92,7 @@ def test_one_presentation_gives_one_decision(facility, make_gate, pcscd):
 
 
 def test_it_outlives_pcscd_and_the_reader(facility, make_gate, pcscd, tmp_path):
-    gate, link = make_gate(), tmp_path / "pcscd"
+    gate, card, link = make_gate(), facility.register(), tmp_path / "pcscd"
     gate.start(link)
     gate.until(lambda: "is not running" in gate.log, "the want of pcscd to be logged")
     for with_reader in True, False, True:
@@ -101,9 +101,10 @@ def test_it_outlives_pcscd_and_the_reader(facility, make_gate, pcscd, tmp_path):
             link.symlink_to(service.socket)
             gate.slot = service.slots[0]
             if with_reader:
-                assert gate.present(chip_of(facility.register()))["granted"]
+                assert gate.present(chip_of(card))["granted"]
             else:
                 gate.until(lambda: "No card reader" in gate.log, "the want of a reader to be logged")
+                time.sleep(1.5)
 
 
 def slow_matcher(gate):
