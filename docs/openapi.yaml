@@ -222,6 +222,7 @@ paths:
       parameters:
         - {name: search, in: query, schema: {type: string}, description: 'Words from a name or employer, or any card number'}
         - {name: expiring, in: query, schema: {type: integer}, description: Only cards that expire within this many days}
+        - {name: removed, in: query, schema: {type: boolean}, description: The removed cards that something still counts against}
         - {name: limit, in: query, schema: {type: integer}}
         - {name: after, in: query, schema: {type: string}}
       responses:
@@ -254,6 +255,7 @@ paths:
                 scan: {type: string, contentEncoding: base64}
                 replace: {type: boolean}
                 replaces: {type: string, description: The card that this one renews}
+                force: {type: boolean, description: Renew it even if the two names share no word}
                 dry_run: {type: boolean, description: 'Check and report, but change nothing'}
       responses:
         '200':
@@ -294,6 +296,11 @@ paths:
                       unchanged: {type: integer}
                       dry_run: {type: boolean}
                       notes: {type: array, items: {type: string}}
+                      grants_removed: {type: integer}
+                      left_alone:
+                        description: The first 1,000 things that stay otherwise than their row has them
+                        type: array
+                        items: {type: object, properties: {line: {type: integer}, id: {type: string}, what: {type: string}}}
                       preview: {type: array, items: {$ref: '#/components/schemas/RosterRow'}}
         default: {$ref: '#/components/responses/Refusal'}
 
@@ -333,8 +340,15 @@ paths:
         default: {$ref: '#/components/responses/Refusal'}
     delete:
       operationId: card_remove
-      summary: Remove a card, with its key and biometrics
+      summary: Remove a card, with its key and biometrics. One that was refused stays refused.
       x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                forget: {type: boolean, description: Also drop all that counts against it. Works on a removed card too.}
       responses:
         '200':
           description: Done
@@ -383,8 +397,23 @@ paths:
       - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
     post:
       operationId: card_resume
-      summary: End a suspension, or else the mark of a lost card
+      summary: End a suspension, or else the mark of a lost card. Works on a removed card too.
       x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/{card}/unretire:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+    post:
+      operationId: card_unretire
+      summary: Undo a renewal, naming the old card
+      x-role: admin
       responses:
         '200':
           description: Done
@@ -1421,6 +1450,7 @@ components:
             checks: {$ref: '#/components/schemas/Checks'}
             errors: {type: array, items: {$ref: '#/components/schemas/RowFault'}}
             error_count: {type: integer}
+            card: {$ref: '#/components/schemas/Card', description: What is left of a card that was removed}
     RowFault: {type: object, properties: {line: {type: integer}, message: {type: string}}}
     Checks:
       type: object
@@ -1506,6 +1536,9 @@ components:
             suspended: {type: boolean}
             lost: {type: boolean}
             retired: {type: boolean}
+            replaced_by: {type: [string, 'null']}
+            removed: {type: boolean}
+            withheld: {type: array, items: {type: string}, description: Zones that an officer took away}
             locked_until: {type: [string, 'null'], format: date-time}
             canceled_on: {type: [string, 'null'], format: date}
             exception: {oneOf: [{$ref: '#/components/schemas/Exception'}, {type: 'null'}]}
@@ -1529,6 +1562,7 @@ components:
         from: {type: [string, 'null'], format: date}
         until: {type: [string, 'null'], format: date}
         schedule: {type: [string, 'null']}
+        origin: {type: string, enum: [roster, officer]}
     WorkerGrant:
       allOf:
         - {$ref: '#/components/schemas/Grant'}

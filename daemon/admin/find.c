@@ -75,8 +75,3 @@ const struct reader *find_reader(struct call *call, const char *name)
     }
     return reader;
 }
-
-const struct card *begin_with_card(struct call *call)
-{
-    return call_begin(call) ? find_card(call, call->arguments[0]) : NULL;
-}

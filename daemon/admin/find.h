@@ -12,6 +12,3 @@ const struct reader *find_reader(struct call *call, const char *name);
 
 bool find_list_kind(struct call *call, const char *word, enum list_kind *out);
 const struct source *find_source(struct call *call, const char *id);
-
-/* Starts the change and finds the card that the path names. */
-const struct card *begin_with_card(struct call *call);

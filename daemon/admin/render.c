@@ -1,5 +1,7 @@
 #include "admin/render.h"
 
+#include "rules/exception.h"
+
 json_t *text_json(const char *text)
 {
     return text != NULL ? json_string(text) : json_null();
@@ -48,8 +50,9 @@ json_t *grant_json(const struct grant *grant)
 {
     g_autofree char *schedule = grant->schedule != NULL ? schedule_format(grant->schedule) : NULL;
 
-    return json_pack("{s:s, s:o, s:o, s:s?}", "zone", grant->zone, "from", date_json(grant->first_day),
-                     "until", date_json(grant->last_day), "schedule", schedule);
+    return json_pack("{s:s, s:o, s:o, s:s?, s:s}", "zone", grant->zone, "from", date_json(grant->first_day),
+                     "until", date_json(grant->last_day), "schedule", schedule, "origin",
+                     grant->from_roster ? "roster" : "officer");
 }
 
 static json_t *uuid_json(const struct proof *proof)
@@ -73,7 +76,9 @@ static json_t *exception_json(const struct exception *exception)
 static json_t *standing_json(const struct call *call, const struct card *card)
 {
     struct situation at = call_situation(call);
-    struct subject subject = subject_of_card(card);
+    struct identifier identifier = identifier_of_fascn(&card->fascn);
+    struct subject subject =
+        card->removed ? subject_of_identifier(at.site, &identifier) : subject_of_card(card);
     time_t locked_until = tally_failed_matches(at.tally, at.site->failed_matches, card->id).locked_until;
     struct judgment judgment;
     civil_date canceled_on;
@@ -89,6 +94,17 @@ static json_t *standing_json(const struct call *call, const struct card *card)
                      date_json(canceled_on), "exception", exception_json(card_exception(card, at.now)));
 }
 
+static json_t *history_json(const struct card *card)
+{
+    g_auto(GStrv) zones = g_strsplit(card->withheld != NULL ? card->withheld : "", ",", -1);
+    json_t *withheld = json_array();
+
+    for (char **zone = zones; *zone != NULL; zone++)
+        json_array_append_new(withheld, json_string(*zone));
+    return json_pack("{s:b, s:o, s:o}", "removed", card->removed, "replaced_by",
+                     card->successor != 0 ? id_json(card->successor) : json_null(), "withheld", withheld);
+}
+
 json_t *card_json(const struct call *call, const struct card *card)
 {
     char cin[CIN_TEXT_SIZE];
@@ -101,9 +117,10 @@ json_t *card_json(const struct call *call, const struct card *card)
                   "fascn", hex_json(card->fascn.bytes, FASCN_BYTES), "uuid", uuid_json(card->proof), "cin",
                   card->cin != CIN_NONE ? cin_format(card->cin, cin) : NULL, "name", card->name, "employer",
                   card->employer, "expires", date_json(card->expires), "verified", card->proof != NULL,
-                  "has_key", card->has_tpk, "has_fingerprints", card_has_fingerprints(card), "has_picture",
-                  card_has_picture(card), "grants", grants);
+                  "has_key", card_has_key(card), "has_fingerprints", card_has_fingerprints(card),
+                  "has_picture", card_has_picture(card), "grants", grants);
     json_object_update_new(view, standing_json(call, card));
+    json_object_update_new(view, history_json(card));
     return view;
 }
 
@@ -116,10 +133,7 @@ bool reply_card(struct call *call, card_id id)
 
 const char *card_title(struct call *call, const struct card *card)
 {
-    char id[CARD_ID_TEXT_SIZE];
-
-    card_id_format(card->id, id);
-    return card->name != NULL ? call_format(call, "%s (%s)", id, card->name) : call_format(call, "%s", id);
+    return card_format_title(card, call_keep(call, g_malloc(CARD_TITLE_SIZE)));
 }
 
 const char *local_time(struct call *call, time_t when)

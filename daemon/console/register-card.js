@@ -101,6 +101,13 @@ function confirmation(result, objects, trial, known) {
             {},
             'For a renewal, the old card’s number. Its grants carry over.',
         ),
+        choices(
+            'checkbox',
+            'If the worker’s name has changed',
+            'force',
+            [['yes', 'Replace a card that has another name']],
+            [],
+        ),
         known &&
             choices(
                 'checkbox',
@@ -116,12 +123,10 @@ function confirmation(result, objects, trial, known) {
         h(
             'div',
             'padded',
-            makeForm(fields, buttons, async ({ scan, replace, ...rest }) => {
+            makeForm(fields, buttons, async ({ scan, replace, force, ...rest }) => {
                 const more = filledIn({ ...rest, scan: textBase64(scan || '') });
-                fill(
-                    result,
-                    registered(await post('/cards', { objects, ...more, replace: Boolean(replace) })),
-                );
+                const flags = { replace: Boolean(replace), force: Boolean(force) };
+                fill(result, registered(await post('/cards', { objects, ...more, ...flags })));
             }),
         ),
     );

@@ -96,6 +96,7 @@ interface Grant {
     from: string | null;
     until: string | null;
     schedule: string | null;
+    origin: string;
 }
 
 interface Card extends Verdict {
@@ -114,6 +115,9 @@ interface Card extends Verdict {
     suspended: boolean;
     lost: boolean;
     retired: boolean;
+    replaced_by: string | null;
+    removed: boolean;
+    withheld: string[];
     locked_until: string | null;
     canceled_on: string | null;
     grants: Grant[];

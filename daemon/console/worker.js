@@ -1,6 +1,6 @@
 // One worker: picture, standing, grants and history.
 
-import { get, patch, path, post, remove } from './api.js';
+import { ApiError, call, get, patch, path, post, remove } from './api.js';
 import { nameOf, portrait, standingBadge, toneOf } from './cards.js';
 import { change, confirmChange } from './dialogs.js';
 import { h, href, refresh } from './dom.js';
@@ -59,6 +59,9 @@ const except = (card, reload) =>
         {
             title: 'Record a lost, stolen, damaged or expired card',
             fields: [
+                !card.has_fingerprints &&
+                    !card.has_picture &&
+                    notice('warn', 'No fingerprints or picture are on file, so only a loss can be recorded.'),
                 h(
                     'p',
                     '',
@@ -106,7 +109,7 @@ const found = (card, reload) =>
         'this card again',
         'Whoever holds it can then use it. Make sure that the worker has it in hand.',
         () => post(path`/cards/${card.id}/resume`),
-        reload,
+        card.removed ? () => location.assign(href(['workers'])) : reload,
     );
 
 /** @type {Action} */
@@ -124,9 +127,30 @@ const removeCard = (card) =>
     confirmChange(
         'Remove',
         nameOf(card),
-        'The card’s key, fingerprints and picture are deleted. Its entries stay in the log.',
+        'The card’s key, fingerprints, picture and grants are deleted. If it is suspended, lost or ' +
+            'replaced, it stays refused. Its entries stay in the log.',
         () => remove(path`/cards/${card.id}`),
         () => location.assign(href(['workers'])),
+    );
+
+/** @type {Action} */
+const forget = (card) =>
+    confirmChange(
+        'Forget',
+        nameOf(card),
+        'Nothing will count against this card. A roster, or a zone that admits any valid TWIC, lets it in.',
+        () => call('DELETE', path`/cards/${card.id}`, { body: { forget: true } }),
+        () => location.assign(href(['workers'])),
+    );
+
+/** @type {Action} */
+const unretire = (card, reload) =>
+    confirmChange(
+        'Undo',
+        'the replacement',
+        `This card works again, with its name and grants. Card ${card.replaced_by} loses what it took over.`,
+        () => post(path`/cards/${card.id}/unretire`),
+        reload,
     );
 
 /** @type {Action} */
@@ -168,13 +192,29 @@ const addGrant = async (card, reload) => {
 function actions(card, reload) {
     /** @param {string} label @param {Action} action @param {string} [style] */
     const offer = (label, action, style) => button(label, () => action(card, reload), { style });
+    if (card.replaced_by) {
+        return h(
+            'div',
+            'actions',
+            h('a', { class: 'button primary', href: href(['workers', card.replaced_by]) }, 'Open the new card'),
+            can('admin') && offer('Undo replacement', unretire),
+            offer('Remove', removeCard),
+        );
+    }
+    const lifts = [
+        card.suspended && offer('Resume', card.removed ? found : atOnce('resume')),
+        card.lost && offer('Card found', found),
+        card.retired && offer('Accept again', found),
+    ].find(Boolean);
+    if (card.removed) return h('div', 'actions', lifts, offer('Forget', forget));
     return h(
         'div',
         'actions',
         card.locked_until && offer('Unlock', atOnce('unlock'), 'primary'),
-        card.suspended ? offer('Resume', atOnce('resume')) : offer('Suspend', suspend),
-        card.lost && !card.suspended && offer('Card found', found),
-        card.exception ? offer('End exception', endException) : offer('Lost or damaged card', except),
+        !card.suspended && offer('Suspend', suspend),
+        lifts,
+        card.exception && offer('End exception', endException),
+        !(card.exception && card.lost) && offer('Lost or damaged card', except),
         offer('Edit', edit),
         offer('Remove', removeCard),
     );
@@ -196,6 +236,7 @@ function profile(card, reload) {
                 h('div', 'title', h('h1', '', nameOf(card)), standingBadge(card)),
                 h('p', 'muted', card.employer),
             ),
+            card.removed && notice('plain', 'This card was removed. Only what counts against it is kept.'),
             !card.valid && notice(toneOf(card), card.message),
             exception &&
                 notice(
@@ -225,6 +266,7 @@ function cardFacts(card) {
         ['On file', stored.filter(Boolean).join(', ') || 'number only'],
         ['Canceled', card.canceled_on && dateText(card.canceled_on)],
         ['Locked until', card.locked_until && timeText(card.locked_until)],
+        ['Zones taken away', card.withheld.join(', ')],
         ['FASC-N', h('code', '', card.fascn)],
         ['UUID', card.uuid && h('code', '', card.uuid)],
     ]);
@@ -251,6 +293,7 @@ function grants(card, reload) {
                 ['First day', (grant) => (grant.from ? dateText(grant.from) : 'Any')],
                 ['Last day', (grant) => (grant.until ? dateText(grant.until) : 'Any')],
                 ['Schedule', (grant) => grant.schedule || 'Always'],
+                ['Made by', (grant) => (grant.origin === 'roster' ? 'A roster' : 'An officer')],
                 ['Actions', (grant) => can('registrar') && withdraw(grant), 'row-actions'],
             ],
             empty('No grants', 'This worker can enter only zones that need none.'),
@@ -263,7 +306,10 @@ function grants(card, reload) {
 export function workerPage(root, { parts: [id] }) {
     const reload = async () => {
         const [card, history] = await Promise.all([
-            get(path`/cards/${id}`),
+            get(path`/cards/${id}`).catch((error) => {
+                if (error instanceof ApiError && error.body.card) return error.body.card;
+                throw error;
+            }),
             get('/log', { card: id, order: 'desc', limit: HISTORY_SHOWN }).then(
                 ({ events }) => eventTable(events, empty('Nothing recorded yet'), true),
                 errorNotice,
@@ -273,7 +319,7 @@ export function workerPage(root, { parts: [id] }) {
             root,
             h('a', { class: 'back', href: href(['workers']) }, icon('back'), 'Workers'),
             profile(card, reload),
-            grants(card, reload),
+            !card.removed && !card.replaced_by && grants(card, reload),
             panel('History', history, h('a', { href: href(['log'], { card: card.id }) }, 'Whole history')),
         );
     };

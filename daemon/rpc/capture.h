@@ -7,4 +7,7 @@
 
 bool capture_is_due(const struct site *site, const struct presentation *presentation);
 
-void capture_store(struct change *change, const char *reader, const struct presentation *presentation);
+/* For a presentation that was due. Gives the card as the caller is to save it, or NULL if that has not
+ * changed. */
+struct card *capture_store(struct change *change, const char *reader,
+                           const struct presentation *presentation);

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "http/thread_pool.h"
 #include "rpc/capture.h"
+#include "store/tables/cards.h"
 
 #define PENDING_MAX 4096
 #define PENDING_MAX_TO_WAIT 4
@@ -52,15 +53,19 @@ static void store_batch(void *pointer)
 {
     struct capture_queue *queue = pointer;
     struct db *db = store_borrow(queue->store);
+    g_autoptr(GPtrArray) cards = g_ptr_array_new_with_free_func((GDestroyNotify)card_unref);
     struct change change;
     struct verdict why;
 
     change_begin(&change, queue->store, db, NULL);
     for (guint i = 0; i < queue->batch->len; i++) {
         const struct pending *pending = queue->batch->pdata[i];
+        struct card *card = capture_store(&change, pending->reader, &pending->presentation);
 
-        capture_store(&change, pending->reader, &pending->presentation);
+        if (card != NULL)
+            g_ptr_array_add(cards, card);
     }
+    cards_save(&change, cards);
     if (change.parts != 0 && !change_commit(&change, &why))
         log_warning("cannot keep what the readers saw of %u cards. %s", queue->batch->len, why.message);
     change_free(&change);

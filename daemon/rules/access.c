@@ -3,6 +3,8 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
+#include "rules/exception.h"
+
 /* One presentation on its way to an answer. Every step runs, and `sum` keeps the reason that takes
  * precedence, so no step can undo another's no. */
 struct trial {

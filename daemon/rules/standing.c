@@ -1,5 +1,7 @@
 #include "rules/standing.h"
 
+#include "rules/exception.h"
+
 struct subject subject_of_card(const struct card *card)
 {
     return (struct subject){true, identifier_of_fascn(&card->fascn), card->cin, card};
@@ -35,11 +37,16 @@ static bool is_on(const struct site *site, enum list_kind kind, uint64_t key, ci
     return site->canceled[kind] != NULL && canceled_list_has(site->canceled[kind]->canceled, key, since);
 }
 
+bool cin_is_canceled(const struct site *site, card_cin cin)
+{
+    return cin != CIN_NONE && is_on(site, LIST_VCCL, cin, NULL);
+}
+
 bool subject_is_canceled(const struct site *site, const struct subject *subject, civil_date *since)
 {
     *since = 0;
     return (subject->has_id && is_on(site, LIST_CCL, subject->identifier.id, since))
-        || (subject->cin != CIN_NONE && is_on(site, LIST_VCCL, subject->cin, NULL));
+        || cin_is_canceled(site, subject->cin);
 }
 
 /* Part 3, 4.4.2 step 5, 4.4.3 step 9 and 4.4.4 step 15. */
@@ -90,6 +97,22 @@ static void note_suspension(const struct card *card, unsigned waivers, struct ve
                      "This card was reported lost or stolen. See the security officer.");
 }
 
+/* Removing a card takes no refusal away, not even in a zone that asks for no registration. */
+static void note_remains(const struct situation *at, const struct subject *subject,
+                         const struct card *remains, struct verdict *sum)
+{
+    if (remains == NULL)
+        return;
+    struct card issue = *remains;
+    struct subject kept = subject_of_card(remains);
+
+    issue.lost |= remains->lost_issue != NULL
+        && (!subject->identifier.has_fascn || fascn_equal(&subject->identifier.fascn, remains->lost_issue));
+    note_suspension(&issue, WAIVE_NOTHING, sum);
+    note_cancellation(at->site, &kept, sum);
+    note_certificates(at, remains, WAIVE_NOTHING, sum);
+}
+
 static void note_lockout(const struct situation *at, card_id id, struct verdict *sum)
 {
     time_t until = tally_failed_matches(at->tally, at->site->failed_matches, id).locked_until;
@@ -111,8 +134,12 @@ void note_standing(const struct situation *at, const struct subject *subject, un
 
     if (!(waivers & WAIVE_CANCELLATION))
         note_cancellation(at->site, subject, sum);
+    if (card == NULL && subject->cin != CIN_NONE)
+        note_remains(at, subject, card_index_get(at->site->removed_by_cin, subject->cin), sum);
     if (!subject->has_id)
         return;
+    if (card == NULL)
+        note_remains(at, subject, card_index_get(at->site->removed, subject->identifier.id), sum);
     if (!site_accepts(at->site, subject->identifier.id, &kind))
         verdict_merge(sum, &kind);
     note_lockout(at, subject->identifier.id, sum);

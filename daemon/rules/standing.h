@@ -60,6 +60,7 @@ void judge_cin(const struct situation *at, const struct subject *subject, struct
 
 /* Whether the CCL or the VCCL has the card. `since` gets the date of the cancellation, or 0. */
 bool subject_is_canceled(const struct site *site, const struct subject *subject, civil_date *since);
+bool cin_is_canceled(const struct site *site, card_cin cin);
 /* What has become of the certificates that a registration remembers. */
 void note_certificates(const struct situation *at, const struct card *card, unsigned waivers,
                        struct verdict *sum);

@@ -6,21 +6,35 @@
 
 static const char *const exception_words[] = {NULL, "lost", "damaged", "stolen", "expired"};
 
+static const size_t texts[] = {
+    offsetof(struct card, name),
+    offsetof(struct card, employer),
+    offsetof(struct card, withheld),
+};
+
+static char **text_at(struct card *card, size_t index)
+{
+    return (char **)((char *)card + texts[index]);
+}
+
+static void grant_clear(struct grant *grant)
+{
+    g_free(grant->zone);
+    g_free(grant->schedule);
+}
+
 static void card_clear(void *object)
 {
     struct card *card = object;
 
-    for (size_t i = 0; i < card->grant_count; i++) {
-        g_free(card->grants[i].zone);
-        g_free(card->grants[i].schedule);
-    }
-    if (card->exception != NULL)
-        g_free(card->exception->actor);
-    g_free(card->exception);
+    for (size_t i = 0; i < card->grant_count; i++)
+        grant_clear(&card->grants[i]);
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        g_free(*text_at(card, i));
+    card_set_exception(card, NULL);
     g_free(card->grants);
     g_free(card->proof);
-    g_free(card->name);
-    g_free(card->employer);
+    g_free(card->lost_issue);
     explicit_bzero(card->tpk, sizeof card->tpk);
 }
 
@@ -32,26 +46,139 @@ struct card *card_new(void)
     return card;
 }
 
-struct proof *proof_new(size_t signer_count)
+static size_t proof_size(size_t signer_count)
 {
-    return g_malloc0(sizeof(struct proof) + signer_count * sizeof(struct certificate_summary));
+    return sizeof(struct proof) + signer_count * sizeof(struct certificate_summary);
 }
 
-struct advice advice_on_card(const char *action, card_id id)
+struct card *card_copy(const struct card *card)
 {
-    char text[CARD_ID_TEXT_SIZE];
+    struct card *copy = card_new();
 
-    return advice_on(action, "card", card_id_format(id, text));
+    *copy = *card;
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        *text_at(copy, i) = g_strdup(*text_at(copy, i));
+    copy->proof = proof_copy(card->proof);
+    copy->lost_issue = g_memdup2(card->lost_issue, sizeof *card->lost_issue);
+    copy->exception = NULL;
+    card_set_exception(copy, card->exception);
+    copy->grants = NULL;
+    copy->grant_count = 0;
+    for (size_t i = 0; i < card->grant_count; i++)
+        card_put_grant(copy, &card->grants[i]);
+    return copy;
+}
+
+void card_unref(const struct card *card)
+{
+    shared_unref(card);
+}
+
+struct proof *proof_new(size_t signer_count)
+{
+    struct proof *proof = g_malloc0(proof_size(signer_count));
+
+    proof->signer_count = signer_count;
+    return proof;
+}
+
+struct proof *proof_copy(const struct proof *proof)
+{
+    return proof != NULL ? g_memdup2(proof, proof_size(proof->signer_count)) : NULL;
+}
+
+void card_set_text(char **member, const char *text)
+{
+    g_autofree char *old = *member;
+
+    *member = g_strdup(text);
+}
+
+void card_set_exception(struct card *card, const struct exception *exception)
+{
+    g_autofree struct exception *old = card->exception;
+
+    card->exception = g_memdup2(exception, sizeof *exception);
+    if (exception != NULL)
+        card->exception->actor = g_strdup(exception->actor);
+    if (old != NULL)
+        g_free(old->actor);
+}
+
+void card_set_lost_issue(struct card *card, const struct fascn *issue)
+{
+    g_autofree struct fascn *old = card->lost_issue;
+
+    card->lost_issue = g_memdup2(issue, sizeof *issue);
+}
+
+void card_put_grant(struct card *card, const struct grant *grant)
+{
+    struct grant own = *grant, *place = (struct grant *)card_grant(card, grant->zone);
+
+    own.zone = g_strdup(grant->zone);
+    own.schedule = g_memdup2(grant->schedule, sizeof *grant->schedule);
+    if (place != NULL) {
+        grant_clear(place);
+    } else {
+        card->grants = g_renew(struct grant, card->grants, card->grant_count + 1);
+        place = &card->grants[card->grant_count++];
+    }
+    *place = own;
+}
+
+void card_drop_grant(struct card *card, const struct grant *own)
+{
+    size_t place = (size_t)(own - card->grants);
+
+    grant_clear(&card->grants[place]);
+    memmove(card->grants + place, card->grants + place + 1, (--card->grant_count - place) * sizeof *own);
+}
+
+void card_set_withheld(struct card *card, const char *zone, bool withheld)
+{
+    g_auto(GStrv) zones = g_strsplit(card->withheld != NULL ? card->withheld : "", ",", -1);
+    g_autoptr(GString) kept = g_string_new(NULL);
+
+    for (char **each = zones; *each != NULL; each++) {
+        if (g_ascii_strcasecmp(*each, zone) != 0)
+            g_string_append_printf(kept, ",%s", *each);
+    }
+    if (withheld)
+        g_string_append_printf(kept, ",%s", zone);
+    card_set_text(&card->withheld, kept->len > 0 ? kept->str + 1 : NULL);
+}
+
+bool card_is_withheld(const struct card *card, const char *zone)
+{
+    size_t len = strlen(zone);
+
+    for (const char *each = card->withheld; each != NULL; each = strchr(each, ',')) {
+        each += *each == ',';
+        if (strcspn(each, ",") == len && g_ascii_strncasecmp(each, zone, len) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool card_has_key(const struct card *card)
+{
+    return card->has_tpk && !card->retired;
 }
 
 bool card_has_fingerprints(const struct card *card)
 {
-    return card->proof != NULL && card->proof->fingerprints_end != 0;
+    return card->proof != NULL && card->proof->fingerprints_end != 0 && !card->retired;
 }
 
 bool card_has_picture(const struct card *card)
 {
-    return card->proof != NULL && card->proof->picture_end != 0;
+    return card->proof != NULL && card->proof->picture_end != 0 && !card->retired;
+}
+
+bool card_is_barred(const struct card *card)
+{
+    return card->suspended || card->lost || card->retired;
 }
 
 const struct grant *card_grant(const struct card *card, const char *zone)
@@ -63,9 +190,23 @@ const struct grant *card_grant(const struct card *card, const char *zone)
     return NULL;
 }
 
-const struct exception *card_exception(const struct card *card, time_t now)
+char *card_format_title(const struct card *card, char out[CARD_TITLE_SIZE])
 {
-    return card->exception != NULL && now < card->exception->end ? card->exception : NULL;
+    char id[CARD_ID_TEXT_SIZE];
+
+    card_id_format(card->id, id);
+    if (card->name != NULL)
+        g_snprintf(out, CARD_TITLE_SIZE, "%s (%s)", id, card->name);
+    else
+        g_strlcpy(out, id, CARD_TITLE_SIZE);
+    return out;
+}
+
+struct advice advice_on_card(const char *action, card_id id)
+{
+    char text[CARD_ID_TEXT_SIZE];
+
+    return advice_on(action, "card", card_id_format(id, text));
 }
 
 const char *exception_word(enum exception_reason reason)

@@ -1,16 +1,21 @@
-/* A registered or imported card, with what its worker's record adds to it. Shared: see shared.h. */
+/* A card that the site knows, with its worker's name and rights. Shared: see shared.h.
+ *
+ * A snapshot's cards never change. A rule changes a copy, and cards_save stores that whole. So a new member
+ * needs only a row in store/tables/card_columns.c and a migration, and a place in `texts` (card.c) if it is
+ * text. */
 #pragma once
 
+#include "base/text.h"
 #include "card/identifier.h"
 #include "pki/trust/trust.h"
 #include "site/schedule.h"
-
-#define EXCEPTION_MAX_DAYS 30 /* 33 CFR 101.550 */
 
 struct grant {
     char *zone;
     civil_date first_day, last_day; /* both included; 0 leaves that end open */
     struct schedule *schedule;      /* NULL: at any hour */
+    bool from_roster;               /* and so a roster may take it back */
+    bool inherited;                 /* from the card that this one replaced */
 };
 
 enum exception_reason {
@@ -21,9 +26,11 @@ enum exception_reason {
     EXCEPTION_EXPIRED,
 };
 
+/* A card's latest exception. It is kept after its end, as it counts against the next. */
 struct exception {
     enum exception_reason reason;
-    time_t start; /* of the first in a run of them */
+    bool withdrawn; /* by a command, which no clock can undo */
+    time_t start;   /* of the first in a run of them */
     time_t end;
     char *actor;
 };
@@ -41,9 +48,17 @@ struct proof {
     struct certificate_summary signers[]; /* of the CHUID, and of the references if others signed them */
 };
 
+/* Stored as bits, so the values are fixed. */
+enum card_field {
+    FIELD_NAME = 1 << 0,
+    FIELD_EMPLOYER = 1 << 1,
+    FIELD_CIN = 1 << 2,
+    FIELD_TPK = 1 << 3,
+    FIELD_SUSPENDED = 1 << 4,
+};
+
 struct card {
     card_id id;
-    int64_t worker;
     char *name, *employer; /* may be NULL */
     struct proof *proof;   /* NULL: unverified */
     struct exception *exception;
@@ -54,21 +69,50 @@ struct card {
     struct fascn fascn;
     uint8_t tpk[TPK_BYTES];
     bool has_tpk;
-    bool suspended; /* the worker */
-    bool lost;      /* or stolen */
-    bool retired;   /* replaced by a newer card */
+
+    /* The bars. Each refuses the card until a command lifts it. */
+    bool suspended;           /* the worker */
+    bool lost;                /* or stolen */
+    bool retired;             /* replaced by a newer card */
+    struct fascn *lost_issue; /* an earlier issue of this id that was lost, or NULL */
+    char *withheld;           /* zones that an officer took away, joined by commas; or NULL */
+
+    bool removed;      /* only what still counts against the card is left */
+    uint8_t settled;   /* the fields that an officer or the card itself gave, which no roster changes */
+    uint8_t inherited; /* the fields that came from the card that this one replaced */
+    card_id successor; /* the card that replaced this one, or 0 */
 };
 
 struct card *card_new(void);
+struct card *card_copy(const struct card *card);
+void card_unref(const struct card *card); /* takes NULL */
+typedef struct card card_t;
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(card_t, card_unref)
+
 struct proof *proof_new(size_t signer_count);
+struct proof *proof_copy(const struct proof *proof); /* takes NULL */
 
-struct advice advice_on_card(const char *action, card_id id);
+/* For a copy. Each copies what it is given, which may be NULL. */
+void card_set_text(char **member, const char *text);
+void card_set_exception(struct card *card, const struct exception *exception);
+void card_set_lost_issue(struct card *card, const struct fascn *issue);
+/* Takes the place of any grant for that zone. */
+void card_put_grant(struct card *card, const struct grant *grant);
+void card_drop_grant(struct card *card, const struct grant *own);
+void card_set_withheld(struct card *card, const char *zone, bool withheld);
 
+/* A retired card's key and references are kept only so that its retirement can be undone. */
+bool card_has_key(const struct card *card);
 bool card_has_fingerprints(const struct card *card);
 bool card_has_picture(const struct card *card);
+bool card_is_barred(const struct card *card);
 const struct grant *card_grant(const struct card *card, const char *zone);
-/* NULL unless one is in force. */
-const struct exception *card_exception(const struct card *card, time_t now);
+bool card_is_withheld(const struct card *card, const char *zone);
+
+/* "7099-5012-000004 (NAME)", for a sentence. */
+#define CARD_TITLE_SIZE (UUID_TEXT_SIZE + PERSON_NAME_MAX + sizeof " ()")
+char *card_format_title(const struct card *card, char out[CARD_TITLE_SIZE]);
+struct advice advice_on_card(const char *action, card_id id);
 
 const char *exception_word(enum exception_reason reason);
 /* EXCEPTION_NONE for any other word. */

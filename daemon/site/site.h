@@ -91,9 +91,10 @@ struct site {
     struct marsec marsec;
     const struct perimeter *perimeter;
     const struct card_index *cards, *cards_by_cin;
-    const struct items *certificates; /* struct known_certificate */
-    const struct items *lists;        /* struct list */
-    const struct trust *trust;        /* built from the two above */
+    const struct card_index *removed, *removed_by_cin; /* what still counts against cards that were removed */
+    const struct items *certificates;                  /* struct known_certificate */
+    const struct items *lists;                         /* struct list */
+    const struct trust *trust;                         /* built from the two above */
     const struct failed_match_table *failed_matches;
     const struct items *sources; /* struct source */
     const struct items *alerts;  /* struct stored_alert, newest first */
@@ -122,6 +123,8 @@ const struct known_certificate *site_certificate(const struct site *site,
                                                  const uint8_t fingerprint[SHA256_BYTES]);
 /* A whole FASC-N names a card only if all 25 bytes agree. */
 const struct card *site_card(const struct site *site, const struct identifier *identifier);
+/* The card of that id, or else what is left of it after its removal. */
+const struct card *site_card_or_remains(const struct site *site, card_id id);
 
 /* 0 if never. */
 time_t site_heard(const struct site *site, const struct reader *reader);

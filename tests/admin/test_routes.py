@@ -164,6 +164,8 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
     call("exception_add", {"reason": "damaged", "days": 3}, card.id)
     for handler in "card_show", "card_picture", "card_suspend", "card_resume", "card_unlock", "exception_end":
         call(handler, None, card.id)
+    call("card_enroll", pki.issue().registration() | {"replaces": card.id})
+    call("card_unretire", None, card.id)
     call("marsec_set", {"level": 2, "notified": "1h"})
     call("site_set", {"name": "Pier 9"})
     source = call("source_add", {"kind": "ccl", "url": "file:///nowhere"})["id"]

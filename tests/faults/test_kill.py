@@ -42,7 +42,7 @@ class Clerk:
         assert logged == [(len(zones),)]
 
         rosters = dict(sql("SELECT (substring(name FROM '[0-9]+$')::int - 1000000) / %s, count(*) "
-                           "FROM workers WHERE name ~ ' 1[0-9]{6}$' GROUP BY 1", ROSTER_ROWS))
+                           "FROM cards WHERE name ~ ' 1[0-9]{6}$' GROUP BY 1", ROSTER_ROWS))
         assert set(rosters) >= self.rosters and set(rosters.values()) <= {ROSTER_ROWS}
         assert status(self.daemon)["counts"]["cards"] == 3 + ROSTER_ROWS * len(rosters)
 

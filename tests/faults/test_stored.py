@@ -35,3 +35,19 @@ def test_a_backup_and_a_journal_give_the_same_site(folder, database, make_daemon
     assert hashlib.sha256(rpc.twic.references(worker)["fingerprints"]).hexdigest() == facts["fingerprints"]
     assert rpc.twic.access({"mode": 3, "card": worker, "fingerprint_match": True})["granted"]
     assert daemon.json("log", "verify")["valid"]
+    if "history" in facts:
+        check_history(daemon, facts["history"])
+
+
+def check_history(daemon, history):
+    """What an officer did still outranks the roster."""
+    def zones(fate):
+        return [grant["zone"] for grant in daemon.json("card", "show", history[fate])["grants"]]
+
+    daemon.import_cards(history["roster"].encode())
+    assert (zones("withheld"), zones("renewed")) == ([], ["berth"])
+    assert daemon.json("card", "show", history["renamed"])["name"] == "SAMPLE, RENAMED"
+    daemon.import_cards(history["roster"].replace("berth", "default").encode())
+    assert (zones("plain"), zones("granted")) == (["default"], ["berth", "default"])
+    daemon.ctl("card", "unretire", history["retired"])
+    assert (zones("retired"), zones("renewed")) == (["berth"], [])

@@ -127,4 +127,4 @@ def test_what_cannot_be_excepted(facility):
     for unfit, status, reason in ((facility.pki.issue(), 404, "not_registered"),
                                   (facility.imported(), 422, "unverified"),
                                   (featureless, 422, "missing_evidence")):
-        assert facility.change(unfit, "exception", status, reason="lost", days=1)["reason"] == reason
+        assert facility.change(unfit, "exception", status, reason="damaged", days=1)["reason"] == reason

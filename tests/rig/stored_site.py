@@ -21,6 +21,18 @@ def migration_digests() -> dict[str, str]:
             for path in sorted((ROOT / "schema").iterdir())}
 
 
+def make_history(daemon: Daemon, pki: Pki) -> dict[str, str]:
+    """A roster, and an officer's work on top of it. Gives the file and its cards by what became of them."""
+    cards = {fate: pki.issue() for fate in ("plain", "granted", "withheld", "renamed", "retired")}
+    file, renewed = roster(cards.values(), zones="berth"), pki.issue()
+    daemon.import_cards(file)
+    daemon.ctl("grant", "add", cards["granted"].id, "berth")
+    daemon.ctl("grant", "remove", cards["withheld"].id, "berth")
+    daemon.ctl("card", "set", cards["renamed"].id, "--name", "SAMPLE, RENAMED")
+    daemon.api("POST", "/cards", renewed.registration() | {"replaces": cards["retired"].id}, status=200)
+    return {fate: card.id for fate, card in cards.items()} | {"renewed": renewed.id, "roster": file.decode()}
+
+
 def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     pki = Pki()
     cards = {reason: pki.issue() for reason in ("ok", "canceled", "revoked", "suspended", "unverified")}
@@ -34,6 +46,7 @@ def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     daemon.ctl("card", "suspend", cards["suspended"].id)
     daemon.ctl("zone", "add", "berth")
     daemon.ctl("grant", "add", cards["ok"].id, "berth", "--schedule", "daily")
+    history = make_history(daemon, pki)
     reader = daemon.add_reader("gate", "--zone", "berth")
     twicctl("backup", folder / "site.backup", "--database", cluster.conninfo(daemon.database.name))
 
@@ -42,7 +55,7 @@ def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     shutil.copytree(daemon.state_dir / "journal", folder / "journal")
     facts = {"time": int(time.time()), "token": reader.token, "migrations": migration_digests(),
              "cards": {reason: card.id for reason, card in cards.items()},
-             "fascn": cards["ok"].fascn.hex, "tpk": cards["ok"].tpk.hex(),
+             "fascn": cards["ok"].fascn.hex, "tpk": cards["ok"].tpk.hex(), "history": history,
              "fingerprints": hashlib.sha256(cards["ok"].finger_record).hexdigest()}
     (folder / "facts.json").write_text(json.dumps(facts, indent=2) + "\n")
 

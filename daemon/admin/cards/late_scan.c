@@ -1,40 +1,33 @@
 #include "admin/cards/late_scan.h"
 
-#include <openssl/crypto.h>
-
+#include "admin/cards/edit.h"
 #include "admin/cards/enrollment.h"
 #include "admin/render.h"
+#include "rules/scan_match.h"
+#include "store/tables/card_objects.h"
+#include "store/tables/cards.h"
 
 /* The card was registered without its key: the scan must decipher what was kept, which finishes the job. */
 static bool finish_registration(struct call *call, const struct card *card, struct enrollment *enrollment)
 {
     if (!enrollment_verify(call, enrollment))
         return false;
-    enrollment->registration.name = card->name;
     enrollment_describe(call, enrollment);
-    if (!enrollment_check_place(call, &enrollment->registration, true))
-        return false;
-    card_register(&call->change, &enrollment->registration);
-    return true;
+    if (card->name != NULL)
+        enrollment->registration.name = NULL;
+    enrollment->registration.again = true;
+    return enrollment_store(call, &enrollment->registration);
 }
 
-static bool add_key(struct call *call, const struct card *card, const struct scan *scan)
+static bool add_key(struct call *call, const struct card *known, const struct scan *scan)
 {
-    bool same_key = card->has_tpk && CRYPTO_memcmp(card->tpk, scan->tpk, TPK_BYTES) == 0;
-    /* A roster's key may be wrong, and then the scan's CIN can show which to believe. */
-    bool corrects = !card_has_fingerprints(card) && !card_has_picture(card) && card->cin != CIN_NONE
-        && card->cin == scan->cin;
+    g_autoptr(card_t) card = card_copy(known);
 
-    if (card->has_tpk && !same_key && !corrects)
-        return refuse_scan(call, REASON_WRONG_KEY, "its key is not the one that is stored");
-    if (!scan_fits(call, scan, card->id, card->cin, same_key ? 0 : card->expires)
-        || (!same_key && !unproven_key_fits(call, scan->tpk, card->id)))
+    if (!scan_apply(call->site, card, scan, &call->why))
         return false;
-    card_save_tpk(&call->change, card, scan->tpk);
-    if (scan->cin != CIN_NONE)
-        card_save_cin(&call->change, card, scan->cin);
-    if (card->name == NULL && scan->name[0] != '\0')
-        worker_save(&call->change, card, scan->name, card->employer, card->suspended);
+    call_pass_on(call, &call->why);
+    edit_screen(call, card);
+    card_save(&call->change, card);
     return true;
 }
 
@@ -47,7 +40,7 @@ bool apply_scan(struct call *call, const struct card *card, struct span text)
         && scan_parse(text, &enrollment.scan, &call->why);
 
     if (ok && card_read_enciphered(&call->change, card, &enrollment.objects))
-        ok = scan_fits(call, &enrollment.scan, card->id, card->cin, 0)
+        ok = scan_fits(call->site, &enrollment.scan, card->id, card->cin, 0, &call->why)
             && finish_registration(call, card, &enrollment);
     else if (ok)
         ok = add_key(call, card, &enrollment.scan);

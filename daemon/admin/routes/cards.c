@@ -1,11 +1,12 @@
-#include "store/tables/cards.h"
-#include "admin/call.h"
+/* Finding cards, and correcting what is on file about one. */
+#include "admin/cards/edit.h"
 #include "admin/cards/late_scan.h"
 #include "admin/cards/search.h"
 #include "admin/find.h"
 #include "admin/render.h"
 #include "card/picture.h"
-#include "store/tables/failed_matches.h"
+#include "rules/card_lifecycle.h"
+#include "store/tables/card_objects.h"
 
 #define PAGE_MAX 10000
 #define EXPIRING_MAX_DAYS 3650
@@ -22,7 +23,8 @@ static bool card_list(struct call *call)
     if (after_text != NULL && !identifier_parse(after_text, &after, &call->why))
         return false;
     struct search *search = search_new(call_text(call, "search"));
-    struct card_cursor cursor = card_index_from(call->site->cards, 0);
+    struct card_cursor cursor =
+        card_index_from(call_flag(call, "removed") ? call->site->removed : call->site->cards, 0);
     json_t *cards = json_array();
     const struct card *last = NULL;
     bool more = false;
@@ -45,9 +47,14 @@ static bool card_list(struct call *call)
 
 static bool card_show(struct call *call)
 {
-    const struct card *card = find_card(call, call->arguments[0]);
+    const struct card *card = find_card_or_remains(call, call->arguments[0]);
 
-    return card != NULL && call_reply_all(call, card_json(call, card));
+    if (card == NULL || !card->removed)
+        return card != NULL && call_reply_all(call, card_json(call, card));
+    call_reply(call, "card", card_json(call, card));
+    refuse(&call->why, REASON_NOT_REGISTERED, "Card %s was removed%s.", card_title(call, card),
+           card_is_barred(card) ? ", and stays refused" : "");
+    return card_is_barred(card) && advise(&call->why, advice_on_card("card_resume", card->id));
 }
 
 static bool card_picture(struct call *call)
@@ -67,116 +74,53 @@ static bool card_picture(struct call *call)
     return true;
 }
 
-static void note_edit(GString *edits, const char *what, const char *old, const char *new)
+/* Saving a form as it stands is no edit, and settles nothing. */
+static bool is_edited(struct call *call, const char *member, const char *old, GString *edits)
 {
-    if (g_strcmp0(old, new) != 0)
-        g_string_append_printf(edits, " The %s was \"%s\" and is now \"%s\".", what, old != NULL ? old : "",
-                               new != NULL ? new : "");
+    const char *new = call_phrase(call, member);
+
+    if (!call_has(call, member) || g_strcmp0(old, new) == 0)
+        return false;
+    g_string_append_printf(edits, " The %s was \"%s\" and is now \"%s\".", member, old != NULL ? old : "",
+                           new != NULL ? new : "");
+    return true;
+}
+
+/* Gives a copy of the card as the scan leaves it, or NULL. */
+static struct card *scanned(struct call *call, struct span scan)
+{
+    g_autoptr(card_t) card = edit_card(call);
+
+    if (card == NULL || !apply_scan(call, card, scan))
+        return NULL;
+    const struct site *after = change_preview(&call->change);
+
+    if (after == NULL) {
+        db_ok(call->db, &call->why);
+        return NULL;
+    }
+    return card_copy(card_index_get(after->cards, card->id));
 }
 
 static bool card_set(struct call *call)
 {
-    const char *name = call_phrase(call, "name"), *employer = call_phrase(call, "employer");
     struct span scan = call_bytes(call, "scan");
-    const struct card *card = begin_with_card(call);
-    g_autoptr(GString) edits = g_string_new(NULL);
+    g_autoptr(card_t) card = scan.data != NULL ? scanned(call, scan) : edit_worker(call);
+    g_autoptr(GString) edits = g_string_new(scan.data != NULL ? " Its privacy key is stored." : "");
 
-    if (card == NULL || (scan.data != NULL && !apply_scan(call, card, scan)))
+    if (card == NULL)
         return false;
-    if (scan.data != NULL) {
-        const struct site *scanned = change_preview(&call->change);
+    const char *title = card_title(call, card);
 
-        if (scanned == NULL)
-            return db_ok(call->db, &call->why);
-        card = card_index_get(scanned->cards, card->id); /* the scan may have brought a name */
-        g_string_append(edits, " Its privacy key is stored.");
+    if (is_edited(call, "name", card->name, edits)) {
+        card_rename(card, call_phrase(call, "name"));
+        edit_screen(call, card);
     }
-    name = call_has(call, "name") ? name : call_keep(call, g_strdup(card->name));
-    employer = call_has(call, "employer") ? employer : call_keep(call, g_strdup(card->employer));
-    note_edit(edits, "name", card->name, name);
-    note_edit(edits, "employer", card->employer, employer);
-
-    card_id id = card->id;
-    worker_save(&call->change, card, name, employer, card->suspended);
-    return call_commit_admin(call, card, "Changed card %s.%s", card_title(call, card), edits->str)
-        && reply_card(call, id);
-}
-
-static bool card_remove(struct call *call)
-{
-    const struct card *card = begin_with_card(call);
-
-    if (card == NULL)
-        return false;
-    card_delete(&call->change, card);
-    if (card->suspended || card->lost || card->retired)
-        call_warn(call,
-                  "The card's suspension went with it: a zone that admits any valid TWIC will let it in.");
-    return call_commit_admin(call, card,
-                             "Removed card %s, with its key and biometrics. Its entries stay in the log.",
-                             card_title(call, card))
-        && call_reply(call, "id", id_json(card->id));
-}
-
-static bool card_suspend(struct call *call)
-{
-    const char *note = call_phrase(call, "note");
-    const struct card *card = begin_with_card(call);
-
-    if (card == NULL)
-        return false;
-    worker_save(&call->change, card, card->name, card->employer, true);
-    return call_commit_admin(call, card, "Suspended card %s%s%s.", card_title(call, card),
-                             note != NULL ? ": " : "", note != NULL ? note : "")
-        && reply_card(call, card->id);
-}
-
-/* One bar at a time, so that ending a suspension does not also put a stolen card back to work. */
-static bool card_resume(struct call *call)
-{
-    const struct card *card = begin_with_card(call);
-
-    if (card == NULL)
-        return false;
-    if (!card->suspended && !card->lost)
-        return call_say(call, "Card %s was not suspended.", card_title(call, card))
-            && reply_card(call, card->id);
-    if (card->suspended)
-        worker_save(&call->change, card, card->name, card->employer, false);
-    else
-        card_save_loss(&call->change, card, false, NULL);
-    if (card->suspended && card->lost)
-        call_warn(call,
-                  "The card is still marked lost or stolen. If it has been found, resume it once more.");
-    return call_commit_admin(call, card,
-                             card->suspended ? "Ended the suspension of card %s."
-                                             : "Card %s is no longer marked lost or stolen.",
-                             card_title(call, card))
-        && reply_card(call, card->id);
-}
-
-/* A zone that admits any valid TWIC can lock out a card that is not registered. */
-static bool card_unlock(struct call *call)
-{
-    struct event event = {.kind = "admin"};
-    struct subject_text text;
-    struct subject subject;
-
-    if (!find_subject(call, call->arguments[0], &subject) || !call_flush(call) || !call_begin(call))
-        return false;
-    struct failed_matches failed_matches =
-        tally_failed_matches(store_tally(call->store), call->site->failed_matches, subject.identifier.id);
-    bool locked = call->now < failed_matches.locked_until;
-
-    if (!locked && find_card(call, call->arguments[0]) == NULL)
-        return false;
-    failed_matches_delete(&call->change, subject.identifier.id);
-    event_set_subject(&event, &subject, &text);
-    event.message = call_format(call,
-                                locked ? "Unlocked card %s."
-                                       : "Card %s was not locked. Its count of failed matches starts again.",
-                                event.id);
-    return call_commit(call, &event) && reply_card(call, subject.identifier.id);
+    if (is_edited(call, "employer", card->employer, edits))
+        card_set_employer(card, call_phrase(call, "employer"));
+    return edit_commit(call, card,
+                       (struct event){.kind = "admin",
+                                      .message = call_format(call, "Changed card %s.%s", title, edits->str)});
 }
 
 /* The guard's aid to a visual inspection (Part 3, 4.4.2), which also tells what the site holds against the
@@ -211,14 +155,10 @@ static bool cin_check(struct call *call)
 }
 
 const struct route card_routes[] = {
-    {"GET", "/api/v1/cards", ROLE_VIEWER, LANE_MEMORY, card_list, "search expiring limit after", 0},
+    {"GET", "/api/v1/cards", ROLE_VIEWER, LANE_MEMORY, card_list, "search expiring removed limit after", 0},
     {"GET", "/api/v1/cards/{card}", ROLE_VIEWER, LANE_MEMORY, card_show, "", 0},
     {"PATCH", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_set, "name employer scan", 0},
-    {"DELETE", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_remove, "", 0},
     {"GET", "/api/v1/cards/{card}/picture", ROLE_VIEWER, LANE_DATABASE, card_picture, "", 0},
-    {"POST", "/api/v1/cards/{card}/suspend", ROLE_REGISTRAR, LANE_DATABASE, card_suspend, "note", 0},
-    {"POST", "/api/v1/cards/{card}/resume", ROLE_REGISTRAR, LANE_DATABASE, card_resume, "", 0},
-    {"POST", "/api/v1/cards/{card}/unlock", ROLE_REGISTRAR, LANE_DATABASE, card_unlock, "", 0},
     {"POST", "/api/v1/check-cin", ROLE_VIEWER, LANE_MEMORY, cin_check, "cin reader", 0},
     {0},
 };

@@ -1,7 +1,7 @@
-#include "admin/call.h"
+#include "admin/cards/edit.h"
 #include "admin/find.h"
 #include "admin/render.h"
-#include "store/tables/cards.h"
+#include "rules/card_lifecycle.h"
 
 #define GRANTS_SHOWN_MAX 1000000
 
@@ -48,11 +48,7 @@ static const char *terms(struct call *call, const struct grant *grant)
 
 static bool commit(struct call *call, const struct card *card, const struct zone *zone, const char *message)
 {
-    struct event event = {.kind = "admin", .zone = zone->name, .message = message};
-    struct subject_text text;
-
-    event_set_card(&event, card, &text);
-    return call_commit(call, &event) && reply_card(call, card->id);
+    return edit_commit(call, card, (struct event){.kind = "admin", .zone = zone->name, .message = message});
 }
 
 static bool grant_add(struct call *call)
@@ -67,7 +63,7 @@ static bool grant_add(struct call *call)
         call_reject(call, "The grant would end before it starts.");
     if (!call_input_ok(call) || (hours != NULL && !schedule_parse(hours, &schedule, &call->why)))
         return false;
-    const struct card *card = begin_with_card(call);
+    g_autoptr(card_t) card = edit_worker(call);
     const struct zone *zone = card != NULL ? find_zone(call, zone_name) : NULL;
     if (zone == NULL)
         return false;
@@ -83,7 +79,7 @@ static bool grant_add(struct call *call)
     if (grant.last_day != 0 && grant.last_day < wall_clock_at(call->now, call->site->rules->time_zone).date)
         call_warn(call, "The grant's last day has passed.");
     grant.zone = (char *)zone->name;
-    grant_save(&call->change, card, &grant);
+    card_add_grant(card, &grant);
     return commit(
         call, card, zone,
         call_format(call, "Granted %s zone %s%s.", card_title(call, card), zone->name, terms(call, &grant)));
@@ -91,15 +87,14 @@ static bool grant_add(struct call *call)
 
 static bool grant_remove(struct call *call)
 {
-    const struct card *card = begin_with_card(call);
+    g_autoptr(card_t) card = edit_worker(call);
     const struct zone *zone = card != NULL ? find_zone(call, call->arguments[1]) : NULL;
 
     if (zone == NULL)
         return false;
-    if (card_grant(card, zone->name) == NULL)
+    if (!card_remove_grant(card, zone->name))
         return call_refuse(call, 404, REASON_NO_GRANT, "Card %s has no grant for zone %s.",
                            card_title(call, card), zone->name);
-    grant_delete(&call->change, card, zone->name);
     return commit(
         call, card, zone,
         call_format(call, "Removed the grant of %s for zone %s.", card_title(call, card), zone->name));

@@ -1,5 +1,6 @@
 /* Registration: a card's objects are verified, and only then stored. */
 #include "admin/call.h"
+#include "admin/cards/edit.h"
 #include "admin/cards/enrollment.h"
 #include "admin/find.h"
 #include "admin/render.h"
@@ -52,30 +53,20 @@ static bool read_objects(struct call *call, struct card_objects *objects)
                            &objects->of[OBJECT_CHALLENGE], &call->why);
 }
 
-/* A missing or old CCL is only a warning here, as registering lets nobody in. A required CRL is part of the
- * path. */
-static bool check_standing(struct call *call, const struct enrollment *enrollment)
+static bool check_lists(struct call *call, const struct registration *registration)
 {
-    const struct card_report *report = &enrollment->report;
-    struct subject subject = {true, identifier_of_fascn(&report->fascn), enrollment->registration.cin, NULL};
-    const struct card *known = site_card(call->site, &subject.identifier);
-    struct verdict sum = report->verdict, age;
+    struct verdict age;
 
-    if (subject.cin == CIN_NONE && known != NULL)
-        subject.cin = known->cin;
-    note_cancellation(call->site, &subject, &sum);
-    if (sum.reason < (call->site->rules->warn_when_stale ? REASON_LIST_STALE : REASON_OK)) {
-        call->why = sum;
+    if (!registration_check_lists(call->site, registration, &call->why))
         return false;
-    }
-    if (sum.reason == REASON_LIST_STALE)
-        call_warn(call, "%s", sum.message);
+    call_pass_on(call, &call->why);
     if (!list_check_age(LIST_CCL, call->site->canceled[LIST_CCL], call->site->marsec.level, call->now, &age))
-        call_warn(call, "%s", age.message);
+        call_pass_on(call, &age);
     return true;
 }
 
-static void warn_of_gaps(struct call *call, const struct card *card, const struct card_report *report)
+static void warn_of_gaps(struct call *call, const struct card *card, const struct card_report *report,
+                         bool renewal)
 {
     if (!card->has_tpk && card_id_is_twic(card->id)) {
         call_warn(call,
@@ -100,8 +91,12 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
         call_warn(call, "The card gave no name.");
         call_advise(call, advice_on_card("card_name", card->id));
     }
-    if (card->suspended || card->lost) {
-        call_warn(call, "The card stays suspended.");
+    const struct card *before = site_card_or_remains(call->site, card->id);
+    if (card_is_barred(card) && (renewal || (before != NULL && card_is_barred(before)))) {
+        call_warn(call, "The card stays %s.",
+                  card->suspended  ? "suspended"
+                      : card->lost ? "marked lost or stolen"
+                                   : "retired");
         call_advise(call, advice_on_card("card_resume", card->id));
     }
 }
@@ -119,7 +114,8 @@ static bool store_card(struct call *call, const struct enrollment *enrollment, b
     const struct card *replaces = enrollment->registration.replaces;
     card_id id = fascn_id(&enrollment->report.fascn);
 
-    card_register(&call->change, &enrollment->registration);
+    if (!enrollment_store(call, &enrollment->registration))
+        return false;
     const struct site *after = change_preview(&call->change);
     if (after == NULL)
         return db_ok(call->db, &call->why);
@@ -128,7 +124,12 @@ static bool store_card(struct call *call, const struct enrollment *enrollment, b
     if (!check_certificates(call, after, card))
         return false;
     call_reply_all(call, json_pack("{s:o, s:s?, s:n}", "id", id_json(id), "name", card->name, "card"));
-    warn_of_gaps(call, card, &enrollment->report);
+    warn_of_gaps(call, card, &enrollment->report, replaces != NULL);
+    if (replaces != NULL && replaces->id != id && (replaces->name == NULL || card->inherited & FIELD_NAME)) {
+        call_warn(call, "There were no two names to compare. Make sure that card %s was this worker's.",
+                  card_title(call, replaces));
+        call_advise(call, advice_on_card("card_unretire", replaces->id));
+    }
     if (dry_run)
         return call_say(call, "Card %s passes every check. Nothing was stored.", card_title(call, card));
     return call_commit_admin(call, card, "Registered card %s%s%s.", card_title(call, card),
@@ -141,8 +142,9 @@ static bool enroll(struct call *call, struct enrollment *enrollment, bool dry_ru
 {
     struct span scan = call_bytes(call, "scan");
     const char *replaces = call_text(call, "replaces");
-    bool replace = call_flag(call, "replace");
 
+    enrollment->registration.again = call_flag(call, "replace");
+    enrollment->registration.force = call_flag(call, "force");
     enrollment->registration.name = call_phrase(call, "name");
     enrollment->registration.employer = call_phrase(call, "employer");
     enrollment->has_scan = scan.data != NULL;
@@ -155,9 +157,8 @@ static bool enroll(struct call *call, struct enrollment *enrollment, bool dry_ru
     if (!genuine)
         return false;
     enrollment_describe(call, enrollment);
-    return call_begin(call) && check_standing(call, enrollment)
+    return call_begin(call) && check_lists(call, &enrollment->registration)
         && (replaces == NULL || (enrollment->registration.replaces = find_card(call, replaces)) != NULL)
-        && enrollment_check_place(call, &enrollment->registration, replace)
         && store_card(call, enrollment, dry_run);
 }
 
@@ -190,7 +191,7 @@ static bool card_enroll(struct call *call)
 
 const struct route register_routes[] = {
     {"POST", "/api/v1/cards", ROLE_REGISTRAR, LANE_DATABASE, card_enroll,
-     "objects challenge_id name employer scan replace replaces dry_run", 0},
+     "objects challenge_id name employer scan replace replaces force dry_run", 0},
     {"POST", "/api/v1/challenges", ROLE_REGISTRAR, LANE_MEMORY, challenge_open, "certificate", 0},
     {0},
 };

@@ -1,98 +1,78 @@
 /* `card import`: all rows or none, and harmless to repeat. */
-#include "store/tables/roster.h"
-
-#include <openssl/crypto.h>
-
-#include "admin/call.h"
+#include "admin/cards/edit.h"
 #include "admin/render.h"
+#include "rules/namesake.h"
+#include "rules/roster_merge.h"
+#include "store/tables/cards.h"
 
 #define PREVIEW_ROWS 20
+#define LINES_NAMED 5
+#define LEFT_ALONE_NAMED 1000
+#define NAMESAKES_NAMED 100
 
 struct plan {
     struct call *call;
     struct roster *roster;
-    GArray *entries; /* struct roster_entry, for the rows that change something */
-    size_t added, canceled, expired;
+    struct suspended_workers *suspended;
+    GPtrArray *cards; /* for the rows that change something */
+    size_t added, canceled, expired, grants_removed, namesakes;
+    struct advice remedy; /* for a bad row */
+    json_t *left_alone;
+    struct {
+        size_t count, lines[LINES_NAMED];
+    } left[LEFT_COUNT];
 };
 
-/* The zones of a row that its worker has no grant for yet. */
-static bool plan_zones(struct plan *plan, struct roster_entry *entry)
+static void note_left_alone(struct plan *plan, const struct roster_row *row, enum left_alone what)
 {
-    g_auto(GStrv) names = g_strsplit(entry->row->zones, ",", -1);
-    g_autoptr(GString) missing = g_string_new(NULL);
-
-    for (char **name = names; *name != NULL; name++) {
-        const struct zone *zone = perimeter_zone(plan->call->site->perimeter, *name);
-
-        if (zone == NULL) {
-            roster_add_fault(plan->roster, entry->row->line,
-                             "There is no zone \"%s\". Add it to the site first.", *name);
-            return false;
-        }
-        if (entry->card == NULL || card_grant(entry->card, zone->name) == NULL)
-            g_string_append_printf(missing, "%s%s", missing->len > 0 ? "," : "", zone->name);
-    }
-    entry->new_zones =
-        missing->len > 0 ? g_string_chunk_insert_const(plan->roster->strings, missing->str) : NULL;
-    return true;
+    if (plan->left[what].count < LINES_NAMED)
+        plan->left[what].lines[plan->left[what].count] = row->line;
+    plan->left[what].count++;
+    if (json_array_size(plan->left_alone) < LEFT_ALONE_NAMED)
+        json_array_append_new(plan->left_alone,
+                              json_pack("{s:I, s:o, s:s}", "line", (json_int_t)row->line, "id",
+                                        id_json(fascn_id(&row->fascn)), "what", left_alone_word(what)));
 }
 
-/* An empty cell keeps what is there, and what the card itself has shown outranks the roster. */
-static bool plan_update(struct roster_entry *entry)
+static void screen(struct plan *plan, const struct roster_merge *merge)
 {
-    const struct roster_row *row = entry->row;
-    const struct card *card = entry->card;
-    bool key_is_proven = card->has_tpk && (card_has_fingerprints(card) || card_has_picture(card));
+    struct verdict warning;
 
-    entry->name = row->name != NULL ? row->name : card->name;
-    entry->employer = row->employer != NULL ? row->employer : card->employer;
-    entry->expires = card->proof != NULL ? card->expires : row->expires;
-    entry->cin =
-        row->cin == CIN_NONE || (card->proof != NULL && card->cin != CIN_NONE) ? card->cin : row->cin;
-    entry->new_tpk = row->has_tpk && !key_is_proven
-        && (!card->has_tpk || CRYPTO_memcmp(card->tpk, row->tpk, TPK_BYTES) != 0);
-    return !card->retired
-        && (g_strcmp0(entry->name, card->name) != 0 || g_strcmp0(entry->employer, card->employer) != 0
-            || entry->expires != card->expires || entry->cin != card->cin || entry->new_tpk
-            || entry->new_zones != NULL);
-}
-
-static bool row_fits(struct plan *plan, const struct roster_row *row, const struct card *card)
-{
-    const struct site *site = plan->call->site;
-    const struct card *cin_owner = row->cin != CIN_NONE ? card_index_get(site->cards_by_cin, row->cin) : NULL;
-    char id[CARD_ID_TEXT_SIZE];
-    struct verdict why;
-
-    if (!site_accepts(site, fascn_id(&row->fascn), &why))
-        roster_add_fault(plan->roster, row->line, "%s", why.message);
-    else if (card != NULL && !fascn_equal(&card->fascn, &row->fascn))
-        roster_add_fault(plan->roster, row->line,
-                         "Card %s is here already with another FASC-N. Remove it first.",
-                         card_id_format(card->id, id));
-    else if (cin_owner != NULL && cin_owner != card)
-        roster_add_fault(plan->roster, row->line, "Card %s has this CIN already.",
-                         card_id_format(cin_owner->id, id));
-    else
-        return true;
-    return false;
+    if (!namesake_screen(plan->suspended, merge->known, merge->card, &warning))
+        return;
+    if (plan->namesakes++ < NAMESAKES_NAMED)
+        call_pass_on(plan->call, &warning);
+    if (plan->call->change.records != NULL)
+        edit_record(plan->call, merge->card, warning.message);
 }
 
 static void plan_row(struct plan *plan, const struct roster_row *row, civil_date today)
 {
-    struct subject subject = {true, identifier_of_fascn(&row->fascn), row->cin, NULL};
-    const struct card *card = card_index_get(plan->call->site->cards, subject.identifier.id);
-    struct roster_entry entry = {row,          card,     row->name,    row->employer,
-                                 row->expires, row->cin, row->has_tpk, NULL};
+    const struct site *site = plan->call->site;
+    struct roster_merge merge;
+    struct verdict why;
     civil_date since;
 
-    if (!row_fits(plan, row, card) || (row->zones != NULL && !plan_zones(plan, &entry)))
+    if (!roster_merge(site, row, &merge, &why)) {
+        roster_add_fault(plan->roster, row->line, "%s", why.message);
+        plan->remedy = plan->remedy.action != NULL ? plan->remedy : why.advice;
         return;
-    if (card == NULL || plan_update(&entry))
-        g_array_append_val(plan->entries, entry);
-    plan->added += card == NULL;
-    plan->canceled += subject_is_canceled(plan->call->site, &subject, &since);
-    plan->expired += entry.expires < today;
+    }
+    const struct card *card = merge.card != NULL ? merge.card : merge.known;
+    struct subject subject = subject_of_card(card);
+
+    if (merge.card != NULL) {
+        screen(plan, &merge);
+        g_ptr_array_add(plan->cards, merge.card);
+    }
+    for (enum left_alone what = 0; what < LEFT_COUNT; what++) {
+        if (merge.left_alone & 1U << what)
+            note_left_alone(plan, row, what);
+    }
+    plan->added += merge.known == NULL;
+    plan->grants_removed += merge.grants_removed;
+    plan->canceled += subject_is_canceled(site, &subject, &since);
+    plan->expired += card->expires < today;
 }
 
 static int by_line(const void *a, const void *b)
@@ -137,15 +117,36 @@ static json_t *preview_json(const struct roster *roster)
     return preview;
 }
 
+static void tell_of_left_alone(struct call *call, const struct plan *plan)
+{
+    for (enum left_alone what = 0; what < LEFT_COUNT; what++) {
+        size_t count = plan->left[what].count;
+        g_autoptr(GString) lines = g_string_new(count == 1 ? "line" : "lines");
+
+        for (size_t i = 0; i < MIN(count, LINES_NAMED); i++)
+            g_string_append_printf(lines, "%s %zu", i > 0 ? "," : "", plan->left[what].lines[i]);
+        if (count > 0)
+            call_warn(call, "Left alone for %s (%s%s): %s.", counted(call, count, "card"), lines->str,
+                      count > LINES_NAMED ? " and more" : "", left_alone_phrase(what));
+    }
+    call_reply(call, "left_alone", json_incref(plan->left_alone));
+}
+
 static const char *reply_summary(struct call *call, const struct plan *plan, bool dry_run)
 {
     const struct roster *roster = plan->roster;
-    size_t rows = roster->rows->len, updated = plan->entries->len - plan->added,
-           unchanged = rows - plan->entries->len;
+    size_t rows = roster->rows->len, updated = plan->cards->len - plan->added,
+           unchanged = rows - plan->cards->len;
     json_t *notes = json_array();
 
     for (guint i = 0; i < roster->notes->len; i++)
         json_array_append_new(notes, json_string(roster->notes->pdata[i]));
+    if (plan->namesakes > NAMESAKES_NAMED)
+        call_warn(call,
+                  "%zu more cards resemble suspended workers. After the import, the log names them all.",
+                  plan->namesakes - NAMESAKES_NAMED);
+    tell_of_left_alone(call, plan);
+    call_reply(call, "grants_removed", json_integer((json_int_t)plan->grants_removed));
     if (plan->canceled > 0)
         call_warn(call, "TSA has canceled %s of this roster. Gates will refuse them.",
                   counted(call, plan->canceled, "card"));
@@ -157,26 +158,31 @@ static const char *reply_summary(struct call *call, const struct plan *plan, boo
                              (json_int_t)plan->added, "updated", (json_int_t)updated, "unchanged",
                              (json_int_t)unchanged, "dry_run", dry_run, "notes", notes, "preview",
                              preview_json(roster)));
-    return call_format(call, "%s: %zu added, %zu updated, %zu unchanged", counted(call, rows, "card"),
-                       plan->added, updated, unchanged);
+    return call_format(call, "%s: %zu added, %zu updated, %zu unchanged%s", counted(call, rows, "card"),
+                       plan->added, updated, unchanged,
+                       plan->grants_removed > 0
+                           ? call_format(call, "; %s removed", counted(call, plan->grants_removed, "grant"))
+                           : "");
 }
 
 static bool import(struct call *call, struct roster *roster, bool dry_run)
 {
-    g_autoptr(GArray) entries = g_array_new(FALSE, FALSE, sizeof(struct roster_entry));
-    struct plan plan = {call, roster, entries, 0, 0, 0};
+    g_autoptr(GPtrArray) cards = g_ptr_array_new_with_free_func((GDestroyNotify)card_unref);
+    g_autoptr(suspended_workers_t) suspended = suspended_workers_of(call->site);
+    json_auto_t *left_alone = json_array();
+    struct plan plan = {call, roster, suspended, cards, .left_alone = left_alone};
     civil_date today = wall_clock_at(call->now, call->site->rules->time_zone).date;
 
     for (guint i = 0; i < roster->rows->len; i++)
         plan_row(&plan, &g_array_index(roster->rows, struct roster_row, i), today);
     if (roster->fault_count > 0)
-        return refuse_rows(call, roster);
+        return refuse_rows(call, roster) || advise(&call->why, plan.remedy);
 
     const char *summary = reply_summary(call, &plan, dry_run);
     if (dry_run)
         return call_say(call, "Would import %s. Nothing was changed.", summary);
-    if (entries->len > 0)
-        roster_save(&call->change, entries);
+    cards_save(&call->change, cards);
+    g_ptr_array_set_size(cards, 0); /* before the next snapshot takes as much again */
     return call_commit_admin(call, NULL, "Imported %s.", summary);
 }
 

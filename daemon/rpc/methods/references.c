@@ -1,7 +1,8 @@
 /* twic.references: the stored template and picture, which stay in PostgreSQL until they are asked for. */
 #include "card/picture.h"
 #include "rpc/rpc.h"
-#include "store/tables/cards.h"
+#include "rules/exception.h"
+#include "store/tables/card_objects.h"
 
 struct job {
     struct rpc rpc;

@@ -81,8 +81,7 @@ void zone_save(struct change *change, const struct zone *zone)
 size_t zone_delete(struct change *change, const struct zone *zone)
 {
     change_touch(change, PART_PERIMETER | PART_CARDS);
-    db_run(change->db,
-           "UPDATE cards SET revision = $2 WHERE worker IN (SELECT worker FROM grants WHERE zone = $1)",
+    db_run(change->db, "UPDATE cards SET revision = $2 WHERE id IN (SELECT card FROM grants WHERE zone = $1)",
            db_text(zone->name), db_int(change->revision));
     size_t grants = db_run(change->db, "DELETE FROM grants WHERE zone = $1", db_text(zone->name));
     db_run(change->db, "DELETE FROM zones WHERE name = $1", db_text(zone->name));

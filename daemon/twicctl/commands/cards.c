@@ -1,6 +1,10 @@
 /* One card that the site already knows. */
+#include <string.h>
+#include <unistd.h>
+
 #include "twicctl/api.h"
 #include "twicctl/cli/columns.h"
+#include "twicctl/desk/prompt.h"
 #include "twicctl/desk/scan_input.h"
 
 static char *cell_standing(const json_t *card, const char *member)
@@ -36,6 +40,8 @@ static const struct column fields[] = {
     {"Suspended", "suspended", cell_if_true},
     {"Lost", "lost", cell_if_true},
     {"Retired", "retired", cell_if_true},
+    {"Replaced by", "replaced_by", NULL},
+    {"Zones taken away", "withheld", NULL},
     {"Locked until", "locked_until", cell_time},
     {"Exception", "exception", cell_exception},
     {"CIN", "cin", NULL},
@@ -49,11 +55,8 @@ static const struct column fields[] = {
 };
 
 static const struct column grant_columns[] = {
-    {"Zone", "zone", NULL},
-    {"From", "from", NULL},
-    {"Until", "until", NULL},
-    {"Schedule", "schedule", NULL},
-    {0},
+    {"Zone", "zone", NULL},         {"From", "from", NULL},      {"Until", "until", NULL},
+    {"Schedule", "schedule", NULL}, {"Made by", "origin", NULL}, {0},
 };
 
 static void print_card(const json_t *card)
@@ -101,9 +104,43 @@ static enum exit_code card_unlock(struct call *call)
     return api_run_on(call, "POST", "/cards/%s/unlock", NULL, output_message);
 }
 
+static enum exit_code card_unretire(struct call *call)
+{
+    return api_run_on(call, "POST", "/cards/%s/unretire", NULL, output_message);
+}
+
+/* Shows whose card the number is, as a mistyped one may be another worker's. */
+static bool is_meant(struct call *call)
+{
+    g_autofree char *path = api_path("/cards/%s", call_argument(call, 0));
+    json_auto_t *reply = NULL;
+    const json_t *card =
+        api_call(call, "GET", path, NULL, &reply) == EXIT_YES ? reply : json_object_get(reply, "card");
+
+    if (card == NULL && strcmp(member_text(reply, "reason"), reason_word(REASON_UNAVAILABLE)) != 0)
+        return true; /* the removal will say what is wrong */
+    output_note("Card %s  %s", card != NULL ? member_text(card, "id") : call_argument(call, 0),
+                member_text(card, "name"));
+    g_auto(blob_t) answer =
+        prompt(STDIN_FILENO,
+               call_has(call, "forget") ? "Erase this card, and forget that it is refused? [y/N]"
+                                        : "Erase this card, with its key, biometrics and grants? [y/N]",
+               ECHO_SHOWN);
+
+    return answer.len > 0 && answer.len <= strlen("yes")
+        && g_ascii_strncasecmp((const char *)answer.data, "yes", answer.len) == 0;
+}
+
 static enum exit_code card_remove(struct call *call)
 {
-    return api_run_on(call, "DELETE", "/cards/%s", NULL, output_message);
+    struct verdict why;
+
+    if (isatty(STDIN_FILENO) && !call_has(call, "yes") && !is_meant(call)) {
+        refuse(&why, REASON_MISSING_EVIDENCE, "The answer was not yes, so nothing was removed.");
+        return output_refusal(call, &why);
+    }
+    return api_run_on(call, "DELETE", "/cards/%s",
+                      call_has(call, "forget") ? json_pack("{sb}", "forget", true) : NULL, output_message);
 }
 
 static void print_exception(const json_t *reply)
@@ -115,14 +152,16 @@ static void print_exception(const json_t *reply)
 
 static enum exit_code card_except(struct call *call)
 {
-    int terms = call_has(call, "reason") + call_has(call, "days");
+    const char *reason = call_option(call, "reason");
+    bool is_loss = g_strcmp0(reason, "lost") == 0 || g_strcmp0(reason, "stolen") == 0;
 
-    if (terms != (call_has(call, "end") ? 0 : 2))
+    if (call_has(call, "end") ? reason != NULL || call_has(call, "days")
+                              : reason == NULL || !(is_loss || call_has(call, "days")))
         return output_usage(call, "Give --reason and --days to make an exception, or --end alone to end it.");
     if (call_has(call, "end"))
         return api_run_on(call, "DELETE", "/cards/%s/exception", NULL, output_message);
-    json_t *body = json_pack("{ss sI}", "reason", call_option(call, "reason"), "days",
-                             (json_int_t)call_number(call, "days", 0));
+    json_t *body = json_pack("{ss so*}", "reason", reason, "days",
+                             call_has(call, "days") ? json_integer(call_number(call, "days", 0)) : NULL);
     return api_run_on(call, "POST", "/cards/%s/exception", body, print_exception);
 }
 
@@ -144,12 +183,18 @@ const struct command card_commands[] = {
              {"scan", "FILE", "a scan of the card's bar code or stripe; - to scan it now", 0})},
     {"card suspend", "CARD", "refuse a card until it is resumed", card_suspend,
      OPTIONS({"note", "TEXT", "why, for the log", 0})},
-    {"card resume", "CARD", "end a suspension", card_resume, NULL},
+    {"card resume", "CARD", "end a suspension, or accept a lost card again; also for a removed card",
+     card_resume, NULL},
+    {"card unretire", "CARD", "undo a mistaken --replaces, naming the old card", card_unretire, NULL},
     {"card unlock", "CARD", "end a lockout after failed matches", card_unlock, NULL},
-    {"card except", "CARD", "admit a worker without the card, for up to 30 days", card_except,
+    {"card except", "CARD", "bar a lost or stolen card; admit a worker without the card, for up to 30 days",
+     card_except,
      OPTIONS({"reason", "lost|damaged|stolen|expired", "what happened to the card", 0},
              {"days", "N", "for how long", 0}, {"end", NULL, "end the exception now", 0})},
-    {"card remove", "CARD", "erase a card, its key and its biometrics; the log stays", card_remove, NULL},
+    {"card remove", "CARD", "erase a card, its key and its biometrics; a refused card stays refused",
+     card_remove,
+     OPTIONS({"forget", NULL, "also forget that it was suspended, lost, stolen or retired", 0},
+             {"yes", NULL, "do not ask, even on a terminal", 0})},
     {"card check", "CIN", "check the number on a card's back against the VCCL", card_check,
      OPTIONS({"reader", "NAME", "log the check under this reader", 0})},
     {0},

@@ -59,6 +59,7 @@ static enum exit_code fetch_page(struct call *call, const struct listing *listin
 
     api_query(&path, "search", call_option(call, "search"));
     api_query(&path, "expiring", call_option(call, "expiring"));
+    api_query(&path, "removed", call_has(call, "removed") ? "1" : NULL);
     api_query(&path, "after", listing->after);
     api_query_number(&path, "limit", MIN(PAGE_CARDS, listing->limit - listing->shown));
     return api_call(call, "GET", path, NULL, reply);
@@ -89,7 +90,8 @@ static void print_ending(const struct call *call, const struct listing *listing)
 
     if (call->json)
         output_array_end(&listing->array, rest);
-    else if (listing->shown == 0 && (call_has(call, "search") || call_has(call, "expiring")))
+    else if (listing->shown == 0
+             && (call_has(call, "search") || call_has(call, "expiring") || call_has(call, "removed")))
         output_line("No card matches.");
     else if (listing->shown == 0)
         output_line("There are no cards. Add them with twicctl card import or card register.");
@@ -123,6 +125,7 @@ const struct command roster_commands[] = {
     {"card list", "", "list the cards", card_list,
      OPTIONS({"search", "TEXT", "only those with this in a name, an employer or a number", 0},
              {"expiring", "DAYS", "only those that expire within this many days", 0},
+             {"removed", NULL, "the removed cards that something still counts against", 0},
              {"limit", "N", "at most this many", 0})},
     {0},
 };

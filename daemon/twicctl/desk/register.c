@@ -28,6 +28,8 @@ static json_t *request_from_options(const struct call *call, struct span scan)
 
     if (call_has(call, "scan"))
         json_object_set_new(request, "scan", api_base64(scan));
+    if (call_has(call, "force"))
+        json_object_set_new(request, "force", json_true());
     if (call_has(call, "replace"))
         json_object_set_new(request, "replace", json_true());
     if (call_has(call, "dry-run"))
@@ -243,6 +245,7 @@ static const struct command_option register_options[] = {
     {"employer", "EMPLOYER", "the worker's employer", 0},
     {"scan", "FILE", "a scan of the card's bar code or stripe, for its key; - for a keyboard scanner", 0},
     {"replaces", "CARD", "the worker's old card, which is retired; the grants carry over", 0},
+    {"force", NULL, "take --replaces even if the two cards have no name in common", 0},
     {"replace", NULL, "read a card again that is registered already", 0},
     {"dry-run", NULL, "check the card and store nothing", 0},
     {0},

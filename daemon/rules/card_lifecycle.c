@@ -1,0 +1,197 @@
+#include "rules/card_lifecycle.h"
+
+#include <string.h>
+
+#include "rules/exception.h"
+
+/* A successor is never retired when it is named, so the chain has no circle. */
+const struct card *card_current(const struct site *site, const struct card *card)
+{
+    for (const struct card *next;
+         card->successor != 0 && (next = site_card_or_remains(site, card->successor)) != NULL;)
+        card = next;
+    return card;
+}
+
+static void settle(struct card *card, enum card_field field)
+{
+    card->settled |= field;
+    card->inherited &= (uint8_t)~field;
+}
+
+void card_rename(struct card *card, const char *name)
+{
+    card_set_text(&card->name, name);
+    settle(card, FIELD_NAME);
+}
+
+void card_set_employer(struct card *card, const char *employer)
+{
+    card_set_text(&card->employer, employer);
+    settle(card, FIELD_EMPLOYER);
+}
+
+void card_set_cin(struct card *card, card_cin cin)
+{
+    card->cin = cin;
+    settle(card, FIELD_CIN);
+}
+
+void card_set_key(struct card *card, const uint8_t tpk[TPK_BYTES])
+{
+    memcpy(card->tpk, tpk, TPK_BYTES);
+    card->has_tpk = true;
+    settle(card, FIELD_TPK);
+}
+
+void card_set_suspended(struct card *card)
+{
+    card->suspended = true;
+    settle(card, FIELD_SUSPENDED);
+}
+
+void card_add_grant(struct card *card, const struct grant *grant)
+{
+    card_set_withheld(card, grant->zone, false);
+    card_put_grant(card, grant);
+}
+
+bool card_remove_grant(struct card *card, const char *zone)
+{
+    const struct grant *grant = card_grant(card, zone);
+
+    if (grant == NULL)
+        return false;
+    card_set_withheld(card, zone, true);
+    card_drop_grant(card, grant);
+    return true;
+}
+
+enum bar card_next_bar(const struct card *card)
+{
+    if (card->suspended)
+        return BAR_SUSPENSION;
+    if (card->lost)
+        return BAR_LOSS;
+    return card->retired && card->successor == 0 ? BAR_RETIREMENT : BAR_NONE;
+}
+
+enum bar card_lift_bar(struct card *card, time_t now)
+{
+    enum bar bar = card_next_bar(card);
+
+    if (bar == BAR_SUSPENSION) {
+        card->suspended = false;
+        card->settled &= (uint8_t)~FIELD_SUSPENDED;
+    } else if (bar == BAR_LOSS) {
+        card->lost = false;
+        exception_withdraw(card, now);
+    } else if (bar == BAR_RETIREMENT) {
+        card->retired = false;
+    }
+    return bar;
+}
+
+/* The site knows of a revocation only by the certificates that it kept, and of the VCCL only by the CIN. */
+static bool is_revoked(const struct situation *at, const struct card *card)
+{
+    struct verdict sum;
+
+    approve(&sum);
+    note_certificates(at, card, WAIVE_NOTHING, &sum);
+    return sum.reason == REASON_REVOKED;
+}
+
+struct card *card_remains(const struct situation *at, const struct card *card)
+{
+    bool revoked = is_revoked(at, card),
+         refused = card_is_barred(card) || revoked || cin_is_canceled(at->site, card->cin);
+
+    if (!refused && card->lost_issue == NULL && card->withheld == NULL
+        && !exception_still_counts(card, at->now))
+        return NULL;
+    struct card *remains = card_new();
+
+    remains->removed = true;
+    remains->id = card->id;
+    remains->fascn = card->fascn;
+    remains->expires = card->expires;
+    remains->cin = refused ? card->cin : CIN_NONE;
+    remains->suspended = card_current(at->site, card)->suspended;
+    remains->lost = card->lost;
+    remains->retired = card->retired;
+    remains->settled = card->settled & FIELD_SUSPENDED;
+    card_set_text(&remains->name, card_is_barred(card) ? card->name : NULL);
+    card_set_text(&remains->withheld, card->withheld);
+    card_set_lost_issue(remains, card->lost_issue);
+    card_set_exception(remains, card->exception);
+    exception_withdraw(remains, at->now);
+    if (revoked) {
+        remains->proof = proof_copy(card->proof);
+        remains->proof->fingerprints_end = remains->proof->picture_end = 0;
+    }
+    return remains;
+}
+
+GPtrArray *card_predecessors_passing(const struct site *site, const struct card *leaving)
+{
+    GPtrArray *copies = g_ptr_array_new_with_free_func((GDestroyNotify)card_unref);
+    struct card_cursor cursor = card_index_from(site->cards, 0);
+
+    for (const struct card *card; leaving->successor != 0 && (card = card_cursor_next(&cursor)) != NULL;) {
+        if (card->successor != leaving->id)
+            continue;
+        struct card *copy = card_copy(card);
+
+        copy->successor = leaving->successor;
+        g_ptr_array_add(copies, copy);
+    }
+    return copies;
+}
+
+/* Only a card that proved itself can be told from a later issue. A roster's FASC-N may just be mistyped. */
+static void become_another_issue(struct card *card, const struct fascn *fascn)
+{
+    bool was_lost = card->lost_issue != NULL && fascn_equal(card->lost_issue, fascn);
+
+    if (card->lost && card->proof != NULL && !card->removed) {
+        card_set_lost_issue(card, &card->fascn);
+        card->lost = false;
+    } else if (was_lost) {
+        card_set_lost_issue(card, NULL);
+    }
+    card->lost |= was_lost;
+    if (card->exception != NULL)
+        card->exception->withdrawn = true;
+    g_clear_pointer(&card->proof, g_free);
+    card->has_tpk = false;
+    card->cin = card->lost ? card->cin : CIN_NONE;
+    card->settled &= (uint8_t) ~(FIELD_TPK | FIELD_CIN);
+}
+
+struct card *card_arriving(const struct site *site, const struct fascn *fascn)
+{
+    const struct card *known = site_card_or_remains(site, fascn_id(fascn));
+    struct card *card = known != NULL ? card_copy(known) : card_new();
+
+    if (known != NULL && !fascn_equal(&known->fascn, fascn))
+        become_another_issue(card, fascn);
+    card->id = fascn_id(fascn);
+    card->fascn = *fascn;
+    card->removed = false;
+    return card;
+}
+
+bool card_check_cin(const struct site *site, card_id id, card_cin cin, struct verdict *why)
+{
+    const struct card *owner = cin != CIN_NONE ? card_index_get(site->cards_by_cin, cin) : NULL;
+    char title[CARD_TITLE_SIZE];
+
+    if (owner == NULL && cin != CIN_NONE)
+        owner = card_index_get(site->removed_by_cin, cin);
+    return owner == NULL || owner->id == id
+        || refuse(why, REASON_MISMATCH, "Card %s has this CIN already. %s", card_format_title(owner, title),
+                  owner->removed ? "It was removed, and is still refused: forget it first."
+                                 : "Correct or remove that card first.")
+        || advise(why, advice_on_card("card_show", owner->id));
+}

@@ -1,0 +1,20 @@
+/* Telling people by their names, so that a suspended worker does not come back with a new card. */
+#pragma once
+
+#include "site/site.h"
+
+/* In any order and letter case, and with or without accents. Initials and "Jr" are not words. */
+bool names_share_a_word(const char *a, const char *b);
+
+/* The site's suspended workers, removed ones too. Lasts no longer than the site. */
+typedef struct suspended_workers suspended_workers_t;
+
+struct suspended_workers *suspended_workers_of(const struct site *site);
+void suspended_workers_free(struct suspended_workers *workers);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(suspended_workers_t, suspended_workers_free)
+
+/* Looks at a card that is new, or has a new name or FASC-N. `before` is that card as the site has it, or
+ * NULL. With a suspended worker's name or person identifier, it gives true and a warning. With both, it also
+ * suspends the card. */
+bool namesake_screen(const struct suspended_workers *workers, const struct card *before, struct card *card,
+                     struct verdict *warning);

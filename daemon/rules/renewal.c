@@ -1,0 +1,105 @@
+#include "rules/renewal.h"
+
+#include "rules/card_lifecycle.h"
+#include "rules/exception.h"
+#include "rules/namesake.h"
+
+static void inherit_text(const struct card *old, struct card *new, enum card_field field, char **member,
+                         const char *text)
+{
+    if (*member != NULL || text == NULL)
+        return;
+    card_set_text(member, text);
+    new->inherited |= field;
+    new->settled |= old->settled &field;
+}
+
+/* The new card may have been on a roster already. Where the two disagree, the old record and its no's stand.
+ */
+static void inherit_rights(const struct card *old, struct card *new)
+{
+    g_auto(GStrv) withheld = g_strsplit(old->withheld != NULL ? old->withheld : "", ",", -1);
+
+    for (size_t i = 0; i < new->grant_count; i++)
+        new->grants[i].inherited = false;
+    for (size_t i = 0; i < old->grant_count; i++) {
+        struct grant grant = old->grants[i];
+
+        grant.inherited = true;
+        if (!card_is_withheld(new, grant.zone))
+            card_put_grant(new, &grant);
+    }
+    for (char **zone = withheld; *zone != NULL; zone++) {
+        const struct grant *own = card_grant(new, *zone);
+
+        if (own == NULL || own->from_roster) {
+            card_remove_grant(new, *zone);
+            card_set_withheld(new, *zone, true);
+        }
+    }
+}
+
+bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool force, struct verdict *why)
+{
+    char title[CARD_TITLE_SIZE];
+
+    if (old->retired || new->retired)
+        return refuse(why, REASON_SUSPENDED, "Card %s was replaced by a newer one already.",
+                      card_format_title(old->retired ? old : new, title));
+    if (!force && old->name != NULL && new->name != NULL && !names_share_a_word(old->name, new->name))
+        return refuse(why, REASON_MISMATCH,
+                      "Card %s seems to be another worker's, as the new card is for %s. Check its number.",
+                      card_format_title(old, title), new->name)
+            || advise(why, advice_to("force"));
+
+    new->inherited = 0;
+    inherit_text(old, new, FIELD_NAME, &new->name, old->name);
+    inherit_text(old, new, FIELD_EMPLOYER, &new->employer, old->employer);
+    inherit_rights(old, new);
+    if (old->suspended) {
+        new->suspended = true;
+        new->settled |= old->settled &FIELD_SUSPENDED;
+    }
+    old->retired = true;
+    old->successor = new->id;
+    exception_withdraw(old, now);
+    return true;
+}
+
+static void disinherit(struct card *card)
+{
+    if (card->inherited & FIELD_NAME)
+        card_set_text(&card->name, NULL);
+    if (card->inherited & FIELD_EMPLOYER)
+        card_set_text(&card->employer, NULL);
+    card->settled &= (uint8_t)~card->inherited;
+    card->inherited = 0;
+    for (size_t i = card->grant_count; i-- > 0;) {
+        if (card->grants[i].inherited)
+            card_drop_grant(card, &card->grants[i]);
+    }
+}
+
+/* The site cannot tell which of the two a later suspension was meant for, so it holds for both. */
+bool renewal_undo(const struct site *site, struct card *old, struct card **new, struct verdict *why)
+{
+    const struct card *successor = old->successor != 0 ? site_card_or_remains(site, old->successor) : NULL;
+    char title[CARD_TITLE_SIZE];
+
+    if (!old->retired)
+        return refuse(why, REASON_MALFORMED, "Card %s was not replaced. Name the old card.",
+                      card_format_title(old, title));
+    if (successor != NULL && successor->successor != 0)
+        return refuse(why, REASON_SUSPENDED, "Its successor, card %s, was replaced in turn. Undo that first.",
+                      card_format_title(successor, title))
+            || advise(why, advice_on_card("card_unretire", successor->id));
+    old->retired = false;
+    old->successor = 0;
+    if (successor == NULL)
+        return true;
+    if (successor->suspended)
+        card_set_suspended(old);
+    *new = card_copy(successor);
+    disinherit(*new);
+    return true;
+}

@@ -1,0 +1,10 @@
+/* A worker's new card takes over from the old one, which keeps its own record so that this can be undone. */
+#pragma once
+
+#include "site/site.h"
+
+/* Both are copies. `new` has the name that it came with, if any. `force` passes two names that differ. */
+bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool force, struct verdict *why);
+
+/* Undoes that. `old` is a copy, and `new` gets one of its successor, or NULL if the site has it no more. */
+bool renewal_undo(const struct site *site, struct card *old, struct card **new, struct verdict *why);

@@ -1,0 +1,307 @@
+"""No change to the site undoes a no, unless it says so: rosters, removals, renewals, losses and namesakes."""
+
+from datetime import timedelta
+
+import pytest
+
+from rig.terminal import on_terminal
+from twicsim import roster
+
+
+def ctl(facility, *words, **options):
+    return facility.daemon.ctl("card", *words, **options)
+
+
+def imported(facility, *cards, **options):
+    return facility.api("POST", "/cards/import", roster(cards, **options))
+
+
+def left_alone(reply):
+    return sorted(entry["what"] for entry in reply["left_alone"])
+
+
+def zones(facility, card):
+    return {grant["zone"]: grant["origin"] for grant in facility.show(card)["grants"]}
+
+
+def renew(facility, old, status=200, new=None, **members):
+    new = new or facility.pki.issue(name=old.name)
+    reply = facility.api("POST", "/cards", new.registration() | {"replaces": old.id} | members, status)
+    return new, reply
+
+
+def by_number(gate, card):
+    return gate.sent(mode=4, cin=card.cin, fingerprint_match=True)
+
+
+def test_a_roster_gives_back_no_zone_that_an_officer_took(facility):
+    gate, card = facility.gate("granted"), facility.pki.issue()
+    imported(facility, card, zones=gate.zone)
+    assert gate.shown(card) == "ok"
+    facility.api("DELETE", f"/cards/{card.id}/grants/{gate.zone}")
+    reply = imported(facility, card, zones=gate.zone.upper())
+    assert (gate.shown(card), reply["unchanged"], left_alone(reply)) == ("no_grant", 1, ["zone_withheld"])
+    assert "line 2" in reply["warnings"][0] and "took away" in reply["warnings"][0]
+    ctl(facility, "remove", card.id)
+    imported(facility, card, zones=gate.zone)
+    assert gate.shown(card) == "no_grant"
+    facility.change(card, "grants", zone=gate.zone)
+    assert gate.shown(card) == "ok" and facility.show(card)["withheld"] == []
+
+
+def test_a_rows_zones_replace_only_what_rosters_granted(facility):
+    first, second, officers = (facility.zone("granted") for _ in range(3))
+    card = facility.imported(zones=first)
+    facility.change(card, "grants", zone=officers, until="2099-01-01")
+    reply = imported(facility, card, zones=second)
+    assert zones(facility, card) == {second: "roster", officers: "officer"}
+    assert (reply["grants_removed"], left_alone(reply)) == (1, ["officers_grant"])
+    assert imported(facility, card)["unchanged"] == 1
+    imported(facility, card, zones=officers)
+    assert [(grant["zone"], grant["until"]) for grant in facility.show(card)["grants"]] == [
+        (officers, "2099-01-01")]
+
+
+def test_what_an_officer_corrected_stands(facility):
+    gate, card = facility.gate(), facility.pki.issue()
+    file = roster([card]).replace(card.tpk.hex().upper().encode(), b"00" * 15 + b"01").replace(
+        card.tpk.hex().encode(), b"00" * 15 + b"01")
+    facility.daemon.import_cards(file)
+    assert gate.rpc.KeyLookup(card.fascn.encode()) != card.tpk
+    ctl(facility, "set", card.id, "--scan", "-", "--name",
+        "RIGHT NAME", "--employer", "Right", input=card.scan())
+    reply = facility.api("POST", "/cards/import", file)
+    assert left_alone(reply) == ["employer", "name", "tpk"]
+    assert gate.rpc.KeyLookup(card.fascn.encode()) == card.tpk and facility.show(card)["name"] == "RIGHT NAME"
+
+
+def test_what_a_card_signed_stands(facility):
+    card = facility.register()
+    row = f"fascn,expires,name,cin,tpk\n{card.fascn.hex},2040-01-31,OTHER NAME,99999901,{'11' * 16}\n"
+    before = facility.show(card)
+    assert left_alone(
+    facility.api(
+        "POST",
+        "/cards/import",
+        row.encode())) == [
+            "cin",
+            "expires",
+            "name",
+             "tpk"]
+    assert facility.show(card) == before
+
+
+BARS = {
+    "suspended": lambda facility, card: facility.change(card, "suspend"),
+    "lost": lambda facility, card: facility.change(card, "exception", reason="stolen", days=5),
+    "retired": renew,
+}
+
+
+@pytest.mark.parametrize("way_back", ["none", "imported", "register"])
+@pytest.mark.parametrize("bar", BARS)
+def test_a_removed_card_stays_refused_until_it_is_resumed(facility, bar, way_back):
+    gate, card = facility.gate("any"), facility.register()
+    BARS[bar](facility, card)
+    assert "stays refused" in ctl(facility, "remove", card.id).err
+    assert facility.api("GET", f"/cards/{card.id}", status=404)["card"][bar]
+    assert facility.api("GET", "/cards", removed=1, search=card.id)["total"] == 1
+    assert facility.daemon.database.sql(
+        "SELECT (SELECT count(*) FROM card_objects WHERE card = id), tpk FROM cards WHERE id = %s",
+        int(card.id.replace("-", ""))) == [(0, None)]
+    if way_back != "none":
+        getattr(facility, way_back)(card)
+    assert [gate.shown(card, mode) for mode in (0, 1, 2, 4)] == ["suspended"] * 4
+    assert by_number(gate, card) == "suspended"
+    ctl(facility, "resume", card.cin)
+    assert [gate.shown(card, mode) for mode in (0, 1, 2, 4)] == ["ok"] * 4
+
+
+@pytest.mark.parametrize("removed_first", [False, True])
+def test_forgetting_drops_the_bar_too(facility, removed_first):
+    gate, card = facility.gate("any"), facility.register()
+    facility.change(card, "suspend")
+    if removed_first:
+        ctl(facility, "remove", card.id)
+        ctl(facility, "remove", card.id, code=1)
+    ctl(facility, "remove", card.id, "--forget")
+    assert gate.shown(card) == "ok"
+
+
+def test_removal_hides_no_revocation_and_no_cancellation_by_cin(facility):
+    gate, revoked, canceled = facility.gate("any"), facility.register(), facility.register()
+    facility.pki.revoke(revoked)
+    facility.load_crl()
+    facility.visually_canceled.append(canceled)
+    facility.load_list("vccl")
+    for card, reason in ((revoked, "revoked"), (canceled, "canceled")):
+        ctl(facility, "remove", card.id)
+        assert gate.shown(card) == reason
+        facility.daemon.import_cards(f"fascn,expires\n{card.fascn.hex},{card.expires}\n".encode())
+        assert gate.shown(card) == reason
+
+
+def test_a_stolen_issue_stays_out_when_its_successor_goes(facility):
+    gate, stolen = facility.gate("any"), facility.register()
+    facility.change(stolen, "exception", reason="stolen", days=5)
+    new, _ = renew(facility, stolen, new=facility.pki.issue(fascn=stolen.fascn._replace(issue=2)))
+    ctl(facility, "remove", new.id)
+    assert (gate.shown(new, 2), gate.shown(stolen, 2)) == ("ok", "suspended")
+    facility.register(stolen)
+    assert gate.shown(stolen, 2) == "suspended"
+
+
+def test_remove_asks_on_a_terminal(facility):
+    card = facility.register()
+    command = ["--socket", facility.daemon.socket, "card", "remove", card.id]
+    for keys in (b"\n", b"no\n", b"\x04"):
+        code, screen = on_terminal(*command, prompt=b"[y/N]", keys=keys)
+        assert code == 1 and card.name in screen and facility.show(card)["valid"]
+    assert on_terminal(*command, prompt=b"[y/N]", keys=b"Y\n")[0] == 0
+    facility.api("GET", f"/cards/{card.id}", status=404)
+
+
+@pytest.mark.parametrize("days", [[], ["--days", 5]])
+def test_a_loss_is_recorded_without_biometrics(facility, days):
+    gate, card = facility.gate(), facility.imported()
+    assert "without biometrics" in ctl(facility, "except", card.id, "--reason", "stolen", *days).out
+    imported(facility, card)
+    assert gate.shown(card) == gate.refusal("KeyLookup", card.fascn.encode()) == "suspended"
+    assert facility.show(card)["exception"] is None
+    ctl(facility, "resume", card.id)
+    assert gate.shown(card) == "ok"
+
+
+def reregister(facility, card):
+    ctl(facility, "remove", card.id)
+    facility.register(card)
+
+
+@pytest.mark.parametrize("end", [lambda facility, card: ctl(facility, "except", card.id, "--end"),
+                                 lambda facility, card: ctl(facility, "resume", card.id), reregister])
+def test_no_command_starts_the_30_days_again(facility, end):
+    gate, card, start = facility.gate(), facility.register(), facility.now
+    facility.change(card, "exception", reason="lost", days=30)
+    facility.go_to(start + timedelta(days=20))
+    end(facility, card)
+    assert by_number(gate, card) != "ok"
+    assert facility.change(card, "exception", 422, reason="damaged", days=11)["reason"] == "expired"
+    facility.change(card, "exception", reason="lost", days=10)
+    assert by_number(gate, card) == "ok"
+    facility.go_to(start + timedelta(days=30))
+    assert by_number(gate, card) == "suspended"
+
+
+def test_a_theft_is_recorded_though_the_30_days_are_used_up(facility):
+    gate, card = facility.gate(), facility.register()
+    facility.change(card, "exception", reason="damaged", days=30)
+    facility.go_to(facility.now + timedelta(days=31))
+    assert gate.shown(card, 4) == "ok"
+    assert "now marked stolen" in facility.change(card, "exception", 422, reason="stolen", days=1)["message"]
+    assert gate.shown(card, 4) == by_number(gate, card) == "suspended"
+
+
+def test_a_wrong_clock_lengthens_no_exception(facility):
+    gate, ahead, ended, start = facility.gate(), facility.register(), facility.register(), facility.now
+    facility.change(ended, "exception", reason="lost", days=30)
+    facility.set_time(start + timedelta(days=20))
+    facility.api("DELETE", f"/cards/{ended.id}/exception")
+    facility.set_time(start + timedelta(days=400))
+    facility.change(ahead, "exception", reason="lost", days=1)
+    facility.set_time(start)
+    assert by_number(gate, ahead) == by_number(gate, ended) == "suspended"
+    facility.change(ahead, "exception", reason="lost", days=1)
+    assert by_number(gate, ahead) == "ok"
+
+
+@pytest.mark.parametrize("stored, new, status", [
+    ("SAMPLE, ALPHA", "alpha other", 200), ("MÜLLER, BETA", "Muller, B", 200), ("O'SAMPLE, C", "OSAMPLE, D", 200),
+    ("SAMPLE, ALPHA", "OTHER, BETA", 409), ("SAMPLE, ALPHA A JR", "OTHER, BETA A JR", 409)])
+def test_a_renewal_needs_a_name_in_common(facility, stored, new, status):
+    old = facility.register(facility.pki.issue(name=stored))
+    _, reply = renew(facility, old, status, name=new)
+    assert facility.show(old)["retired"] == (status == 200)
+    assert status == 200 or reply["advice"] == [{"action": "force"}]
+
+
+def test_a_mistaken_renewal_is_undone_whole(facility):
+    crane, yard = facility.gate("granted"), facility.gate("granted")
+    victim = facility.register(facility.pki.issue(name="SAMPLE, VICTIM"))
+    facility.change(victim, "grants", zone=crane.zone, schedule="daily")
+    facility.api("PATCH", f"/cards/{victim.id}", {"employer": "Sample Cranes"})
+    other = facility.pki.issue(name="OTHER, WORKER")
+    facility.daemon.import_cards(
+    f"fascn,expires,zones\n{other.fascn.hex},{other.expires},{yard.zone}\n".encode())
+    before, folder = facility.show(victim), other.write(facility.daemon.folder / other.id)
+    assert "--force" in ctl(facility, "register", folder, "--replaces", victim.id, code=1).err
+    assert facility.show(victim) == before
+    ctl(facility, "register", folder, "--replaces", victim.id, "--force")
+    assert (crane.shown(victim, 4), crane.shown(other, 4)) == ("suspended", "ok")
+    assert not facility.show(victim)["has_key"] and facility.show(victim)["replaced_by"] == other.id
+    ctl(facility, "resume", victim.id)
+    ctl(facility, "unretire", other.id, code=1)
+    assert crane.shown(victim, 4) == "suspended"
+
+    ctl(facility, "unretire", victim.id)
+    assert facility.show(victim) == before and crane.shown(victim, 4, stored=True) == "ok"
+    assert (crane.shown(other, 4), yard.shown(other, 4)) == ("no_grant", "ok")
+    assert (facility.show(other)["name"], facility.show(other)["employer"]) == ("OTHER, WORKER", None)
+    ctl(facility, "unretire", victim.id, code=1)
+
+
+def test_a_workers_noes_follow_a_renewal_and_an_old_number_finds_the_worker(facility):
+    gate = facility.gate("granted")
+    first = facility.register(facility.imported(zones=gate.zone))
+    facility.api("DELETE", f"/cards/{first.id}/grants/{gate.zone}")
+    second, _ = renew(facility, first, new=facility.imported(
+        facility.pki.issue(name=first.name), zones=gate.zone))
+    imported(facility, first, second, zones=gate.zone)
+    assert gate.shown(second) == "no_grant"
+    facility.change(first, "grants", zone=gate.zone)
+    assert gate.shown(second) == "ok"
+    facility.change(second, "suspend")
+    third, _ = renew(facility, second)
+    assert gate.shown(third) == "suspended"
+    facility.change(first, "unretire", 409)
+    ctl(facility, "remove", second.id, "--forget")
+    facility.change(first, "resume")
+    assert gate.shown(third) == "ok"
+    facility.change(first, "suspend")
+    facility.change(first, "unretire")
+    assert gate.shown(first) == gate.shown(third) == "suspended"
+
+
+@pytest.mark.parametrize("way", ["import", "register"])
+def test_a_suspended_worker_does_not_come_back_with_a_new_card(facility, way):
+    gate, family = facility.gate(), f"BARRED{way.upper()}"
+
+    def issue(name, person):
+        return facility.pki.issue(name=name, fascn=facility.pki.issue().fascn._replace(person=person))
+
+    def arrive(card):
+        reply = imported(
+    facility,
+    card) if way == "import" else facility.api(
+        "POST",
+        "/cards",
+         card.registration())
+        return gate.shown(card), any("suspended worker" in text for text in reply.get("warnings", []))
+
+    number = 5000 + len(way)
+    barred, unnumbered = issue(f"{family}, JOSÉ ALLEN", number), issue(f"{family}, ZERO", 0)
+    for card in (barred, unnumbered):
+        facility.change(facility.imported(card), "suspend")
+    ctl(facility, "remove", barred.id)
+    assert arrive(issue(f"{family}, OTHER", 0)) == ("ok", False)
+    assert arrive(issue(f"{family}, ZERO", 0)) == ("ok", True)
+    assert arrive(issue(f"Jose {family}", 77)) == ("ok", True)
+    assert arrive(issue("SOMEONE, ELSE", number)) == ("ok", True)
+    again = issue(f"{family.lower()}, jose a", number)
+    assert arrive(again) == ("suspended", True)
+    facility.change(again, "resume")
+    imported(facility, again)
+    assert gate.shown(again) == "ok"
+
+    nameless = issue("", number)
+    facility.daemon.import_cards(f"fascn,expires\n{nameless.fascn.hex},{nameless.expires}\n".encode())
+    assert "starts suspended" in ctl(facility, "set", nameless.id, "--name", barred.name).err
