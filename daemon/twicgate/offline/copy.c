@@ -44,6 +44,8 @@ static bool load_terms(const struct loading *loading, struct verdict *why)
     copy->site->failed_matches = failed_match_table_new();
     copy->site->cards = card_index_copy(NULL);
     copy->site->cards_by_cin = card_index_copy(NULL);
+    copy->site->removed = card_index_copy(NULL);
+    copy->site->removed_by_cin = card_index_copy(NULL);
     if (g_ascii_strcasecmp(copy->terms.reader, loading->config->name) != 0)
         return refuse(why, REASON_UNAVAILABLE, "What this reader has kept was meant for the reader %s.",
                       copy->terms.reader);
