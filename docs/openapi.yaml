@@ -988,6 +988,8 @@ paths:
         - {name: card, in: query, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
         - {name: reader, in: query, schema: {type: string}}
         - {name: kind, in: query, schema: {type: string}}
+        - {name: search, in: query, schema: {type: string}, description: 'Words that must each be in the name, id or CIN'}
+        - {name: refused, in: query, schema: {type: boolean}}
         - {name: after, in: query, schema: {type: integer}}
         - {name: before, in: query, schema: {type: integer}}
         - {name: limit, in: query, schema: {type: integer}}
@@ -1008,7 +1010,7 @@ paths:
   /api/v1/log/export:
     get:
       operationId: log_export
-      summary: A page of the export; go on with after=next and through while more is true
+      summary: A page of the export; while more is true, go on with after=next and its through, since and until
       x-role: viewer
       parameters:
         - {name: since, in: query, schema: {type: string}}
@@ -1016,10 +1018,13 @@ paths:
         - {name: card, in: query, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
         - {name: reader, in: query, schema: {type: string}}
         - {name: kind, in: query, schema: {type: string}}
+        - {name: search, in: query, schema: {type: string}, description: 'Words that must each be in the name, id or CIN'}
+        - {name: refused, in: query, schema: {type: boolean}}
         - {name: after, in: query, schema: {type: integer}}
         - {name: through, in: query, schema: {type: integer}}
         - {name: limit, in: query, schema: {type: integer}}
         - {name: format, in: query, schema: {type: string, enum: [text, csv, jsonl]}}
+        - {name: local_time, in: query, schema: {type: boolean}}
       responses:
         '200':
           description: Done
@@ -1031,6 +1036,8 @@ paths:
                   text: {type: string}
                   next: {type: integer}
                   through: {type: integer}
+                  since: {type: [string, 'null'], format: date-time}
+                  until: {type: [string, 'null'], format: date-time}
                   more: {type: boolean}
         default: {$ref: '#/components/responses/Refusal'}
 
@@ -1659,6 +1666,7 @@ components:
     Event:
       type: object
       properties:
+        marking: {type: string, description: That this is Sensitive Security Information}
         position: {type: integer}
         time: {type: string, format: date-time}
         kind: {type: string}

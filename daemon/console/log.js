@@ -6,8 +6,8 @@ import { fill, h, href, queryText, refresh } from './dom.js';
 import { DECISIONS, eventTable } from './events.js';
 import { download } from './files.js';
 import { daysAgo, plural, timeZone } from './format.js';
-import { choices, field, labeled, select, valuesOf } from './forms.js';
-import { busy, button, empty, errorNotice, notice, pageHeader, table } from './widgets.js';
+import { choices, field, labeled, makeForm, select, valuesOf } from './forms.js';
+import { busy, button, copyable, empty, errorNotice, notice, pageHeader, table } from './widgets.js';
 
 const PAGE_SIZE = 50;
 const REPORT_DAYS = 30;
@@ -22,21 +22,29 @@ const KINDS = [
     ['alert', 'Alerts'],
     ['report', 'Readers’ reports'],
 ];
+const ANSWERS = [
+    ['', 'Any'],
+    ['true', 'Refused'],
+];
+const ZONES = [
+    ['true', 'The site’s'],
+    ['false', 'UTC'],
+];
 const FORMATS = [
     ['csv', 'CSV', 'For a spreadsheet'],
     ['text', 'Text', 'For reading'],
     ['jsonl', 'JSON Lines', 'For programs'],
 ];
 
-/** @param {Query} filter @param {string} format */
-async function saveExport(filter, format) {
+/** @param {Query} filter @param {Values} layout */
+async function saveExport(filter, layout) {
     const pages = [];
     let page = { text: '', more: true, next: null, through: null };
     while (page.more) {
-        page = await get('/log/export', { ...filter, format, after: page.next, through: page.through });
+        page = await get('/log/export', { ...filter, ...layout, after: page.next, through: page.through });
         pages.push(new Blob([page.text]));
     }
-    download(`twicd-log.${format === 'text' ? 'txt' : format}`, new Blob(pages));
+    download(`twicd-log.${layout.format === 'text' ? 'txt' : layout.format}`, new Blob(pages));
 }
 
 /** @param {Query} filter */
@@ -50,15 +58,18 @@ function exportLog(filter) {
                 'The file has every event that matches the filters. It is Sensitive Security Information.',
             ),
             choices('radio', 'Format', 'format', FORMATS, ['csv']),
+            choices('radio', 'Time zone', 'local_time', ZONES, ['true']),
         ],
         verb: 'Export',
-        submit: ({ format }) => saveExport(filter, format),
+        submit: (layout) => saveExport(filter, layout),
     });
 }
 
 async function verify() {
-    /** @type {{valid: boolean, message: string, faults: {position: number, message: string}[]}} */
-    const { valid, message, faults } = await get('/log/verify');
+    /** @type {{valid: boolean, message: string, head?: string,
+     *          faults: {position: number, message: string}[]}} */
+    const { valid, message, head, faults } = await get('/log/verify');
+    const checked = h('div', { role: 'status' });
     await tell(
         valid ? 'The log is intact' : 'The log does not verify',
         notice(valid ? 'good' : 'bad', message),
@@ -66,6 +77,20 @@ async function verify() {
             ['Position', (fault) => fault.position],
             ['What is wrong', (fault) => fault.message],
         ]),
+        head && [
+            h('p', '', 'Keep the log’s head elsewhere, to show later that the log was not rolled back.'),
+            copyable(head),
+            makeForm(
+                [field('Check an earlier head', 'head', { required: true }), checked],
+                h('button', '', 'Check'),
+                async (values) => {
+                    fill(checked);
+                    const verdict = await get('/log/verify', values);
+                    if (!verdict.valid) throw new Error(verdict.faults[0].message);
+                    fill(checked, notice('good', 'That head is in the log.'));
+                },
+            ),
+        ],
     );
 }
 
@@ -126,6 +151,8 @@ function filterForm(query, readers) {
             'Reader',
             select('reader', [['', 'Any'], ...[...names].map((name) => [name])], query.get('reader')),
         ),
+        labeled('Result', select('refused', ANSWERS, query.get('refused'))),
+        field('Name', 'search', { value: query.get('search'), placeholder: 'Any part of one' }),
         field('Card', 'card', { value: query.get('card'), placeholder: 'Any card number' }),
         field('First day', 'since', { type: 'date', value: query.get('since') }),
         field('Last day', 'until', { type: 'date', value: query.get('until') }),

@@ -5,6 +5,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "admin/service.h"
+#include "base/listen_url.h"
 #include "base/log.h"
 #include "http/tls.h"
 #include "rpc/service.h"
@@ -30,6 +31,18 @@ static bool any_https(char *const *urls)
 {
     for (; *urls != NULL; urls++) {
         if (g_ascii_strncasecmp(*urls, "https:", sizeof "https:" - 1) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool any_in_clear(char *const *urls)
+{
+    struct listen_url url;
+    struct verdict why;
+
+    for (; *urls != NULL; urls++) {
+        if (listen_url_parse(*urls, &url, &why) && !url.tls && !url.loopback)
             return true;
     }
     return false;
@@ -105,13 +118,15 @@ static void start_services(struct node *node)
                                                     .max_rate = config->readers_max_rate,
                                                     .max_connections = config->readers_max_connections,
                                                     .silent_after = config->readers_silent_after});
-    node->admin = admin_service_new(&node->loop,
-                                    &(struct admin_options){.store = node->store,
-                                                            .challenges = node->challenges,
-                                                            .counters = &node->counters,
-                                                            .identity = node->identity,
-                                                            .console_url = config->admin_listen[0],
-                                                            .silent_after = config->readers_silent_after});
+    node->admin =
+        admin_service_new(&node->loop,
+                          &(struct admin_options){.store = node->store,
+                                                  .challenges = node->challenges,
+                                                  .counters = &node->counters,
+                                                  .identity = node->identity,
+                                                  .console_url = config->admin_listen[0],
+                                                  .readers_in_clear = any_in_clear(config->readers_listen),
+                                                  .silent_after = config->readers_silent_after});
     node->reader_server =
         http_server_new(&node->loop, reader_service_http(node->readers), node->identity, true);
     node->admin_server = http_server_new(&node->loop, admin_service_http(node->admin), node->identity, false);

@@ -2,10 +2,12 @@
 
 import html.parser
 import re
+from collections import Counter
 from datetime import datetime, timedelta, timezone
 
 import pytest
 
+from rig.facility import Facility
 from twicsim import Pki, Reader, ccl
 
 HOUR, DAY = 3600, 86400
@@ -17,6 +19,20 @@ def sections(text):
     parts = re.split(r"^== (.*)\n", text.rpartition(MARKING)[0], flags=re.M)
     return {heading: [re.split(r"\s{2,}", line.strip()) for line in body.strip().split("\n")]
             for heading, body in zip(parts[1::2], parts[2::2])}
+
+
+def duties(text):
+    """Each duty's finding, and its words, by section and in order."""
+    table = text.partition("== Duties under 33 CFR\n")[2].partition("\nA finding says")[0]
+    rows = re.findall(r"^  (10\S.*?)  +(met|not met|not applicable)\n((?: {6}.*\n?)+)", table, re.M)
+    found = {}
+    for section, finding, words in rows:
+        found.setdefault(section[-7:], []).append((finding, " ".join(words.split())))
+    return found
+
+
+def findings(daemon, section, *period):
+    return [finding for finding, _ in duties(daemon.ctl("log", "report", *period).out)[section]]
 
 
 def day(offset):
@@ -39,32 +55,149 @@ def site(make_daemon):
     return daemon, cards, Reader(daemon.add_reader().url())
 
 
-def test_it_has_entries_refusals_updates_levels_and_exceptions(site):
-    daemon, (good, canceled), reader = site
-    for card in (good, good, canceled):
-        reader.present(card, 1)
-    daemon.ctl("list", "import", "ccl", daemon.file("page.csv", "<html>Sign in</html>"), code=1)
-    daemon.ctl("marsec", "set", 2)
-    daemon.ctl("card", "except", canceled.id, "--reason", "lost", "--days", 7)
+@pytest.fixture
+def facility(database):
+    with Facility(database) as facility:
+        yield facility.open()
 
-    text = daemon.ctl("log", "report", "--since", day(-1), "--until", day(1)).out
-    report = sections(text)
-    assert text.startswith(MARKING) and "49 CFR parts 15 and 1520" in text.rpartition(MARKING)[2]
-    assert report["Entries and refusals"][1:] == [["gate", "entry", "2", "1"], ["All", "2", "1"]]
-    assert report["Refusals by reason"][1:] == [["canceled", "1"]]
-    assert [row[-3:] for row in report["Each entry and refusal"][1:]] == [
-        [good.id, good.name, "granted"], [good.id, good.name, "granted"],
-        [canceled.id, canceled.name, "canceled"]]
-    assert [row[2].split(" ")[0] for row in report["List updates"][1:]] == ["Imported", "Refused"]
-    assert report["MARSEC changes"][-1][2] == "Raised the MARSEC level from 1 to 2."
-    [exceptions] = [rows for heading, rows in report.items() if heading.startswith("Exceptions")]
-    assert canceled.id in exceptions[1][2] and "lost" in exceptions[1][2]
 
-    earlier = sections(daemon.ctl("log", "report", "--since", day(-9), "--until", day(-2)).out)
-    assert earlier["Entries and refusals"] == [["No reader asked about a card."]]
-    assert earlier["List updates"] == [["No list was updated."]]
-    later = sections(daemon.ctl("log", "report", "--since", day(2), "--until", day(3)).out)
-    assert later["MARSEC changes"][0] == ["The period began at MARSEC 2."]
+def test_every_figure_is_a_count_of_the_exported_log(facility):
+    daemon, gates = facility.daemon, [facility.gate(), facility.gate()]
+    good, lost, canceled = cards = [facility.register() for _ in range(3)]
+    gates[0].shown(good, 4)  # before the period
+    facility.wait(hours=2)
+    facility.cancel(canceled)
+    daemon.ctl("site", "set", "--name", "Pier 9")
+    for n in range(60):
+        gates[n % 2].shown(cards[n % 3], n % 7, match=n != 31)
+    daemon.ctl("card", "except", lost.id, "--reason", "lost", "--days", 7)
+    assert gates[0].sent(mode=3, card=lost.id, fingerprint_match=True) == "ok"
+    assert gates[0].sent(card=good.id) != "ok"
+    for card in cards:
+        gates[0].rpc.twic.checkCin(card.cin)
+    gates[1].rpc.KeyLookup(good.fascn.encode())
+    gates[1].rpc.twic.report([{"id": n, "time": facility.now, **entry} for n, entry in enumerate([
+        {"kind": "access", "card": good.id, "result": "SUCCESS"}, {"kind": "tamper"},
+        {"kind": "access", "card": good.id, "result": "FAILED BIOMETRICS"}])])
+
+    text = daemon.ctl("log", "report", "--since", "1h").out
+    report, found, whole = sections(text), duties(text), daemon.events()
+    events = facility.events(since="1h")
+    entries = [event for event in events if event["kind"] == "access"]
+    granted = [event for event in entries if event["reason"] == "ok"]
+
+    def answers(some):
+        yeses = sum(event["reason"] == "ok" for event in some)
+        return [str(yeses), str(len(some) - yeses)]
+
+    assert text.startswith(f"{MARKING}\n\nPier 9\n")
+    assert "49 CFR parts 15 and 1520" in text.rpartition(MARKING)[2]
+    assert daemon.ctl("log", "head").out.strip() in text and f"whole: {len(whole)} events" in text
+    assert {row[0]: row[-2:] for row in report["Entries by mode"][1:]} == {"All": answers(entries)} | {
+        str(mode): answers([event for event in entries if event.get("mode") == mode])
+        for mode in (*range(7), None)}
+    assert {row[0]: row[1:] for row in report["Entries by reader"][1:]} == {
+        gate.name: answers([event for event in entries if event["reader"] == gate.name]) for gate in gates}
+    reasons = Counter(event["reason"] for event in entries if event["reason"] != "ok")
+    assert [int(count) for _, count in report["Refusals by reason"][1:]] == [
+        reasons[reason] for reason in sorted(reasons)]
+    assert "Card canceled by TSA" in text and not [word for word in reasons if "_" in word and word in text]
+    assert [row[1:] for row in report["Look-ups, which are not entries"][1:]] == [
+        answers([event for event in events if event["kind"] == kind])
+        for kind in ("check_cin", "key_lookup", "status")]
+    assert "decided on 2 cards themselves, and report 1 as granted" in text
+    assert len(report["Each entry and refusal"][1:]) == len(entries) + 2
+    assert len(report["List updates"][1:]) == len([event for event in events if event["kind"] == "list"]) == 1
+
+    in_mode_4 = sum(event["mode"] == 4 for event in granted)
+    [(finding, words)] = found["101.520"]
+    assert finding == "not met" and (f"{len(granted)} entries granted: {in_mode_4} in mode 4, 1 under an "
+                                     f"exception, {len(granted) - in_mode_4 - 1} in other modes") in words
+    assert f"{len({event['id'] for event in granted})} cards admitted" in found["101.530"][0][1]
+    assert f"{len(granted)} entries recorded" in found["105.225"][0][1]
+
+
+def test_each_duty_is_met_or_not_by_the_records(facility):
+    daemon, gate, card = facility.daemon, facility.gate("any"), facility.register()
+
+    def check(**expected):
+        found = duties(daemon.ctl("log", "report").out)
+        assert {name: ", ".join(finding for finding, _ in found[name[1:].replace("_", ".")])
+                for name in expected} == expected
+
+    check(s101_520="not applicable", s101_525="met, not applicable, met", s101_530="not applicable",
+          s101_550="not applicable", s105_225="not applicable, met", s101_650="not applicable, met, not met")
+    assert gate.shown(card, 4) == "ok"
+    daemon.ctl("user", "add", "officer", "--role", "admin")
+    facility.api("POST", "/database/backed-up", {"file": "site.backup"})
+    check(s101_520="met", s101_530="met", s105_225="met, met", s101_650="met, met, met")
+    gate.rpc.twic.report([{"id": 1, "time": 1, "kind": "access", "card": card.id, "result": "ok: Come in."}])
+    check(s101_520="not met")
+
+    assert gate.shown(facility.imported(), 1) == gate.shown(facility.pki.issue(), 0) == "ok"
+    earlier = facility.load_list("ccl")
+    facility.load_list("ccl")
+    daemon.import_list("ccl", earlier, force=1)
+    daemon.database.sql("SET session_replication_role = replica; DELETE FROM events WHERE position = 2")
+    check(s101_525="met, not applicable, not met", s101_530="not met", s105_225="not met, not met")
+    text = daemon.ctl("log", "report").out
+    assert "does not verify" in text and "Event 2 was removed." in text and "Its head" not in text
+
+
+def test_a_rise_is_timed_from_its_notice_to_the_next_new_list(facility):
+    daemon, content = facility.daemon, facility.load_list("ccl")
+    facility.wait(hours=3)
+    daemon.ctl("marsec", "set", 2, "--notified", "2h")
+    daemon.import_list("ccl", content)  # no update
+    assert findings(daemon, "101.525") == ["met", "not applicable", "met"]
+    facility.wait(hours=10)
+    facility.load_list("ccl")
+    facility.wait(hours=1)
+    daemon.ctl("marsec", "set", 3)
+    daemon.ctl("marsec", "set", 3, "--notified", "90min")
+    assert findings(daemon, "101.525") == ["met", "met", "met"]
+    daemon.ctl("marsec", "set", 3, "--notified", "30min")
+    facility.wait(hours=11, minutes=31)
+    facility.load_list("ccl")
+
+    text = daemon.ctl("log", "report").out
+    assert [finding for finding, _ in duties(text)["101.525"]] == ["not met", "not met", "met"]
+    notified = (facility.now - timedelta(hours=12, minutes=1)).astimezone(facility.time_zone)
+    first, second = sections(text)["MARSEC changes"][2:]
+    assert (first[1], first[-1]) == ("1 to 2", "after 12 hours")
+    assert (second[1], *second[-2:]) == ("2 to 3", f"{notified:%F %T %Z}", "after 12.1 hours")
+    facility.wait(hours=2)
+    later = sections(daemon.ctl("log", "report", "--since", "1h").out)
+    assert later["MARSEC changes"] == [["The period began at MARSEC 3."], ["The level did not change."]]
+
+
+def test_an_exception_shows_with_its_length_in_each_period_that_it_reaches(facility):
+    daemon, lost, damaged = facility.daemon, facility.register(), facility.register()
+    daemon.ctl("card", "except", lost.id, "--reason", "lost", "--days", 30)
+    daemon.ctl("card", "except", damaged.id, "--reason", "damaged", "--days", 7)
+    facility.wait(days=2)
+    daemon.ctl("card", "except", damaged.id, "--end")
+    facility.wait(days=2)
+
+    def rows(*period):
+        report = sections(daemon.ctl("log", "report", *period).out)
+        return [row[1:5] for row in report["Exceptions for lost, damaged, stolen and expired cards"][1:]]
+
+    assert rows() == [["30 days", lost.id, lost.name, "lost"],
+                      ["7 days, ended after 2 days", damaged.id, damaged.name, "damaged"]]
+    assert rows("--since", "1d") == rows()[:1] and rows("--until", "5d") == []
+    assert findings(daemon, "101.550") == ["met"]
+
+
+def test_a_long_list_says_that_it_is_cut(site):
+    daemon, (card, _), reader = site
+    for start in (0, 400, 800):
+        reader.server.twic.report([{"id": n, "time": 1, "kind": "access", "card": card.id, "result": str(n)}
+                                   for n in range(start, start + 400)])
+    report = sections(daemon.ctl("log", "report").out)
+    note, _, *rows = report["Each entry and refusal"]
+    assert "Only the first 1000 of 1200" in note[0] and len(rows) == 1000
+    assert report["What readers did off line, and their alarms"][-1] == ["All others", "1000"]
 
 
 def test_a_list_is_too_old_from_its_limit_until_the_next_import(site):
@@ -103,6 +236,7 @@ def test_names_stay_text_on_the_page(site):
     daemon, (card, _), reader = site
     name = "<script>alert(1)</script> & Co"
     daemon.ctl("card", "set", card.id, "--name", name)
+    daemon.ctl("site", "set", "--name", f"</title>{name}")
     reader.present(card, 1)
     tags, texts = set(), []
 

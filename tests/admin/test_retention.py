@@ -57,8 +57,8 @@ def test_old_months_are_dropped_whole_and_the_rest_verifies(make_daemon, databas
     verdict = look_for_old_months(daemon)
     assert months(database) == [month_ago(age) for age in (24, 3, 0)]
     assert (verdict["valid"], verdict["first"]) == (True, 4)
-    indexed = database.sql("SELECT tablename FROM pg_indexes WHERE indexname ~ '_by_card$' ORDER BY 1")
-    assert indexed == [(f"events_{month_ago(age):%Y_%m}",) for age in (24, 3)]
+    wait_until(lambda: database.sql("SELECT month FROM event_blocks ORDER BY 1") == [
+        (month_ago(24),), (month_ago(3),)], "the index to have the past months, and no others")
     first, second = (event["message"] for event in daemon.events(kind="retention"))
     assert f"{month_ago(40):%Y-%m}, with 2 events through position 2" in first
     assert f"{month_ago(25):%Y-%m}, with 1 event through position 3" in second

@@ -3,17 +3,26 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/ssi.h"
 #include "base/table.h"
 
-#define MOMENT_SIZE sizeof "2024-06-01T00:00:00.000Z"
+#define MOMENT_SIZE sizeof "2024-06-01T00:00:00.000-04:00"
 #define TEXT_FIELD_MAX 1000
 
-static char *moment_format(int64_t time_us, char out[MOMENT_SIZE])
+/* In UTC if `zone` is NULL. */
+static char *moment_format(int64_t time_us, GTimeZone *zone, char out[MOMENT_SIZE])
 {
-    char seconds[TIME_TEXT_SIZE];
+    time_t when = time_us / G_USEC_PER_SEC;
+    int minutes = zone != NULL
+        ? g_time_zone_get_offset(zone, g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, when)) / 60
+        : 0;
+    char seconds[TIME_TEXT_SIZE], offset[sizeof "-04:00"] = "Z";
 
-    g_snprintf(out, MOMENT_SIZE, "%.19s.%03uZ", time_format(time_us / G_USEC_PER_SEC, seconds),
-               (unsigned)((uint64_t)time_us / 1000 % 1000));
+    if (zone != NULL)
+        g_snprintf(offset, sizeof offset, "%c%02d:%02d", minutes < 0 ? '-' : '+', ABS(minutes) / 60,
+                   ABS(minutes) % 60);
+    g_snprintf(out, MOMENT_SIZE, "%.19s.%03u%s", time_format(when + minutes * MINUTE, seconds),
+               (unsigned)((uint64_t)time_us / 1000 % 1000), offset);
     return out;
 }
 
@@ -32,10 +41,10 @@ static json_t *field_json(const struct event *event, size_t i)
     return &event->field[i] == &event->detail ? json_loads(text, 0, NULL) : json_string(text);
 }
 
-json_t *event_json(const struct logged_event *logged)
+json_t *event_json(const struct logged_event *logged, GTimeZone *zone)
 {
     char time[MOMENT_SIZE], id[EVENT_ID_SIZE];
-    json_t *view = json_pack("{s:s}", "time", moment_format(logged->event.time_us, time));
+    json_t *view = json_pack("{s:s}", "time", moment_format(logged->event.time_us, zone, time));
 
     for (size_t i = 0; i < EVENT_FIELDS; i++) {
         if (logged->event.field[i] != NULL)
@@ -47,21 +56,21 @@ json_t *event_json(const struct logged_event *logged)
         json_object_set_new(view, "sequence", json_integer((json_int_t)logged->place.sequence));
         json_object_set_new(view, "event", json_string(event_id(logged, id)));
     }
+    json_object_set_new(view, "marking", json_string(SSI_MARKING));
     return view;
 }
 
 static void append_jsonl(GString *out, const struct logged_event *logged, GTimeZone *zone)
 {
-    json_auto_t *view = event_json(logged);
+    json_auto_t *view = event_json(logged, zone);
     g_autofree char *line = json_dumps(view, JSON_COMPACT);
 
-    (void)zone;
     g_string_append_c(g_string_append(out, line), '\n');
 }
 
 static void csv_header(GString *out)
 {
-    const char *cells[EVENT_FIELDS + 3] = {"time", [EVENT_FIELDS + 1] = "position", "event"};
+    const char *cells[EVENT_FIELDS + 4] = {"time", [EVENT_FIELDS + 1] = "position", "event", SSI_MARKING};
 
     for (size_t i = 0; i < EVENT_FIELDS; i++)
         cells[i + 1] = event_field_name(i);
@@ -71,10 +80,9 @@ static void csv_header(GString *out)
 static void append_csv(GString *out, const struct logged_event *logged, GTimeZone *zone)
 {
     char time[MOMENT_SIZE], position[sizeof "-9223372036854775808"], id[EVENT_ID_SIZE];
-    const char *cells[EVENT_FIELDS + 3] = {moment_format(logged->event.time_us, time),
-                                           [EVENT_FIELDS + 1] = position, event_id(logged, id)};
+    const char *cells[EVENT_FIELDS + 4] = {moment_format(logged->event.time_us, zone, time),
+                                           [EVENT_FIELDS + 1] = position, event_id(logged, id), SSI_MARKING};
 
-    (void)zone;
     g_snprintf(position, sizeof position, "%" PRId64, logged->place.position);
     memcpy(cells + 1, logged->event.field, sizeof logged->event.field);
     table_write_row(out, cells, G_N_ELEMENTS(cells));
@@ -102,13 +110,14 @@ static void append_text(GString *out, const struct logged_event *logged, GTimeZo
     append_word(out, "CIN ", event->id == NULL ? event->cin : NULL);
     append_word(out, "by ", event->actor);
     append_word(out, "", event->message);
-    g_string_append_c(out, '\n');
+    g_string_append(out, "  [" SSI_MARKING "]\n");
 }
 
 const struct event_format *event_format_find(const char *name)
 {
-    static const struct event_format formats[] = {
-        {"text", NULL, append_text}, {"csv", csv_header, append_csv}, {"jsonl", NULL, append_jsonl}};
+    static const struct event_format formats[] = {{"text", true, NULL, append_text},
+                                                  {"csv", false, csv_header, append_csv},
+                                                  {"jsonl", false, NULL, append_jsonl}};
 
     for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
         if (g_ascii_strcasecmp(name, formats[i].name) == 0)

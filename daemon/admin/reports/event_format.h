@@ -1,4 +1,5 @@
-/* An event of the log as JSON, CSV or a line of text. */
+/* An event of the log as JSON, CSV or a line of text. Each ends with the marking: a line of its own would be
+ * taken for an event. Times are in `zone`, or in UTC if that is NULL. */
 #pragma once
 
 #include <jansson.h>
@@ -7,6 +8,7 @@
 
 struct event_format {
     const char *name;
+    bool always_local;            /* it is for people, and needs a zone */
     void (*header)(GString *out); /* may be NULL */
     void (*append)(GString *out, const struct logged_event *logged, GTimeZone *zone);
 };
@@ -14,4 +16,4 @@ struct event_format {
 /* "text", "csv" or "jsonl". NULL for any other. */
 const struct event_format *event_format_find(const char *name);
 
-json_t *event_json(const struct logged_event *logged);
+json_t *event_json(const struct logged_event *logged, GTimeZone *zone);

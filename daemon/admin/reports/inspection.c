@@ -1,213 +1,89 @@
-/* `log report`: what 33 CFR 104.235 and 105.225 ask a site to keep, on a page for an inspector. */
-#include <inttypes.h>
+/* `log report`: the records of a period, for an inspector. */
+#include "admin/reports/inspection.h"
 
-#include "admin/call.h"
 #include "admin/render.h"
-#include "admin/reports/document.h"
-#include "store/log/log.h"
+#include "base/ssi.h"
 #include "store/log/totals.h"
 #include "store/tables/lists.h"
 
 #define USUAL_PERIOD (30 * DAY)
-#define ENTRIES_LISTED_MAX 50
-#define EVENTS_LISTED_MAX 20000
-
-/* 49 CFR 1520.13 prescribes both, word for word. */
-static const char marking[] = "SENSITIVE SECURITY INFORMATION";
-static const char notice[] =
-    "WARNING: This record contains Sensitive Security Information that is controlled under 49 CFR parts 15 "
-    "and 1520. No part of this record may be disclosed to persons without a \"need to know\", as defined in "
-    "49 CFR parts 15 and 1520, except with the written permission of the Administrator of the Transportation "
-    "Security Administration or the Secretary of Transportation. Unauthorized release may result in civil "
-    "penalty or other action. For U.S. government agencies, public disclosure is governed by 5 U.S.C. 552 "
-    "and 49 CFR parts 15 and 1520.";
-
-struct inspection {
-    struct call *call;
-    struct db *db;
-    struct document *document;
-    struct period period;
-    GArray *levels;
-    struct log_filter events; /* of the period */
-};
-
-static const char *local(const struct inspection *inspection, time_t when)
-{
-    return local_time(inspection->call, when);
-}
-
-static const char *number(const struct inspection *inspection, int64_t count)
-{
-    return call_format(inspection->call, "%" PRId64, count);
-}
-
-static struct rows select_events(const struct inspection *inspection, const char *kinds, int64_t limit)
-{
-    struct log_filter filter = inspection->events;
-
-    filter.kinds = kinds;
-    filter.limit = limit;
-    return log_select(inspection->db, &filter);
-}
-
-static const char *question_title(const char *kind)
-{
-    return g_str_equal(kind, question_word(QUESTION_ACCESS))    ? "entry"
-        : g_str_equal(kind, question_word(QUESTION_KEY_LOOKUP)) ? "privacy key"
-                                                                : "CIN check";
-}
-
-static int64_t add_totals(const struct inspection *inspection)
-{
-    g_auto(rows_t) rows = totals_by_reader(inspection->db, inspection->period);
-    int64_t all_granted = 0, all_refused = 0, all_stale = 0;
-
-    DOCUMENT_TABLE(inspection->document, "No reader asked about a card.", "Reader", "Asked for", "Granted",
-                   "Refused");
-    while (rows_next(&rows)) {
-        const char *reader = row_text(&rows), *kind = row_text(&rows);
-        int64_t granted = row_int(&rows), refused = row_int(&rows);
-
-        DOCUMENT_ROW(inspection->document, reader, question_title(kind), number(inspection, granted),
-                     number(inspection, refused));
-        all_granted += granted;
-        all_refused += refused;
-        all_stale += row_int(&rows);
-    }
-    if (all_granted + all_refused > 0)
-        DOCUMENT_ROW(inspection->document, "All", NULL, number(inspection, all_granted),
-                     number(inspection, all_refused));
-    if (all_stale > 0)
-        document_paragraph(inspection->document,
-                           "%" PRId64 " of those granted were judged by a list that was too old.", all_stale);
-    return all_granted + all_refused;
-}
-
-static void add_each_entry(const struct inspection *inspection)
-{
-    g_auto(rows_t) rows = select_events(inspection, GATE_KINDS, ENTRIES_LISTED_MAX);
-    struct logged_event logged;
-    const struct event *event = &logged.event;
-
-    document_heading(inspection->document, "Each entry and refusal");
-    DOCUMENT_TABLE(inspection->document, "None.", "Time", "Reader", "Asked for", "Mode", "Card", "Name",
-                   "Answer");
-    while (rows_next(&rows)) {
-        logged_event_read(&rows, &logged);
-        DOCUMENT_ROW(inspection->document, local(inspection, event->time_us / G_USEC_PER_SEC), event->reader,
-                     question_title(event->kind), event->mode, event->id != NULL ? event->id : event->cin,
-                     event->name,
-                     g_str_equal(event->reason, reason_word(REASON_OK)) ? "granted" : event->reason);
-    }
-}
-
-static void add_entries(const struct inspection *inspection)
-{
-    document_heading(inspection->document, "Entries and refusals");
-    int64_t total = add_totals(inspection);
-    g_auto(rows_t) rows = totals_by_reason(inspection->db, inspection->period);
-
-    if (total > ENTRIES_LISTED_MAX)
-        document_paragraph(inspection->document,
-                           "The exported log has each one, with its time, FASC-N and name.");
-    document_heading(inspection->document, "Refusals by reason");
-    DOCUMENT_TABLE(inspection->document, "None.", "Reason", "Count");
-    while (rows_next(&rows)) {
-        const char *reason = row_text(&rows);
-
-        DOCUMENT_ROW(inspection->document, reason, number(inspection, row_int(&rows)));
-    }
-    if (total > 0 && total <= ENTRIES_LISTED_MAX)
-        add_each_entry(inspection);
-}
-
-/* From the events, not from the tables that they changed, since the events are what `log verify` vouches
- * for. */
-static void add_events(const struct inspection *inspection, const char *kind, const char *if_none)
-{
-    g_auto(rows_t) rows = select_events(inspection, kind, EVENTS_LISTED_MAX + 1);
-    struct logged_event logged;
-
-    DOCUMENT_TABLE(inspection->document, if_none, "Time", "By", "What happened");
-    for (int count = 0; count < EVENTS_LISTED_MAX && rows_next(&rows); count++) {
-        logged_event_read(&rows, &logged);
-        DOCUMENT_ROW(inspection->document, local(inspection, logged.event.time_us / G_USEC_PER_SEC),
-                     logged.event.actor, logged.event.message);
-    }
-    if (rows_next(&rows))
-        document_paragraph(inspection->document, "Only the first %d are shown. Choose a shorter period.",
-                           EVENTS_LISTED_MAX);
-}
-
-static void add_gap(const struct inspection *inspection, const char *list, struct period gap,
-                    const char *what)
-{
-    char length[DURATION_TEXT_SIZE];
-
-    DOCUMENT_ROW(inspection->document, list, local(inspection, gap.start), local(inspection, gap.end),
-                 duration_format(gap.end - gap.start, length), what);
-}
 
 /* A site needs a CCL from the first event on. Other lists count from their first import. */
-static void add_missing_ccl(const struct inspection *inspection, struct period past)
+static GArray *find_gaps(struct call *call, const GArray *levels, struct period past)
 {
-    g_autoptr(GArray) versions = list_versions(inspection->db, list_kind_word(LIST_CCL));
-    struct period gap = {MAX(past.start, totals_first_event(inspection->db)), past.end};
+    g_autoptr(GArray) ccls = list_versions(call->db, list_kind_word(LIST_CCL));
+    GArray *gaps = g_array_new(FALSE, FALSE, sizeof(struct gap));
+    struct gap gap = {NULL, past};
 
-    if (versions->len > 0)
-        gap.end = MIN(gap.end, g_array_index(versions, struct list_version, 0).imported);
-    if (gap.start < gap.end)
-        add_gap(inspection, list_kind_title(LIST_CCL), gap, "none loaded yet");
-}
+    if (ccls->len > 0)
+        gap.span.end = MIN(past.end, g_array_index(ccls, struct list_version, 0).imported);
+    if (gap.span.start < gap.span.end)
+        g_array_append_val(gaps, gap);
+    for (guint i = 0; i < call->site->lists->all->len; i++) {
+        gap.list = call->site->lists->all->pdata[i];
+        g_autoptr(GArray) versions = list_versions(call->db, gap.list->series);
+        g_autoptr(GArray) spans = list_gaps(versions, levels, past);
 
-static void add_gaps(const struct inspection *inspection)
-{
-    const GPtrArray *lists = inspection->call->site->lists->all;
-    struct period past = {inspection->period.start, MIN(inspection->period.end, inspection->call->now + 1)};
-
-    document_heading(inspection->document, "Periods in which a list was too old");
-    DOCUMENT_TABLE(inspection->document, "None.", "List", "From", "To", "Length", "State");
-    add_missing_ccl(inspection, past);
-    for (guint i = 0; i < lists->len; i++) {
-        const struct list *list = lists->pdata[i];
-        g_autoptr(GArray) versions = list_versions(inspection->db, list->series);
-        g_autoptr(GArray) gaps = list_gaps(versions, inspection->levels, past);
-
-        for (guint gap = 0; gap < gaps->len; gap++)
-            add_gap(inspection, list->name, g_array_index(gaps, struct period, gap), "too old");
+        for (guint span = 0; span < spans->len; span++) {
+            gap.span = g_array_index(spans, struct period, span);
+            g_array_append_val(gaps, gap);
+        }
     }
+    return gaps;
 }
 
-static void add_levels(const struct inspection *inspection)
+static int level_before(const GArray *levels, time_t when)
 {
     int level = 1;
 
-    for (guint i = 0; i < inspection->levels->len; i++) {
-        const struct level_change *change = &g_array_index(inspection->levels, struct level_change, i);
+    for (guint i = 0; i < levels->len; i++) {
+        const struct level_change *change = &g_array_index(levels, struct level_change, i);
 
-        level = change->when < inspection->period.start ? change->level : level;
+        level = change->when < when ? change->level : level;
     }
-    document_heading(inspection->document, "MARSEC changes");
-    document_paragraph(inspection->document, "The period began at MARSEC %d.", level);
-    add_events(inspection, "marsec", "The level did not change.");
+    return level;
 }
 
-static void compose(const struct inspection *inspection)
+static void add_opening(const struct inspection *inspection)
 {
     struct call *call = inspection->call;
+    struct period period = inspection->summary->period;
+    char head[LOG_HEAD_TEXT_SIZE];
 
-    document_paragraph(inspection->document, "Period: %s to %s", local(inspection, inspection->period.start),
-                       local(inspection, inspection->period.end));
+    document_paragraph(inspection->document, "Period: %s to %s", local_time(call, period.start),
+                       local_time(call, period.end - 1));
     document_paragraph(inspection->document, "Made by %s on %s, with twicd %s on %s.", call->principal.name,
-                       local(inspection, call->now), TWICD_VERSION, g_get_host_name());
-    add_entries(inspection);
-    document_heading(inspection->document, "List updates");
-    add_events(inspection, "list", "No list was updated.");
-    add_gaps(inspection);
-    add_levels(inspection);
-    document_heading(inspection->document,
-                     "Exceptions for lost, damaged, stolen and expired cards (33 CFR 101.550)");
-    add_events(inspection, "exception", "None was made or ended.");
+                       local_time(call, call->now), TWICD_VERSION, g_get_host_name());
+    if (inspection->audit->fault_count > 0)
+        document_paragraph(inspection->document,
+                           "The log does not verify, so what follows may be wrong or incomplete.");
+    else
+        document_paragraph(inspection->document, "The log was verified for this report. Its head is %s.",
+                           log_head_format(&inspection->audit->head, head));
+}
+
+/* `delay` says why the newest events are not in the log yet, or is NULL. */
+static void compose(struct call *call, bool html, const struct summary *summary, const struct audit *audit,
+                    const char *delay)
+{
+    struct period past = {MAX(summary->period.start, summary->first_event),
+                          MIN(summary->period.end, call->now + 1)};
+    g_autoptr(GArray) levels = totals_levels(call->db);
+    g_autoptr(GArray) gaps = find_gaps(call, levels, past);
+    struct front front = {"TWIC access control report",
+                          call->site->name[0] != '\0' ? call->site->name : "(The facility has no name yet)",
+                          SSI_MARKING, SSI_STATEMENT};
+    struct inspection inspection = {
+        call, document_new(html, &front), summary, audit, past, level_before(levels, summary->period.start),
+        gaps};
+
+    add_opening(&inspection);
+    if (delay != NULL)
+        document_paragraph(inspection.document, "The newest events are missing. %s", delay);
+    add_duties(&inspection);
+    add_evidence(&inspection);
+    call->raw = document_finish(inspection.document);
+    call->raw_type = html ? "text/html; charset=utf-8" : "text/plain; charset=utf-8";
 }
 
 static bool log_report(struct call *call)
@@ -222,18 +98,18 @@ static bool log_report(struct call *call)
         call_reject(call, "The format is text or html.");
     if (period.end < period.start)
         call_reject(call, "The period would end before it starts.");
-    if (!call_input_ok(call) || !call_flush(call))
+    if (!call_input_ok(call))
         return false;
 
-    db_run(call_db(call), "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    g_autoptr(GArray) levels = totals_levels(call->db);
-    struct document *document = document_new(html, "TWIC access control report", marking, notice);
-    struct log_filter events = {.since = period.start, .until = period.end};
-    struct inspection inspection = {call, call->db, document, period, levels, log_narrow(call->db, events)};
+    /* Tampering may be the very thing that keeps new events out, and the report should show it. */
+    const char *delay = call_flush(call) ? NULL : call_format(call, "%s", call->why.message);
+    struct summary *summary = summary_new(period, call->site->rules->time_zone);
+    g_autofree struct audit *audit = g_new0(struct audit, 1);
+    struct audit_options options = {.visit = summary_add, .context = summary};
 
-    compose(&inspection);
-    call->raw = document_finish(inspection.document);
-    call->raw_type = html ? "text/html; charset=utf-8" : "text/plain; charset=utf-8";
+    if (audit_log(call->store, call_db(call), &options, audit, &call->why))
+        compose(call, html, summary, audit, delay);
+    summary_free(summary);
     return db_ok(call->db, &call->why);
 }
 

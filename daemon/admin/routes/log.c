@@ -1,5 +1,6 @@
 /* Reading, exporting and verifying the log. */
 #include <inttypes.h>
+#include <string.h>
 
 #include "admin/call.h"
 #include "admin/find.h"
@@ -13,6 +14,26 @@
 #define HEAD_FLUSH_MS 5000 /* an earlier head is a true one too */
 #define ACTIVITY_HOURS 24
 
+/* A whole card number in any spelling stands for the card's id, as the log spells it. */
+static const char *read_search(struct call *call)
+{
+    const char *text = call_phrase(call, "search");
+    struct identifier identifier;
+    char id[CARD_ID_TEXT_SIZE];
+    struct verdict why;
+    card_cin cin;
+
+    if (text != NULL && identifier_parse(text, &identifier, &why)) {
+        struct subject subject = subject_of_identifier(call->site, &identifier);
+
+        if (subject.has_id)
+            return call_format(call, "%s", card_id_format(subject.identifier.id, id));
+    }
+    if (text != NULL && strlen(text) > CIN_DIGITS && cin_parse(text, &cin, &why))
+        return call_format(call, "%s", cin_format(cin, id));
+    return text;
+}
+
 static bool read_filter(struct call *call, int64_t usual_limit, struct log_filter *filter,
                         struct subject_text *text)
 {
@@ -23,6 +44,8 @@ static bool read_filter(struct call *call, int64_t usual_limit, struct log_filte
                                   .until = call_time(call, "until", true),
                                   .reader = call_text(call, "reader"),
                                   .kinds = call_text(call, "kind"),
+                                  .search = read_search(call),
+                                  .refused = call_flag(call, "refused"),
                                   .after = call_number(call, "after", 0, INT64_MAX, 0),
                                   .limit = call_number(call, "limit", 1, PAGE_MAX, usual_limit)};
     if (filter->until != 0 && filter->until < filter->since)
@@ -56,7 +79,7 @@ static bool log_page(struct call *call)
 
     while (rows_next(&rows)) {
         logged_event_read(&rows, &logged);
-        json_array_append_new(events, event_json(&logged));
+        json_array_append_new(events, event_json(&logged, NULL));
         next = logged.place.position;
     }
     bool more = (int64_t)json_array_size(events) == filter.limit;
@@ -65,7 +88,8 @@ static bool log_page(struct call *call)
         && db_ok(call->db, &call->why);
 }
 
-/* The first page fixes where the export ends, so that it has an end while readers go on calling. */
+/* The first page fixes where the export ends, so that it has an end while readers go on calling. It also
+ * fixes the period, which would move if it was given as an age. */
 static bool log_export(struct call *call)
 {
     const char *name = call_text(call, "format");
@@ -78,24 +102,27 @@ static bool log_export(struct call *call)
 
     if (format == NULL)
         return call_reject(call, "The format is text, csv or jsonl.");
+    GTimeZone *zone =
+        call_flag(call, "local_time") || format->always_local ? call->site->rules->time_zone : NULL;
     if (!read_filter(call, PAGE_MAX / 2, &filter, &text) || (through < 0 && !call_flush(call)))
         return false;
     if (through < 0 && format->header != NULL)
         format->header(out);
-    through = through < 0 ? log_last_position(call_db(call), filter.until) : through;
+    through = through < 0 ? log_last_position(call_db(call)) : through;
     filter.before = through + 1;
 
     g_auto(rows_t) rows = log_select(call_db(call), &filter);
     for (; rows_next(&rows); count++) {
         logged_event_read(&rows, &logged);
-        format->append(out, &logged, call->site->rules->time_zone);
+        format->append(out, &logged, zone);
     }
     bool more = count == filter.limit;
     return db_ok(call->db, &call->why)
         && call_reply_all(call,
-                          json_pack("{s:s%, s:I, s:I, s:b}", "text", out->str, out->len, "next",
+                          json_pack("{s:s%, s:I, s:I, s:o, s:o, s:b}", "text", out->str, out->len, "next",
                                     (json_int_t)(more ? logged.place.position : through), "through",
-                                    (json_int_t)through, "more", more));
+                                    (json_int_t)through, "since", time_json(filter.since), "until",
+                                    time_json(filter.until), "more", more));
 }
 
 static bool log_activity(struct call *call)
@@ -151,7 +178,8 @@ static bool log_verify(struct call *call)
      * check. */
     if (!call_flush(call))
         call_warn(call, "%s", call->why.message);
-    if (!audit_log(call->store, call_db(call), given != NULL ? &kept : NULL, audit, &call->why))
+    if (!audit_log(call->store, call_db(call), &(struct audit_options){.kept = given != NULL ? &kept : NULL},
+                   audit, &call->why))
         return false;
     json_t *faults = json_array();
 
@@ -176,9 +204,9 @@ static bool log_verify(struct call *call)
 
 const struct route log_routes[] = {
     {"GET", "/api/v1/log", ROLE_VIEWER, LANE_DATABASE, log_page,
-     "since until card reader kind after before limit order", 0},
+     "since until card reader kind search refused after before limit order", 0},
     {"GET", "/api/v1/log/export", ROLE_VIEWER, LANE_ARCHIVE, log_export,
-     "since until card reader kind after through limit format", 0},
+     "since until card reader kind search refused after through limit format local_time", 0},
     {"GET", "/api/v1/log/activity", ROLE_VIEWER, LANE_ARCHIVE, log_activity, "", 0},
     {"GET", "/api/v1/log/verify", ROLE_VIEWER, LANE_ARCHIVE, log_verify, "head", 0},
     {"GET", "/api/v1/log/head", ROLE_VIEWER, LANE_DATABASE, log_head, "", 0},

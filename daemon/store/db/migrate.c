@@ -72,7 +72,8 @@ bool schema_grant(struct db *db, const char *role, struct verdict *why)
     g_autoptr(GString) script =
         g_string_new("GRANT USAGE ON SCHEMA public TO @;"
                      "ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT SELECT ON TABLES TO @;"
-                     "GRANT EXECUTE ON FUNCTION add_event_month, index_event_months, drop_event_month TO @;"
+                     "GRANT EXECUTE ON FUNCTION add_event_month, index_event_months, drop_event_month, "
+                     "event_fold, event_words TO @;"
                      "GRANT INSERT ON events, lists, marsec_changes TO @;"
                      "GRANT INSERT, UPDATE ON log_ends TO @;");
     g_autofree char *ours = schema_names_pattern();
@@ -83,7 +84,7 @@ bool schema_grant(struct db *db, const char *role, struct verdict *why)
                  "$1 OR oid IN "
                  "(SELECT objid FROM pg_depend JOIN pg_class AS owner ON owner.oid = refobjid "
                  "WHERE classid = 'pg_class'::regclass AND relkind = 'r' AND relname ~ $1))",
-                 db_text(ours), db_text("^(events.*|lists|marsec_changes|log_ends|schema_migrations)$"));
+                 db_text(ours), db_text("^(event.*|lists|marsec_changes|log_ends|schema_migrations)$"));
 
     while (rows_next(&objects)) {
         const char *name = row_text(&objects);

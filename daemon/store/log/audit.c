@@ -82,7 +82,7 @@ static void step(struct walk *walk, const struct logged_event *logged)
 
 /* Every event, or those through `month`. Gives the last one that it reached. */
 static struct chain_end walk_events(struct store *store, const struct chain *chain, civil_date month,
-                                    struct audit *audit)
+                                    const struct audit_options *options, struct audit *audit)
 {
     g_autoptr(GString) record = g_string_new(NULL);
     struct walk walk = {chain, audit, chain->dropped, record};
@@ -98,6 +98,8 @@ static struct chain_end walk_events(struct store *store, const struct chain *cha
             db_fail(chain->db, "This node is shutting down.");
         logged_event_read(&rows, &logged);
         step(&walk, &logged);
+        if (options->visit != NULL && logged.event.kind != NULL && logged.event.reason != NULL)
+            options->visit(options->context, &logged.event);
     }
     return walk.at;
 }
@@ -141,19 +143,19 @@ static void find_head(const struct chain *chain, const struct log_head *head, st
                   head->position);
 }
 
-bool audit_log(struct store *store, struct db *db, const struct log_head *kept, struct audit *out,
+bool audit_log(struct store *store, struct db *db, const struct audit_options *options, struct audit *out,
                struct verdict *why)
 {
     struct chain chain;
 
     begin_walk(store, db, &chain, out);
-    struct chain_end end = walk_events(store, &chain, 0, out);
+    struct chain_end end = walk_events(store, &chain, 0, options, out);
     if (chain.sealed && end.position < chain.last.position)
         add_gap(out, end.position + 1, chain.last.position, " from the end of the log");
     else if (chain.sealed && memcmp(end.link, chain.last.link, SHA256_BYTES) != 0)
         add_fault(out, end.position, "The last event, %" PRId64 ", was replaced.", end.position);
-    if (kept != NULL)
-        find_head(&chain, kept, out);
+    if (options->kept != NULL)
+        find_head(&chain, options->kept, out);
     out->head = log_head_of(&end);
     chain_free(&chain);
     db_run(db, "COMMIT");
@@ -207,7 +209,7 @@ bool audit_drop_old_months(struct store *store, struct db *db, time_t now, struc
 
     for (civil_date month; (month = oldest_month_to_drop(db, store_options(store)->keep_months, now)) != 0;) {
         begin_walk(store, db, &chain, audit);
-        struct chain_end end = walk_events(store, &chain, month, audit);
+        struct chain_end end = walk_events(store, &chain, month, &(struct audit_options){0}, audit);
         chain_free(&chain);
         db_run(db, "COMMIT");
         if (db_ok(db, why) && audit->fault_count > 0)

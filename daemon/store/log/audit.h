@@ -18,8 +18,15 @@ struct audit {
     struct audit_fault faults[AUDIT_MAX_FAULTS];
 };
 
-/* `kept` is a head that must be in the log, or NULL. False only if it could not be done. */
-bool audit_log(struct store *store, struct db *db, const struct log_head *kept, struct audit *out,
+/* Each member may be NULL. */
+struct audit_options {
+    const struct log_head *kept;                             /* must be in the log */
+    void (*visit)(void *context, const struct event *event); /* is shown each event, in order */
+    void *context;
+};
+
+/* False only if it could not be done. */
+bool audit_log(struct store *store, struct db *db, const struct audit_options *options, struct audit *out,
                struct verdict *why);
 
 /* Drops whole months, oldest first, and logs each. A month that does not verify is kept. */

@@ -7,6 +7,8 @@
 struct log_filter {
     time_t since, until; /* `until` is not included */
     const char *id, *cin, *reader;
+    const char *search; /* words that must each be in the event's name, id or CIN */
+    bool refused;
     const char *kinds;     /* joined by commas */
     int64_t after, before; /* positions, neither included */
     int64_t limit;
@@ -27,14 +29,10 @@ struct logged_event {
     "(SELECT to_date(relname, '\"events_\"YYYY_MM') AS month FROM pg_class JOIN pg_inherits "                \
     "ON inhrelid = pg_class.oid WHERE inhparent = 'events'::regclass OFFSET 0) AS months"
 
-/* Adds the positions that the period comes to, so that several selections from it look for them once. */
-struct log_filter log_narrow(struct db *db, struct log_filter filter);
 struct rows log_select(struct db *db, const struct log_filter *filter);
 /* `out` points into the row. */
 void logged_event_read(struct rows *row, struct logged_event *out);
 
-/* Of the events before `until`, or with 0 of all. 0 if there is none. */
-int64_t log_last_position(struct db *db, time_t until);
-
-/* Indexes by card the months that are over. A failure only leaves searches slower until next time. */
+/* 0 if there is no event. */
+int64_t log_last_position(struct db *db);
 void log_index_past_months(struct db *db);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/calendar.h"
 #include "twicctl/api.h"
 #include "twicctl/cli/columns.h"
 
@@ -12,16 +13,18 @@
 
 struct cursor {
     const char *format;
-    long long after, through; /* positions, or NOWHERE */
+    long long after, through;                          /* positions, or NOWHERE */
+    char since[TIME_TEXT_SIZE], until[TIME_TEXT_SIZE]; /* as the first page fixed them; empty before it */
 };
 
 static char *filtered_path(const struct call *call, const char *route)
 {
-    static const char *const filters[] = {"since", "until", "card", "reader", "kind"};
+    static const char *const filters[] = {"card", "reader", "kind", "search"};
     char *path = g_strdup(route);
 
     for (size_t i = 0; i < G_N_ELEMENTS(filters); i++)
         api_query(&path, filters[i], call_option(call, filters[i]));
+    api_query(&path, "refused", call_has(call, "refused") ? "true" : NULL);
     return path;
 }
 
@@ -30,6 +33,9 @@ static enum exit_code next_page(struct call *call, struct cursor *cursor, json_t
     g_autofree char *path = filtered_path(call, "/log/export");
 
     api_query(&path, "format", cursor->format);
+    api_query(&path, "local_time", call_has(call, "local-time") ? "true" : NULL);
+    api_query(&path, "since", cursor->since[0] != '\0' ? cursor->since : call_option(call, "since"));
+    api_query(&path, "until", cursor->until[0] != '\0' ? cursor->until : call_option(call, "until"));
     if (cursor->after != NOWHERE)
         api_query_number(&path, "after", cursor->after);
     if (cursor->through != NOWHERE)
@@ -59,7 +65,7 @@ static const char *chosen_format(const struct call *call)
 
 static enum exit_code log_export(struct call *call)
 {
-    struct cursor cursor = {chosen_format(call), NOWHERE, NOWHERE};
+    struct cursor cursor = {chosen_format(call), NOWHERE, NOWHERE, "", ""};
     struct output_array array = {.name = "events"};
     bool as_document = call->json && !call_has(call, "format");
 
@@ -74,6 +80,8 @@ static enum exit_code log_export(struct call *call)
         else
             output_text(member_text(page, "text"));
         cursor.through = member_number(page, "through");
+        g_strlcpy(cursor.since, member_text(page, "since"), sizeof cursor.since);
+        g_strlcpy(cursor.until, member_text(page, "until"), sizeof cursor.until);
         more = member_is_true(page, "more");
         if (more && !isatty(STDOUT_FILENO))
             progress("Exported up to event %lld of %lld...", cursor.after, cursor.through);
@@ -116,7 +124,8 @@ static enum exit_code log_follow(struct call *call)
 
     const json_t *recent = json_object_get(reply, "events");
     const json_t *oldest = json_array_get(recent, json_array_size(recent) - 1);
-    struct cursor cursor = {chosen_format(call), MAX(member_number(oldest, "position") - 1, 0), NOWHERE};
+    struct cursor cursor = {chosen_format(call), MAX(member_number(oldest, "position") - 1, 0), NOWHERE, "",
+                            ""};
     return follow(call, &cursor);
 }
 
@@ -154,9 +163,11 @@ static void print_report(const json_t *reply)
 
 static enum exit_code log_report(struct call *call)
 {
-    g_autofree char *path = filtered_path(call, "/log/report");
+    g_autofree char *path = api_path("/log/report");
     json_auto_t *reply = NULL;
 
+    api_query(&path, "since", call_option(call, "since"));
+    api_query(&path, "until", call_option(call, "until"));
     api_query(&path, "format", call_has(call, "format") ? call_option(call, "format") : "text");
     progress("Making the report...");
     enum exit_code code = api_get_text(call, path, &reply);
@@ -165,18 +176,21 @@ static enum exit_code log_report(struct call *call)
 
 /* clang-format off */
 #define PERIOD_OPTIONS \
-    {"since", "TIME", "from this date or time", 0}, \
+    {"since", "TIME", "from this date or time; also today, yesterday, or an age such as 7d", 0}, \
     {"until", "TIME", "up to this time, or through this date", 0}
 #define SUBJECT_OPTIONS \
     {"card", "CARD", "only this card", 0}, \
     {"reader", "NAME", "only this reader", 0}, \
-    {"kind", "LIST", "only these kinds, such as access,key_lookup", 0}
+    {"kind", "LIST", "only these kinds, such as access,key_lookup", 0}, \
+    {"search", "TEXT", "only workers whose name or card number has each of these words", 0}, \
+    {"refused", NULL, "only refusals", 0}
 /* clang-format on */
 
 const struct command event_commands[] = {
     {"log export", "", "print the events", log_export,
      OPTIONS(PERIOD_OPTIONS, SUBJECT_OPTIONS,
-             {"format", "text|csv|jsonl", "the layout (default: text); it overrides --json", 0})},
+             {"format", "text|csv|jsonl", "the layout (default: text); it overrides --json", 0},
+             {"local-time", NULL, "times in the site's zone, not UTC; text always has them", 0})},
     {"log follow", "", "print events as they happen; with --json, one on each line", log_follow,
      OPTIONS(SUBJECT_OPTIONS, {"format", "text|jsonl", "the layout (default: text)", 0})},
     {"log verify", "", "check that no event was changed, removed or moved", log_verify,
