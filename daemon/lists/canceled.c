@@ -11,6 +11,7 @@ struct canceled_list {
     size_t cards;
     size_t count;              /* of rows: a card has several where its FASC-Ns differ after the id */
     struct canceled_row *rows; /* by key, then earliest first */
+    civil_date newest;
     char *warning;
 };
 
@@ -40,6 +41,8 @@ static struct canceled_list *index_rows(enum list_kind kind, GArray *parsed, cha
         if (new_card || rows[i].tail != rows[list->count - 1].tail)
             rows[list->count++] = rows[i];
     }
+    for (size_t i = 0; i < list->count; i++)
+        list->newest = MAX(list->newest, rows[i].since);
     list->kind = kind;
     list->warning = warning;
     list->rows = g_renew(struct canceled_row, rows, list->count);
@@ -83,6 +86,19 @@ const char *canceled_list_warning(const struct canceled_list *list)
 size_t canceled_list_count(const struct canceled_list *list)
 {
     return list->cards;
+}
+
+civil_date canceled_list_newest(const struct canceled_list *list, civil_date limit)
+{
+    civil_date newest = 0;
+
+    if (list->newest <= limit)
+        return list->newest;
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->rows[i].since <= limit)
+            newest = MAX(newest, list->rows[i].since);
+    }
+    return newest;
 }
 
 /* Not bsearch, which finds any row of a card: its first has the earliest date. */

@@ -31,6 +31,9 @@ const char *canceled_list_warning(const struct canceled_list *list);
 /* Distinct cards. */
 size_t canceled_list_count(const struct canceled_list *list);
 
+/* The latest date of a row that is not after `limit`, or 0 if there is none. */
+civil_date canceled_list_newest(const struct canceled_list *list, civil_date limit);
+
 /* `key` is a card_id or a card_cin. `since` may be NULL, and gets 0 where the list has no date. */
 bool canceled_list_has(const struct canceled_list *list, uint64_t key, civil_date *since);
 

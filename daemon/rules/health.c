@@ -3,7 +3,9 @@
 #include <inttypes.h>
 
 #include "base/url.h"
+#include "rules/clock.h"
 #include "rules/health_private.h"
+#include "rules/list_acceptance.h"
 #include "rules/list_age.h"
 #include "rules/settings.h"
 
@@ -15,6 +17,7 @@
 const char *const alert_kinds[] = {"list_stale",
                                    "list_expiring",
                                    "list_unchanged",
+                                   "list_old",
                                    "update_failed",
                                    ALERT_WORKER_CANCELED,
                                    "lockout",
@@ -46,19 +49,23 @@ static void check_canceled_list(struct search *search, enum list_kind kind)
     if (!list_check_age(kind, list, site->marsec.level, search->now, &why)) {
         bool admits = list != NULL && site->rules->warn_when_stale;
 
-        health_add(search, "list_stale", title, !admits, list != NULL ? list_deadline(site, list) : 0, "%s%s",
+        health_add(search, "list_stale", title, !admits,
+                   list != NULL ? list_deadline(site, list, search->now) : 0, "%s%s",
                    admits ? "Gates are admitting by an old list. "
                           : "Gates that need this list refuse everyone. ",
                    why.message)
             ->advice = why.advice;
         return;
     }
-    time_t left = list_deadline(site, list) - search->now;
+    time_t left = list_deadline(site, list, search->now) - search->now;
 
     if (list->age.rise != 0 || left < (site->marsec.level == 1 ? STALE_NOTICE : STALE_NOTICE_SHORT))
         health_add(search, "list_expiring", title, false, 0,
                    "The %s will be too old in %s. Load TSA's current list.", title,
                    duration_format(left, span));
+    if (!list_check_dates(site, list, MIN(list->imported, search->now), &why))
+        health_add(search, "list_old", title, false, list->imported, "%s", why.message)->advice =
+            advice_to("list_update");
     if (list->age.renewed && search->now - list->age.first_seen >= FROZEN_AFTER)
         health_add(search, "list_unchanged", title, false, list->age.first_seen,
                    "The source of the %s has given the same file for %s, and TSA changes it daily. Check the "
@@ -77,7 +84,7 @@ static void check_crls(struct search *search)
 
         if (list->crl == NULL || !trust_needs_crl(site->trust, list->crl, search->now))
             continue;
-        time_t due = list_deadline(site, list);
+        time_t due = list_deadline(site, list, search->now);
 
         any = true;
         if (due != 0 && search->now > due)
@@ -131,12 +138,15 @@ static void check_readers(struct search *search)
 
     for (guint i = 0; search->node->silent_after > 0 && i < perimeter->readers->len; i++) {
         const struct reader *reader = perimeter->readers->pdata[i];
-        time_t last = MAX(site_heard(search->site, reader), reader->added);
+        time_t heard = site_heard(search->site, reader);
+        time_t last = MAX(stamp_is_ahead(heard, search->now) ? 0 : heard,
+                          stamp_is_ahead(reader->added, search->now) ? 0 : reader->added);
 
         if (reader->enabled && search->now - last > search->node->silent_after)
             health_add(search, "reader_silent", reader->name, false, last,
-                       "Reader %s has been silent for %s. Check its power and network.", reader->name,
-                       duration_format(search->now - last, span));
+                       "Reader %s has been silent %s%s. Check its power and network.", reader->name,
+                       last != 0 ? "for " : "since the clock was set back",
+                       last != 0 ? duration_format(search->now - last, span) : "");
     }
 }
 

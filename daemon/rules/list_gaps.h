@@ -1,7 +1,7 @@
 /* The periods in which a list was too old, worked out from its history and that of the MARSEC level. */
 #pragma once
 
-#include "site/list.h"
+#include "rules/list_age.h"
 
 struct period {
     time_t start, end;

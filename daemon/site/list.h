@@ -1,12 +1,8 @@
-/* A list in force, and how long it may be used (33 CFR 101.525). Shared: see shared.h. */
+/* A list in force. Shared: see shared.h. */
 #pragma once
 
 #include "lists/canceled.h"
 #include "pki/crl/crl.h"
-
-#define LIST_MAX_AGE (7 * DAY)  /* at MARSEC 1, and of the same bytes whatever their source says */
-#define LIST_MAX_AGE_RAISED DAY /* at MARSEC 2 and 3 */
-#define LIST_GRACE_AFTER_RISE (12 * HOUR)
 
 struct list_age {
     time_t published;  /* age counts from here */

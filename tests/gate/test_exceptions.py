@@ -108,7 +108,7 @@ def test_grants_suspension_lockout_and_list_age_still_hold(facility):
 
 def test_the_command_shows_the_cancellation_and_the_log_says_who(facility):
     gate, card = facility.gate(), facility.register()
-    facility.daemon.import_list("ccl", ccl([card], canceled_on=date(2024, 2, 29)))
+    facility.daemon.import_list("ccl", ccl([card], canceled_on=date(2024, 2, 29)) + ccl(filler=1))
     said = facility.daemon.ctl("card", "except", card.cin, "--reason", "stolen", "--days", "5").text
     assert "TSA canceled the card on 2024-02-29" in said
     assert by_number(gate, card) == "ok"

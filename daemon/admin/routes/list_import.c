@@ -9,12 +9,11 @@
 #include "admin/render.h"
 #include "base/url.h"
 #include "pki/algorithm.h"
+#include "rules/list_acceptance.h"
+#include "rules/list_age.h"
 #include "store/tables/lists.h"
 #include "store/tables/sources.h"
 
-#define SHRINK_FROM_ROWS 1000
-#define SHRINK_MAX_PERCENT 20
-#define CLOCK_SKEW (10 * MINUTE)
 #define VALIDATOR_MAX 500 /* bytes of an ETag or a Last-Modified */
 
 struct import {
@@ -47,82 +46,26 @@ static bool parse(struct call *call, struct import *import)
     return true;
 }
 
-static bool may_replace(struct call *call, const struct import *import, const struct list *old)
+static void warn(struct call *call, const struct list *list, const GPtrArray *doubts)
 {
-    const struct list *list = import->list;
-    size_t before = list_entries(old), after = list_entries(list);
-    char dates[2][TIME_TEXT_SIZE];
-
-    if (list->crl != NULL)
-        return crl_order(list->crl, old->crl) >= 0
-            || refuse(&call->why, REASON_LIST_STALE,
-                      "This CRL, of %s, is older than the one in force, of %s.",
-                      time_format(crl_facts(list->crl)->this_update, dates[0]),
-                      time_format(crl_facts(old->crl)->this_update, dates[1]));
-    /* Nothing else shows that a file was cut at the end of a row. */
-    return import->force || before < SHRINK_FROM_ROWS || after * 100 >= before * (100 - SHRINK_MAX_PERCENT)
-        || refuse(&call->why, REASON_MALFORMED,
-                  "The %s would shrink from %zu to %zu entries, by over %d%%, so the file may be cut short. "
-                  "Download it again.",
-                  list->name, before, after, SHRINK_MAX_PERCENT)
-        || advise(&call->why, advice_to("force"));
-}
-
-/* Bytes that were seen before keep their age, unless a person dates them or their source vouches for them. */
-static struct list_age settle_age(struct call *call, const struct import *import, bool in_force)
-{
-    const struct list *list = import->list;
-    struct list_age age = {
-        .published = call->now, .first_seen = call->now, .obtained = call->change.revision};
-    bool seen = list_earlier_age(&call->change, list->digest, &age);
-    time_t given = list->crl != NULL ? crl_facts(list->crl)->this_update : import->published;
-
-    if (given != 0) {
-        if (given > age.published)
-            age.obtained = call->change.revision;
-        age.published = given;
-        age.first_seen = MIN(age.first_seen, given);
-        age.renewed = false;
-    } else if (seen && import->source != NULL && in_force) {
-        age = (struct list_age){.published = call->now,
-                                .first_seen = age.first_seen,
-                                .renewed = true,
-                                .obtained = call->change.revision};
-    }
-    return age;
-}
-
-/* 33 CFR 101.525 asks for the newest list obtained. A person may have reason to go back, but a source has
- * none. */
-static bool goes_back(const struct list *old, const struct list *list)
-{
-    return list->crl == NULL && old != NULL && memcmp(old->digest, list->digest, SHA256_BYTES) != 0
-        && (list->age.obtained < old->age.obtained || list->age.published + CLOCK_SKEW < old->age.first_seen);
-}
-
-static void warn_of_age(struct call *call, const struct list *old, const struct list *list)
-{
-    char published[TIME_TEXT_SIZE];
     struct verdict why;
 
-    if (list->crl != NULL && crl_facts(list->crl)->next_update != 0
-        && call->now > crl_facts(list->crl)->next_update)
-        call_warn(call,
-                  "This CRL is past the date for its successor. Its entries are enforced all the same.");
-    if (list->crl == NULL && !list_check_age(list->kind, list, call->site->marsec.level, call->now, &why))
+    if (list->canceled != NULL && canceled_list_warning(list->canceled) != NULL)
+        call_warn(call, "%s", canceled_list_warning(list->canceled));
+    if (list->canceled != NULL
+        && !list_check_age(list->kind, list, call->site->marsec.level, call->now, &why))
         call_warn(call, "%s", why.message);
-    if (goes_back(old, list))
-        call_warn(call,
-                  "This list, of %s, is older than the one that it replaces. The Coast Guard's rule is to "
-                  "use the newest.",
-                  time_format(list->age.published, published));
+    for (guint i = 0; i < doubts->len; i++)
+        call_warn(call, "%s", (const char *)doubts->pdata[i]);
 }
 
-static bool commit(struct call *call, const struct list *list, const char *message)
+static bool commit(struct call *call, const struct import *import, const char *message)
 {
+    const struct list *list = import->list;
     char label[LIST_LABEL_SIZE];
-    json_auto_t *detail = json_pack("{s:s, s:o, s:s?}", "kind", list_kind_word(list->kind), "sha256",
-                                    hex_json(list->digest, SHA256_BYTES), "source", list->source);
+    json_auto_t *detail =
+        json_pack("{s:s, s:o, s:s?, s:b}", "kind", list_kind_word(list->kind), "sha256",
+                  hex_json(list->digest, SHA256_BYTES), "source", list->source, "forced", import->force);
 
     return call_commit(call,
                        &(struct event){.kind = "list",
@@ -137,17 +80,23 @@ static bool put_in_force(struct call *call, const struct import *import)
     const struct list *old = site_list(call->site, list->series);
     bool unchanged = old != NULL && memcmp(old->digest, list->digest, SHA256_BYTES) == 0;
     size_t added = 0, removed = 0, entries = list_entries(list);
+    struct list_age earlier;
+    struct list_offer offer = {.list = list,
+                               .earlier =
+                                   list_earlier_age(&call->change, list->digest, &earlier) ? &earlier : NULL,
+                               .published = import->published,
+                               .from_source = import->source != NULL,
+                               .force = import->force};
 
-    if (old != NULL && !may_replace(call, import, old))
+    if (!list_acceptable(call->site, &offer, call->now, &call->why))
         return false;
+    g_autoptr(GPtrArray) doubts = list_doubts(call->site, &offer, call->now);
+
     if (list->crl != NULL)
         crl_compare(old != NULL ? old->crl : NULL, list->crl, &added, &removed);
     else
         canceled_list_compare(old != NULL ? old->canceled : NULL, list->canceled, &added, &removed);
-    list->age = settle_age(call, import, unchanged);
-    if (import->source != NULL && goes_back(old, list))
-        return refuse(&call->why, REASON_LIST_STALE,
-                      "The source gave a list that a newer one has replaced already.");
+    list->age = list_settle_age(&offer, call->change.revision, call->now);
     if (import->source != NULL) {
         g_free(list->source);
         list->source = url_without_login(import->source->url);
@@ -162,14 +111,12 @@ static bool put_in_force(struct call *call, const struct import *import)
                    json_pack("{s:s, s:I, s:I, s:I, s:b, s:[]}", "kind", list_kind_word(list->kind), "entries",
                              (json_int_t)entries, "added", (json_int_t)added, "removed", (json_int_t)removed,
                              "unchanged", unchanged, "warnings"));
-    if (!commit(call, list,
+    if (!commit(call, import,
                 unchanged ? call_format(call, "The %s is unchanged, with %zu entries.", list->name, entries)
                           : call_format(call, "Imported the %s: %zu entries, %zu added, %zu removed.",
                                         list->name, entries, added, removed)))
         return false;
-    if (list->canceled != NULL && canceled_list_warning(list->canceled) != NULL)
-        call_warn(call, "%s", canceled_list_warning(list->canceled));
-    warn_of_age(call, old, site_list(call->site, list->series));
+    warn(call, site_list(call->site, list->series), doubts);
     return true;
 }
 
@@ -261,7 +208,7 @@ static bool list_import(struct call *call)
                             .last_modified = validator(call, "last_modified")};
     enum list_kind kind;
 
-    if (import.published > call->now + CLOCK_SKEW)
+    if (import.published > call->now + LIST_CLOCK_SKEW)
         call_reject(
             call,
             "The time of publication is in the future. Give the time at which the list was downloaded.");

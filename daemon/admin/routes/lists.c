@@ -11,7 +11,7 @@
 static const char *describe(const struct call *call, enum list_kind kind, const struct list *list,
                             bool *stale, struct verdict *text)
 {
-    time_t deadline = list != NULL ? list_deadline(call->site, list) : 0;
+    time_t deadline = list != NULL ? list_deadline(call->site, list, call->now) : 0;
     char left[DURATION_TEXT_SIZE];
 
     *stale = kind == LIST_CRL ? deadline != 0 && call->now > deadline
@@ -43,7 +43,7 @@ static json_t *list_json(const struct call *call, enum list_kind kind, const str
 
     if (list == NULL)
         return view;
-    time_t deadline = list_deadline(call->site, list);
+    time_t deadline = list_deadline(call->site, list, call->now);
     json_object_update_new(
         view,
         json_pack("{s:I, s:o, s:o, s:s?, s:o, s:I, s:o}", "entries", (json_int_t)list_entries(list),

@@ -55,8 +55,8 @@ static void tell_of_list(struct call *call, const struct site *after, enum list_
         call_advise(call, list != NULL ? advice_to("list_update") : why.advice);
     } else if (list != NULL && list->age.rise != 0) {
         call_warn(call, "%s %s in %s, at %s, unless the %s is updated.", gates, effect,
-                  duration_format(list_deadline(after, list) - call->now, left),
-                  local_time(call, list_deadline(after, list)), list_kind_title(kind));
+                  duration_format(list_deadline(after, list, call->now) - call->now, left),
+                  local_time(call, list_deadline(after, list, call->now)), list_kind_title(kind));
         call_advise(call, advice_to("list_update"));
     }
 }

@@ -49,7 +49,7 @@ static int64_t age_of(const struct call *call, const struct list *list)
 
 static int64_t deadline_of(const struct call *call, const struct list *list)
 {
-    return list_deadline(call->site, list);
+    return list_deadline(call->site, list, call->now);
 }
 
 static void per_list(GString *out, const struct call *call, const char *name, const char *help,

@@ -193,7 +193,7 @@ const struct command list_commands[] = {
      OPTIONS({"limit", "N", "at most this many", 0})},
     {"list import", "ccl|vccl|crl FILE", "put a list from a file in force", list_import,
      OPTIONS({"published", "TIME", "when it was issued (default: when these bytes were first imported)", 0},
-             {"force", NULL, "accept a list that is much shorter than the last", 0})},
+             {"force", NULL, "accept a list that is older or much shorter than the one in force", 0})},
     {"list source add", "ccl|vccl|crl URL", "add a place to fetch a list from", source_add,
      OPTIONS({"md5", "URL", "the file that holds the list's MD5 digest", 0})},
     {"list source list", "", "list the sources", source_list, NULL},

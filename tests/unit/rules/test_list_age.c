@@ -2,6 +2,7 @@
 #include "base/url.h"
 #include "pki/issuing.h"
 #include "pki/trust/trust.h"
+#include "rules/list_age.h"
 #include "site/shared.h"
 #include "site/source.h"
 
