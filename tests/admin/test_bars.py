@@ -79,15 +79,8 @@ def test_what_a_card_signed_stands(facility):
     card = facility.register()
     row = f"fascn,expires,name,cin,tpk\n{card.fascn.hex},2040-01-31,OTHER NAME,99999901,{'11' * 16}\n"
     before = facility.show(card)
-    assert left_alone(
-    facility.api(
-        "POST",
-        "/cards/import",
-        row.encode())) == [
-            "cin",
-            "expires",
-            "name",
-             "tpk"]
+    reply = facility.api("POST", "/cards/import", row.encode())
+    assert left_alone(reply) == ["cin", "expires", "name", "tpk"]
     assert facility.show(card) == before
 
 
@@ -215,7 +208,8 @@ def test_a_wrong_clock_lengthens_no_exception(facility):
 
 
 @pytest.mark.parametrize("stored, new, status", [
-    ("SAMPLE, ALPHA", "alpha other", 200), ("MÜLLER, BETA", "Muller, B", 200), ("O'SAMPLE, C", "OSAMPLE, D", 200),
+    ("SAMPLE, ALPHA", "alpha other", 200), ("MÜLLER, BETA", "Muller, B", 200),
+    ("O'SAMPLE, C", "OSAMPLE, D", 200),
     ("SAMPLE, ALPHA", "OTHER, BETA", 409), ("SAMPLE, ALPHA A JR", "OTHER, BETA A JR", 409)])
 def test_a_renewal_needs_a_name_in_common(facility, stored, new, status):
     old = facility.register(facility.pki.issue(name=stored))
@@ -231,7 +225,7 @@ def test_a_mistaken_renewal_is_undone_whole(facility):
     facility.api("PATCH", f"/cards/{victim.id}", {"employer": "Sample Cranes"})
     other = facility.pki.issue(name="OTHER, WORKER")
     facility.daemon.import_cards(
-    f"fascn,expires,zones\n{other.fascn.hex},{other.expires},{yard.zone}\n".encode())
+        f"fascn,expires,zones\n{other.fascn.hex},{other.expires},{yard.zone}\n".encode())
     before, folder = facility.show(victim), other.write(facility.daemon.folder / other.id)
     assert "--force" in ctl(facility, "register", folder, "--replaces", victim.id, code=1).err
     assert facility.show(victim) == before
@@ -279,12 +273,8 @@ def test_a_suspended_worker_does_not_come_back_with_a_new_card(facility, way):
         return facility.pki.issue(name=name, fascn=facility.pki.issue().fascn._replace(person=person))
 
     def arrive(card):
-        reply = imported(
-    facility,
-    card) if way == "import" else facility.api(
-        "POST",
-        "/cards",
-         card.registration())
+        reply = (imported(facility, card) if way == "import"
+                 else facility.api("POST", "/cards", card.registration()))
         return gate.shown(card), any("suspended worker" in text for text in reply.get("warnings", []))
 
     number = 5000 + len(way)
