@@ -268,10 +268,11 @@ class History:
         known, canceled = record.status != "stranger", number in ledger.canceled
         if record.suspended or record.retired or self.now > ledger.listed + 7 * DAY:
             return False
+        excepted = record.excepted and record.run[0] <= self.now < record.run[1]
         if way == "exception":
-            return record.excepted and record.run[0] <= self.now < record.run[1]
-        if way == "cin":  # the CCL has no CIN
-            return not record.lost and not (canceled and known)
+            return excepted
+        if way == "cin":  # the CCL has no CIN, and under an exception the number alone opens nothing
+            return not record.lost and not (canceled and known) and not excepted
         return not record.lost and not canceled and (way == "any" or known and way in ("key", *record.grants))
 
     def answers(self):
@@ -293,7 +294,8 @@ class History:
             after = self.answers()
             for (number, way), reason in after.items():
                 case = f"card {number}, {way}: {before[number, way]}, then {reason}", told[-6:], self.ledger
-                if reason == "ok" != before[number, way]:
+                exception_ended = way == "cin" and before[number, way] == "missing_evidence"
+                if reason == "ok" != before[number, way] and not exception_ended:
                     assert may_open(number, way, before[number, way]), case
                     self.done["opened"] += 1
                 if not (self.ledger.doubtful and reason == "list_stale"):

@@ -16,7 +16,7 @@ static const struct {
     [CHECK_CARD_AUTH] = {OBJECT_CARD_AUTH, "Certificate"},
     [CHECK_CHALLENGE] = {OBJECT_CHALLENGE, "Challenge"},
     [CHECK_FINGERPRINTS] = {OBJECT_FINGERPRINTS, "Fingerprints"},
-    [CHECK_FACE] = {OBJECT_FACE, "Face"},
+    [CHECK_FACE] = {OBJECT_FACE, "Picture"},
     [CHECK_SECURITY_OBJECT] = {OBJECT_SECURITY_OBJECT, "Security object"},
     [CHECK_CARD_AUTH_PIV] = {OBJECT_CARD_AUTH_PIV, "PIV certificate"},
     [CHECK_CHALLENGE_PIV] = {OBJECT_CHALLENGE_PIV, "PIV challenge"},
