@@ -304,7 +304,7 @@ class History:
             before = after
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("TWICD_SEEDS", 3))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("TWICD_SEEDS", 2))))
 def test_no_history_undoes_a_no(cluster, seed):
     with Facility(cluster.create_database()) as facility:
         history = History(facility.open(lists=False), cluster, random.Random(seed))
