@@ -182,6 +182,17 @@ static void doubt_returns(const struct site *site, const struct list *old, const
                                         list->name, ids->str, count > CARDS_NAMED ? " and more" : ""));
 }
 
+bool list_is_older(const struct site *site, const struct list_offer *offer, time_t now)
+{
+    const struct list *old = rival_of(site, offer->list);
+
+    if (old == NULL || old->crl != NULL)
+        return false;
+    struct comparison found = compare(site, old, offer, now);
+
+    return found.offered < found.in_force || goes_back(&found);
+}
+
 GPtrArray *list_doubts(const struct site *site, const struct list_offer *offer, time_t now)
 {
     const struct list *list = offer->list, *old = rival_of(site, list);
@@ -202,7 +213,7 @@ GPtrArray *list_doubts(const struct site *site, const struct list_offer *offer, 
         return doubts;
     struct comparison found = compare(site, old, offer, now);
 
-    if (found.offered < found.in_force || goes_back(&found))
+    if (list_is_older(site, offer, now))
         g_ptr_array_add(doubts,
                         g_strdup("This list is older than the one that it replaces. The Coast Guard's rule "
                                  "is to use the newest."));

@@ -16,6 +16,8 @@ struct list_offer {
 /* `site` is as before the import. */
 bool list_acceptable(const struct site *site, const struct list_offer *offer, time_t now,
                      struct verdict *why);
+/* Whether a CCL or VCCL is older than the one that it would replace, by however little. */
+bool list_is_older(const struct site *site, const struct list_offer *offer, time_t now);
 /* Sentences for the person who imports an acceptable list. */
 GPtrArray *list_doubts(const struct site *site, const struct list_offer *offer, time_t now);
 /* `revision` is that of the import. */

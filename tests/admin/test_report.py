@@ -188,6 +188,17 @@ def test_an_exception_shows_with_its_length_in_each_period_that_it_reaches(facil
     assert rows("--since", "1d") == rows()[:1] and rows("--until", "5d") == []
     assert findings(daemon, "101.550") == ["met"]
 
+    daemon.ctl("card", "resume", lost.id)
+    daemon.ctl("card", "except", damaged.id, "--reason", "damaged", "--days", 5)
+    facility.wait(days=1)
+    daemon.ctl("card", "remove", damaged.id)
+    lengths = ["30 days, ended after 4 days", "7 days, ended after 2 days", "5 days, ended after 1 day"]
+    assert [row[0] for row in rows()] == lengths
+    facility.marsec(2)
+    daemon.database.sql("SET session_replication_role = replica; "  # as the first release wrote them
+                        "UPDATE events SET detail = NULL WHERE kind IN ('exception', 'marsec')")
+    assert [row[0] for row in rows()] == lengths and "1 to 2" in daemon.ctl("log", "report").out
+
 
 def test_a_long_list_says_that_it_is_cut(site):
     daemon, (card, _), reader = site

@@ -3,6 +3,7 @@
 #include "admin/find.h"
 #include "admin/render.h"
 #include "rules/card_lifecycle.h"
+#include "rules/exception.h"
 #include "rules/renewal.h"
 #include "store/tables/card_objects.h"
 #include "store/tables/cards.h"
@@ -52,6 +53,20 @@ static bool say_not_suspended(struct call *call, const struct card *card)
     return call_say(call, "Card %s was not suspended.", card_title(call, card)) && reply_card(call, card->id);
 }
 
+/* So that the log has the end of an exception, whatever ended it. */
+static void record_end_of_exception(struct call *call, card_id id)
+{
+    const struct card *card = card_index_get(call->site->cards, id);
+    struct event event = {.kind = "exception"};
+    struct subject_text text;
+
+    if (card == NULL || card_exception(card, call->now) == NULL)
+        return;
+    event.message = call_format(call, "Ended the exception for card %s.", card_title(call, card));
+    event_set_card(&event, card, &text);
+    change_record(&call->change, &event);
+}
+
 static bool card_resume(struct call *call)
 {
     static const char *const states[] = {
@@ -66,6 +81,8 @@ static bool card_resume(struct call *call)
 
     if (lifted == BAR_NONE)
         return say_not_suspended(call, card);
+    if (lifted == BAR_LOSS)
+        record_end_of_exception(call, card->id);
     if (left != BAR_NONE)
         call_warn(call, "The card is still %s. If that is over too, resume it once more.", states[left]);
     if (card->removed)
@@ -118,6 +135,7 @@ static bool card_remove(struct call *call)
                       card_title(call, card));
     g_autoptr(GPtrArray) predecessors = card_predecessors_passing(call->site, card);
 
+    record_end_of_exception(call, card->id);
     cards_save(&call->change, predecessors);
     if (forget) {
         card_delete(&call->change, card->id);

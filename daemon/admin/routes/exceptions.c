@@ -24,9 +24,20 @@ static const char *tell_of_cancellation(struct call *call, const struct card *ca
     return call_format(call, " %s", fact);
 }
 
+/* The inspection report reads the terms. One that ends an exception has none. */
 static bool commit(struct call *call, const struct card *card, const char *message)
 {
-    return edit_commit(call, card, (struct event){.kind = "exception", .message = message});
+    const struct exception *exception = card_exception(card, call->now);
+    json_auto_t *terms = exception == NULL
+        ? NULL
+        : json_pack("{s:s, s:o}", "reason", exception_word(exception->reason), "until",
+                    time_json(exception->end));
+
+    return edit_commit(
+        call, card,
+        (struct event){.kind = "exception",
+                       .message = message,
+                       .detail = terms != NULL ? call_keep(call, json_dumps(terms, JSON_COMPACT)) : NULL});
 }
 
 /* A loss is recorded whatever becomes of the exception, or the card would go on working. */

@@ -59,13 +59,13 @@ static void warn(struct call *call, const struct list *list, const GPtrArray *do
         call_warn(call, "%s", (const char *)doubts->pdata[i]);
 }
 
-static bool commit(struct call *call, const struct import *import, const char *message)
+static bool commit(struct call *call, const struct import *import, bool older, const char *message)
 {
     const struct list *list = import->list;
     char label[LIST_LABEL_SIZE];
-    json_auto_t *detail =
-        json_pack("{s:s, s:o, s:s?, s:b}", "kind", list_kind_word(list->kind), "sha256",
-                  hex_json(list->digest, SHA256_BYTES), "source", list->source, "forced", import->force);
+    json_auto_t *detail = json_pack("{s:s, s:o, s:s?, s:b, s:b}", "kind", list_kind_word(list->kind),
+                                    "sha256", hex_json(list->digest, SHA256_BYTES), "source", list->source,
+                                    "forced", import->force, "older", older);
 
     return call_commit(call,
                        &(struct event){.kind = "list",
@@ -91,6 +91,7 @@ static bool put_in_force(struct call *call, const struct import *import)
     if (!list_acceptable(call->site, &offer, call->now, &call->why))
         return false;
     g_autoptr(GPtrArray) doubts = list_doubts(call->site, &offer, call->now);
+    bool older = list_is_older(call->site, &offer, call->now);
 
     if (list->crl != NULL)
         crl_compare(old != NULL ? old->crl : NULL, list->crl, &added, &removed);
@@ -111,7 +112,7 @@ static bool put_in_force(struct call *call, const struct import *import)
                    json_pack("{s:s, s:I, s:I, s:I, s:b, s:[]}", "kind", list_kind_word(list->kind), "entries",
                              (json_int_t)entries, "added", (json_int_t)added, "removed", (json_int_t)removed,
                              "unchanged", unchanged, "warnings"));
-    if (!commit(call, import,
+    if (!commit(call, import, older,
                 unchanged ? call_format(call, "The %s is unchanged, with %zu entries.", list->name, entries)
                           : call_format(call, "Imported the %s: %zu entries, %zu added, %zu removed.",
                                         list->name, entries, added, removed)))
