@@ -128,6 +128,21 @@ static bool from_bytes(const uint8_t bytes[FASCN_BYTES], struct identifier *out,
     return true;
 }
 
+/* As SCEPACS prints it, in figures 8 and 9. `text` has FASCN_BITS digits, and otherwise only separators. */
+static bool from_bits(struct span text, struct identifier *out, struct verdict *why)
+{
+    uint8_t bytes[FASCN_BYTES] = {0}, c;
+
+    for (size_t count = 0; span_take_byte(&text, &c);) {
+        if (c == '0' || c == '1')
+            bytes[count / 8] |= (uint8_t)((c - '0') << (7 - count % 8));
+        else if (g_ascii_isxdigit(c))
+            return refuse(why, REASON_MALFORMED, "Bit %zu of the FASC-N is neither 0 nor 1.", count + 1);
+        count += g_ascii_isxdigit(c);
+    }
+    return from_bytes(bytes, out, why);
+}
+
 static bool from_base64(struct span text, struct identifier *out, struct verdict *why)
 {
     char padded[] = "..................................==";
@@ -178,6 +193,8 @@ bool identifier_parse(const char *text, struct identifier *out, struct verdict *
     if (!collect_digits(undecorated(trimmed), &digits))
         return from_base64(trimmed, out, why);
     drop_padding(&digits);
+    if (digits.count == (size_t)FASCN_BITS)
+        return from_bits(undecorated(trimmed), out, why);
     if (digits.count == HEX_DIGITS)
         return from_bytes(pack(&digits, bytes, sizeof bytes), out, why);
     if (digits.decimal

@@ -9,6 +9,7 @@ typedef uint32_t card_cin;
 #define CIN_NONE UINT32_MAX
 #define CIN_DIGITS 8
 #define CIN_TEXT_SIZE sizeof "12345678"
+#define FASCN_BITS (8 * FASCN_BYTES)
 #define UUID_TEXT_SIZE sizeof "91be2094-f6dc-5349-8000-4090e49e505c"
 
 /* What one spelling tells about a card. */
@@ -20,8 +21,8 @@ struct identifier {
     civil_date expires; /* from 75-bit Wiegand, else 0 */
 };
 
-/* 50 hex digits, 32, 16 or 14 decimal digits, or a NEXGEN UUID, with or without separators; or the FASC-N in
- * base64. The error never quotes the text, which may be a key in the wrong place. */
+/* 50 hex digits, 200 bits, 32, 16 or 14 decimal digits, or a NEXGEN UUID, with or without separators; or the
+ * FASC-N in base64. The error never quotes the text, which may be a key in the wrong place. */
 bool identifier_parse(const char *text, struct identifier *out, struct verdict *why);
 struct identifier identifier_of_fascn(const struct fascn *fascn);
 /* Whether both could be one card: they agree in all that both tell. */

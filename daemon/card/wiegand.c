@@ -6,9 +6,38 @@
 #define SYSTEM_BITS 14
 #define CREDENTIAL_BITS 20
 #define DATE_BITS 25
-#define SHORT_FRAME (WIEGAND48_SIZE - 1)
-#define LONG_FRAME (WIEGAND75_SIZE - 1)
-#define EVEN_PART 38 /* bits 1 to 38 have even parity, and the rest odd */
+#define FIRST_HALF 38 /* bits of a 75-bit frame, its parity bit included */
+
+static const char *const parity_words[] = {"even-odd", "odd-even", "none"};
+
+bool wiegand_format_parse(const char *word, enum wiegand_format *out, struct verdict *why)
+{
+    guint64 bits = WIEGAND_NONE;
+
+    if (g_ascii_strcasecmp(word, "none") != 0
+        && !(g_ascii_string_to_unsigned(word, 10, 0, WIEGAND_200, &bits, NULL)
+             && (bits == WIEGAND_48 || bits == WIEGAND_75 || bits == WIEGAND_200)))
+        return refuse(why, REASON_MALFORMED, "\"%.20s\" is not a Wiegand format. Use 48, 75, 200 or none.",
+                      word);
+    *out = (enum wiegand_format)bits;
+    return true;
+}
+
+bool wiegand_parity_parse(const char *word, enum wiegand_parity *out, struct verdict *why)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(parity_words); i++) {
+        if (g_ascii_strcasecmp(word, parity_words[i]) == 0) {
+            *out = (enum wiegand_parity)i;
+            return true;
+        }
+    }
+    return refuse(why, REASON_MALFORMED, "\"%.20s\" is not a parity. Use even-odd, odd-even or none.", word);
+}
+
+const char *wiegand_parity_word(enum wiegand_parity parity)
+{
+    return parity_words[parity];
+}
 
 static unsigned take_bits(const char **bits, int count)
 {
@@ -51,11 +80,24 @@ static bool take_id(const char **bits, card_id *out, struct verdict *why)
     return true;
 }
 
-static bool parse_long_frame(const char *bits, struct identifier *out, struct verdict *why)
+static bool check_parity(const char *bits, enum wiegand_parity parity, struct verdict *why)
 {
-    if (odd_ones(bits, EVEN_PART) || !odd_ones(bits + EVEN_PART, LONG_FRAME - EVEN_PART))
+    bool first_is_odd = odd_ones(bits, FIRST_HALF);
+    enum wiegand_parity found = first_is_odd ? PARITY_ODD_EVEN : PARITY_EVEN_ODD;
+
+    if (parity == PARITY_NONE)
+        return true;
+    if (first_is_odd == odd_ones(bits + FIRST_HALF, WIEGAND_75 - FIRST_HALF))
         return refuse(why, REASON_MALFORMED,
                       "The Wiegand frame fails its parity check. Read the card again, and check the wiring.");
+    return found == parity
+        || refuse(why, REASON_MALFORMED,
+                  "The Wiegand frame has %s parity, where %s is expected. Check the reader's parity setting.",
+                  parity_words[found], parity_words[parity]);
+}
+
+static bool parse_long_frame(const char *bits, struct identifier *out, struct verdict *why)
+{
     bits++;
     if (!take_id(&bits, &out->id, why))
         return false;
@@ -66,7 +108,7 @@ static bool parse_long_frame(const char *bits, struct identifier *out, struct ve
                   out->expires);
 }
 
-bool wiegand_parse(const char *bits, struct identifier *out, struct verdict *why)
+bool wiegand_parse(const char *bits, enum wiegand_parity parity, struct identifier *out, struct verdict *why)
 {
     size_t count = strspn(bits, "01");
 
@@ -74,12 +116,14 @@ bool wiegand_parse(const char *bits, struct identifier *out, struct verdict *why
     if (bits[count] != '\0')
         return refuse(why, REASON_MALFORMED, "Character %zu of the Wiegand frame is neither 0 nor 1.",
                       count + 1);
-    if (count == SHORT_FRAME)
+    if (count == WIEGAND_48)
         return take_id(&bits, &out->id, why);
-    if (count == LONG_FRAME)
-        return parse_long_frame(bits, out, why);
-    return refuse(why, REASON_MALFORMED, "A Wiegand frame has %d or %d bits, and this one has %zu.",
-                  SHORT_FRAME, LONG_FRAME, count);
+    if (count == WIEGAND_75)
+        return check_parity(bits, parity, why) && parse_long_frame(bits, out, why);
+    if (count == WIEGAND_200)
+        return identifier_parse(bits, out, why);
+    return refuse(why, REASON_MALFORMED, "A Wiegand frame has 48, 75 or 200 bits, and this one has %zu.",
+                  count);
 }
 
 char *wiegand48_format(card_id id, char out[WIEGAND48_SIZE])
@@ -91,12 +135,23 @@ char *wiegand48_format(card_id id, char out[WIEGAND48_SIZE])
     return out;
 }
 
-char *wiegand75_format(card_id id, civil_date expires, char out[WIEGAND75_SIZE])
+char *wiegand75_format(card_id id, civil_date expires, enum wiegand_parity parity, char out[WIEGAND75_SIZE])
 {
     wiegand48_format(id, out + 1);
-    char *last = put_bits(out + 1 + SHORT_FRAME, DATE_BITS, expires);
+    char *last = put_bits(out + 1 + WIEGAND_48, DATE_BITS, expires);
+    bool first_bit = odd_ones(out + 1, FIRST_HALF - 1) != (parity == PARITY_ODD_EVEN);
+    bool last_bit = odd_ones(out + FIRST_HALF, WIEGAND_75 - FIRST_HALF - 1) != (parity == PARITY_EVEN_ODD);
 
-    out[0] = odd_ones(out + 1, EVEN_PART - 1) ? '1' : '0';
-    put_bits(last, 1, !odd_ones(out + EVEN_PART, LONG_FRAME - EVEN_PART - 1));
+    out[0] = parity != PARITY_NONE && first_bit ? '1' : '0';
+    put_bits(last, 1, parity != PARITY_NONE && last_bit);
+    return out;
+}
+
+char *wiegand200_format(const struct fascn *fascn, char out[WIEGAND200_SIZE])
+{
+    char *next = out;
+
+    for (size_t i = 0; i < FASCN_BYTES; i++)
+        next = put_bits(next, CHAR_BIT, fascn->bytes[i]);
     return out;
 }

@@ -398,7 +398,8 @@ void decide(const struct situation *at, const struct reader *reader, const struc
     note_rights(&trial);
 
     out->subject = trial.subject;
-    out->expires = is_unproven_beside_cin(&trial) ? 0 : best_expiry(&trial);
+    out->vouches_for_id = trial.subject.has_id && !is_unproven_beside_cin(&trial);
+    out->expires = best_expiry(&trial);
     out->match = counted_match(&trial);
     out->judgment.used[LIST_CCL] = trial.mode != MODE(0);
     out->judgment.used[LIST_VCCL] = trial.mode == MODE(0);

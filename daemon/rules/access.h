@@ -32,8 +32,9 @@ struct evidence {
 struct decision {
     struct judgment judgment;
     struct subject subject;
-    civil_date expires; /* 0 if unknown */
-    enum match match;   /* what counts toward a lockout */
+    bool vouches_for_id; /* false for a number that was only sent beside a CIN */
+    civil_date expires;  /* 0 if unknown */
+    enum match match;    /* what counts toward a lockout */
 };
 
 void decide(const struct situation *at, const struct reader *reader, const struct evidence *evidence,

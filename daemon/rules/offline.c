@@ -9,8 +9,11 @@
 struct offline_terms offline_terms_of(const struct site *site, const struct reader *reader,
                                       time_t max_offline)
 {
-    struct offline_terms terms = {
-        .marsec = site->marsec.level, .max_offline = max_offline, .rules = *site->rules};
+    struct offline_terms terms = {.marsec = site->marsec.level,
+                                  .max_offline = max_offline,
+                                  .wiegand = reader->wiegand,
+                                  .parity = reader->parity,
+                                  .rules = *site->rules};
 
     g_strlcpy(terms.reader, reader->name, sizeof terms.reader);
     if (reader->zone->admits == ADMITS_ANY)
@@ -217,7 +220,7 @@ void decide_offline(const struct situation *at, const struct offline_terms *term
         return;
     note_pins(known, &evidence->report, &out->judgment.verdict);
     if (!out->subject.has_id) { /* a CIN, which the site has tied to this card */
-        out->subject.has_id = true;
+        out->subject.has_id = out->vouches_for_id = true;
         out->subject.identifier.id = known->id;
         out->expires = known->expires;
     }

@@ -10,6 +10,8 @@ struct offline_terms {
     int marsec;
     mode_set modes; /* none where the decision needs what only the site knows */
     time_t max_offline;
+    enum wiegand_format wiegand;
+    enum wiegand_parity parity;
     struct rules rules;
     struct list_age ages[LIST_CRL];
 };

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "base/span.h"
+#include "card/wiegand.h"
 #include "site/modes.h"
 #include "site/network.h"
 
@@ -33,6 +34,8 @@ struct reader {
     const struct zone *zone;
     mode_set modes;
     claim_set verifies;
+    enum wiegand_format wiegand; /* of its panel */
+    enum wiegand_parity parity;
     bool enabled;
     uint8_t token_hash[SHA256_BYTES];
     bool has_certificate, has_address;

@@ -5,7 +5,7 @@
 
 /* Each is for json_pack and json_unpack alike. The ! makes a reader refuse terms that it only partly
  * understands, as the rest might be a reason to say no. */
-#define TERMS_LAYOUT "{s:s, s:i, s:s, s:I, s:o, s:o, s:o, s:o"
+#define TERMS_LAYOUT "{s:s, s:i, s:s, s:i, s:s, s:I, s:o, s:o, s:o, s:o"
 #define RULES_LAYOUT "{s:s, s:b, s:b, s:b, s:b, s:b, s:i, s:I"
 #define AGE_LAYOUT "{s:I, s:I, s:b, s:I"
 #define CERTIFICATE_LAYOUT "{s:s, s:s"
@@ -115,7 +115,8 @@ GString *terms_format(const struct offline_terms *terms, const struct items *cer
 {
     char modes[MODES_TEXT_SIZE];
     json_auto_t *json =
-        json_pack(WRITE(TERMS_LAYOUT), "reader", terms->reader, "marsec", terms->marsec, "modes",
+        json_pack(WRITE(TERMS_LAYOUT), "reader", terms->reader, "wiegand", (int)terms->wiegand, "parity",
+                  wiegand_parity_word(terms->parity), "marsec", terms->marsec, "modes",
                   modes_format(terms->modes, modes), "max_offline", (json_int_t)terms->max_offline, "rules",
                   rules_json(&terms->rules), "ccl", age_json(&terms->ages[LIST_CCL]), "vccl",
                   age_json(&terms->ages[LIST_VCCL]), "certificates", certificates_json(certificates));
@@ -129,20 +130,22 @@ bool terms_parse(struct span text, struct offline_terms *out, struct items **cer
 {
     json_auto_t *json = json_loadb((const char *)text.data, text.len, JSON_REJECT_DUPLICATES, NULL);
     json_t *rules, *ccl, *vccl, *trust;
-    const char *reader, *modes;
+    const char *reader, *modes, *parity;
+    int wiegand;
     json_int_t max_offline;
 
     *out = (struct offline_terms){0};
     *certificates = items_new(free_certificate);
-    if (json_unpack(json, READ(TERMS_LAYOUT), "reader", &reader, "marsec", &out->marsec, "modes", &modes,
-                    "max_offline", &max_offline, "rules", &rules, "ccl", &ccl, "vccl", &vccl, "certificates",
-                    &trust)
+    if (json_unpack(json, READ(TERMS_LAYOUT), "reader", &reader, "wiegand", &wiegand, "parity", &parity,
+                    "marsec", &out->marsec, "modes", &modes, "max_offline", &max_offline, "rules", &rules,
+                    "ccl", &ccl, "vccl", &vccl, "certificates", &trust)
             == 0
         && out->marsec >= 1 && out->marsec <= MARSEC_LEVELS && is_seconds(max_offline)
-        && modes_parse(modes, &out->modes, why) && read_rules(rules, &out->rules)
-        && read_age(ccl, &out->ages[LIST_CCL]) && read_age(vccl, &out->ages[LIST_VCCL])
-        && read_certificates(trust, *certificates)) {
+        && wiegand_parity_parse(parity, &out->parity, why) && modes_parse(modes, &out->modes, why)
+        && read_rules(rules, &out->rules) && read_age(ccl, &out->ages[LIST_CCL])
+        && read_age(vccl, &out->ages[LIST_VCCL]) && read_certificates(trust, *certificates)) {
         g_strlcpy(out->reader, reader, sizeof out->reader);
+        out->wiegand = (enum wiegand_format)wiegand;
         out->max_offline = (time_t)max_offline;
         return true;
     }

@@ -12,12 +12,13 @@ static void check_spelling(const char *text, const struct identifier *card, bool
 
 static void check_card(const struct identifier *card)
 {
-    char text[FASCN_HEX_SIZE];
+    char text[WIEGAND200_SIZE];
 
     check_spelling(card_id_format(card->id, text), card, false);
     check_spelling(card_id_format_uuid(card->id, text), card, false);
     if (card->has_fascn) {
         check_spelling(fascn_format_hex(&card->fascn, text), card, true);
+        check_spelling(wiegand200_format(&card->fascn, text), card, true);
         check_spelling(fascn_format_digits(&card->fascn, text), card, true);
     }
 }
@@ -26,7 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     g_auto(blob_t) copy = blob_copy(span_of(data, size));
     const char *text = (const char *)copy.data;
-    char bits[WIEGAND75_SIZE];
+    char bits[WIEGAND200_SIZE];
     struct identifier card;
     struct fascn fascn;
     struct verdict why;
@@ -38,10 +39,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     if (identifier_parse(text, &card, &why))
         check_card(&card);
-    if (wiegand_parse(text, &card, &why))
+    if (wiegand_parse(text, PARITY_EVEN_ODD, &card, &why))
         g_assert_cmpstr(text, ==,
-                        card.expires != 0 ? wiegand75_format(card.id, card.expires, bits)
-                                          : wiegand48_format(card.id, bits));
+                        card.has_fascn ? wiegand200_format(&card.fascn, bits)
+                            : card.expires != 0
+                            ? wiegand75_format(card.id, card.expires, PARITY_EVEN_ODD, bits)
+                            : wiegand48_format(card.id, bits));
     if (cin_parse(text, &cin, &why))
         g_assert_true(cin <= 99999999);
     return 0;

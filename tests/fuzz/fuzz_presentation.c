@@ -12,7 +12,7 @@ static void read_argument(xmlrpc_value *parameters)
 
     if (argument == NULL || xmlrpc_value_type(argument) != XMLRPC_TYPE_STRUCT)
         return;
-    if (presentation_read(argument, &presentation, &why))
+    if (presentation_read(argument, PARITY_EVEN_ODD, &presentation, &why))
         g_assert(presentation.evidence.mode >= 0 && presentation.evidence.mode < MODE_COUNT
                  && presentation.objects.of[OBJECT_CHALLENGE].len == 0);
     else

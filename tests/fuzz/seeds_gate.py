@@ -20,4 +20,5 @@ def seeds() -> Iterator[tuple[str, bytes]]:
              "allow_rsa_1024": False, "require_crl": False, "lockout_failures": 3, "lockout_seconds": 900}
     root = {"role": "anchor", "der": base64.b64encode(Pki().certificates()[0].der).decode()}
     yield "offline", json.dumps({"reader": "north", "marsec": 1, "modes": "1,2", "max_offline": 86400,
+                                 "wiegand": 75, "parity": "even-odd",
                                  "rules": rules, "ccl": age, "vccl": age, "certificates": [root]}).encode()

@@ -29,9 +29,10 @@ class Gate(Reader):
 
     def access(self, **members: Any) -> dict[str, Any]:
         answer = self.rpc.twic.access({name: value for name, value in members.items() if value is not None})
-        assert set(answer) == {"granted", "reason", "message", "id", "name", "wiegand75", "event"}
+        assert set(answer) - {"wiegand"} == {"granted", "reason", "message", "id", "name", "wiegand75",
+                                             "event"}
         assert answer["granted"] == (answer["reason"] == "ok") and answer["message"] and answer["event"]
-        assert answer["granted"] or not answer["wiegand75"]
+        assert answer["granted"] or not (answer["wiegand75"] or "wiegand" in answer)
         return dict(answer)
 
     def answer(self, card: Card, mode: int, /, match: bool = True, stored: bool = False,

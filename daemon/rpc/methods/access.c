@@ -1,8 +1,8 @@
 /* twic.access: signatures are checked on a thread, and the decision is made on the loop by the newest
  * snapshot. */
-#include "card/wiegand.h"
 #include "rpc/capture_queue.h"
 #include "rpc/rpc.h"
+#include "rules/panel.h"
 #include "rules/verification.h"
 
 struct job {
@@ -53,15 +53,17 @@ static void record_decision(const struct job *job, const struct situation *at, s
 static void make_result(struct job *job, const struct situation *at, struct decision *decision)
 {
     const struct verdict *verdict = &decision->judgment.verdict;
-    char event[EVENT_ID_SIZE] = "", wiegand[WIEGAND75_SIZE] = "";
+    const struct reader *reader = job->rpc.reader;
+    char event[EVENT_ID_SIZE] = "", frame[WIEGAND200_SIZE];
 
     record_decision(job, at, decision, event);
-    /* A panel may open on the frame alone, so a no has none. */
-    if (verdict_ok(verdict) && decision->subject.has_id && decision->expires != 0)
-        wiegand75_format(decision->subject.identifier.id, decision->expires, wiegand);
     job->result = verdict_value("granted", verdict, "Access granted.");
     struct_add_subject(&job->result, &decision->subject, verdict);
-    struct_add(&job->result, "wiegand75", text_value(wiegand));
+    struct_add(&job->result, "wiegand75",
+               text_value(panel_frame(decision, WIEGAND_75, reader->parity, frame)));
+    if (verdict_ok(verdict) && reader->wiegand != WIEGAND_NONE)
+        struct_add(&job->result, "wiegand",
+                   text_value(panel_frame(decision, reader->wiegand, reader->parity, frame)));
     struct_add(&job->result, "event", text_value(event));
 }
 
@@ -146,7 +148,7 @@ void method_access(struct rpc *rpc)
 
     job->rpc = rpc_hold(rpc);
     job->arrived_ms = monotonic_ms();
-    if (!presentation_read(rpc->argument, &job->presentation, &why)
+    if (!presentation_read(rpc->argument, rpc->reader->parity, &job->presentation, &why)
         || !store_check_current(rpc->service->options.store, &why)) {
         refuse_undecided(job, &why);
     } else if (job->presentation.evidence.objects_sent) {

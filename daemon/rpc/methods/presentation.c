@@ -35,7 +35,7 @@ static bool read_wiegand(xmlrpc_value *value, struct presentation *out, struct v
 {
     g_autofree char *bits = value_text(value);
 
-    return bits != NULL ? wiegand_parse(bits, next_identifier(&out->evidence), why)
+    return bits != NULL ? wiegand_parse(bits, out->parity, next_identifier(&out->evidence), why)
                         : wrong_type("wiegand", "a string of 0 and 1", why);
 }
 
@@ -129,9 +129,10 @@ static bool read_member(xmlrpc_value *structure, int index, struct presentation 
     return read_object(value, name, out, why);
 }
 
-bool presentation_read(xmlrpc_value *structure, struct presentation *out, struct verdict *why)
+bool presentation_read(xmlrpc_value *structure, enum wiegand_parity parity, struct presentation *out,
+                       struct verdict *why)
 {
-    *out = (struct presentation){.evidence = {.mode = -1, .cin = CIN_NONE}};
+    *out = (struct presentation){.evidence = {.mode = -1, .cin = CIN_NONE}, .parity = parity};
     for (int i = 0; i < value_count(structure); i++) {
         if (!read_member(structure, i, out, why))
             return false;

@@ -65,7 +65,7 @@ static bool read_time(xmlrpc_value *structure, GTimeZone *zone, time_t *out)
 
 /* A card number that cannot be read is no reason to turn the whole log away: that read may be what is
  * reported. */
-static void read_card(xmlrpc_value *structure, struct entry *entry)
+static void read_card(xmlrpc_value *structure, enum wiegand_parity parity, struct entry *entry)
 {
     g_autoptr(xmlrpc_value) card = value_member(structure, "card");
     g_autofree char *text = value_text(card);
@@ -75,24 +75,24 @@ static void read_card(xmlrpc_value *structure, struct entry *entry)
     if (card == NULL || g_strcmp0(text, "") == 0)
         return;
     entry->has_card = value_card(card, &entry->card, &unread)
-        || (text != NULL && wiegand_parse(text, &entry->card, &unread));
+        || (text != NULL && wiegand_parse(text, parity, &entry->card, &unread));
     entry->card_unreadable = !entry->has_card && !value_cin(card, &entry->cin, &unread);
     if (text != NULL)
         explicit_bzero(text, strlen(text)); /* a scan holds the TPK */
 }
 
-static bool read_entry(xmlrpc_value *structure, const struct site *site, int place, struct entry *entry,
+static bool read_entry(xmlrpc_value *structure, const struct rpc *rpc, int place, struct entry *entry,
                        struct verdict *why)
 {
     entry->id = member_text(structure, "id", REPORT_ID_MAX + 8);
     entry->kind = member_text(structure, "kind", REPORT_TEXT_MAX);
     entry->result = member_text(structure, "result", REPORT_TEXT_MAX);
-    read_card(structure, entry);
+    read_card(structure, rpc->reader->parity, entry);
     if (entry->id == NULL || strlen(entry->id) > REPORT_ID_MAX || entry->kind == NULL)
         return refuse(why, REASON_MALFORMED,
                       "Entry %d needs an id of up to %d bytes and a kind. Nothing was logged.", place,
                       REPORT_ID_MAX);
-    return read_time(structure, site->rules->time_zone, &entry->time)
+    return read_time(structure, rpc->site->rules->time_zone, &entry->time)
         || refuse(why, REASON_MALFORMED,
                   "Entry %d needs a time, as dateTime.iso8601 in UTC. Nothing was logged.", place);
 }
@@ -108,8 +108,7 @@ static bool read_entries(struct job *job, xmlrpc_value *array)
     for (int i = 0; i < count; i++) {
         g_autoptr(xmlrpc_value) item = value_item(array, i);
 
-        if (!read_entry(item, job->rpc.site, i + 1, &g_array_index(job->entries, struct entry, i),
-                        &job->verdict))
+        if (!read_entry(item, &job->rpc, i + 1, &g_array_index(job->entries, struct entry, i), &job->verdict))
             return false;
     }
     return true;

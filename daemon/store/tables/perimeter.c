@@ -25,7 +25,7 @@ static void read_readers(struct db *db, struct perimeter *perimeter)
     g_auto(rows_t) rows =
         db_query(db,
                  "SELECT name, zone, modes, verifies, enabled, token_hash, certificate_hash, address::text, "
-                 "added FROM readers ORDER BY lower(name)");
+                 "added, wiegand, parity FROM readers ORDER BY lower(name)");
     struct verdict why;
 
     while (rows_next(&rows)) {
@@ -41,6 +41,9 @@ static void read_readers(struct db *db, struct perimeter *perimeter)
         const char *address = row_text(&rows);
         reader.has_address = address != NULL && network_parse(address, &reader.address, &why);
         reader.added = row_time(&rows);
+        reader.wiegand = (enum wiegand_format)row_int(&rows);
+        if (!wiegand_parity_parse(row_text(&rows), &reader.parity, &why))
+            db_fail(db, "%s", why.message);
         if (reader.zone != NULL)
             perimeter_add_reader(perimeter, &reader);
     }
@@ -94,14 +97,14 @@ void reader_save(struct change *change, const struct reader *reader)
 
     change_touch(change, PART_PERIMETER);
     db_run(change->db,
-           "INSERT INTO readers VALUES ($1, $2, $3, $4, $5, $6, $7, $8::cidr, $9) "
+           "INSERT INTO readers VALUES ($1, $2, $3, $4, $5, $6, $7, $8::cidr, $9, $10, $11) "
            "ON CONFLICT (name) DO UPDATE SET zone = $2, modes = $3, verifies = $4, enabled = $5, "
-           "token_hash = $6, certificate_hash = $7, address = $8::cidr",
+           "token_hash = $6, certificate_hash = $7, address = $8::cidr, wiegand = $10, parity = $11",
            db_text(reader->name), db_text(reader->zone->name), db_int(reader->modes),
            db_int(reader->verifies), db_bool(reader->enabled), db_bytes(reader->token_hash, SHA256_BYTES),
            db_if(reader->has_certificate, db_bytes(reader->certificate_hash, SHA256_BYTES)),
            db_text(reader->has_address ? network_format(&reader->address, address) : NULL),
-           db_time(reader->added));
+           db_time(reader->added), db_int(reader->wiegand), db_text(wiegand_parity_word(reader->parity)));
 }
 
 void reader_delete(struct change *change, const struct reader *reader)

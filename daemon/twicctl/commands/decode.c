@@ -25,6 +25,7 @@ static const struct column fields[] = {
     {"Wiegand 48", "wiegand48", NULL},
     {"Wiegand 75", "wiegand75", NULL},
     {"Or read as", "or_kind", NULL},
+    {"Wiegand 200", "wiegand200", NULL},
     {"CIN", "cin", NULL},
     {"Name", "name", NULL},
     {"Expires", "expires", NULL},
@@ -64,9 +65,10 @@ static void put_fascn(json_t *object, const struct fascn *fascn)
     put(object, "base64", base64);
 }
 
-static json_t *describe_identifier(const char *kind, const struct identifier *card)
+static json_t *describe_identifier(const char *kind, const struct identifier *card,
+                                   enum wiegand_parity parity)
 {
-    char id[CARD_ID_TEXT_SIZE], uuid[UUID_TEXT_SIZE], frame[WIEGAND75_SIZE];
+    char id[CARD_ID_TEXT_SIZE], uuid[UUID_TEXT_SIZE], frame[WIEGAND200_SIZE];
     json_t *object = json_pack("{ss ss sb}", "kind", kind, "id", card_id_format(card->id, id), "twic",
                                card_id_is_twic(card->id));
 
@@ -80,7 +82,9 @@ static json_t *describe_identifier(const char *kind, const struct identifier *ca
         put(object, "uuid", card_id_format_uuid(card->id, uuid));
     put(object, "wiegand48", wiegand48_format(card->id, frame));
     if (card->expires != 0)
-        put(object, "wiegand75", wiegand75_format(card->id, card->expires, frame));
+        put(object, "wiegand75", wiegand75_format(card->id, card->expires, parity, frame));
+    if (card->has_fascn)
+        put(object, "wiegand200", wiegand200_format(&card->fascn, frame));
     put_expiry(object, card->expires);
     return object;
 }
@@ -106,20 +110,21 @@ static bool looks_like(const char *pattern, const char *text)
 }
 
 /* The text's shape picks the parser, so that a mistake is explained by the right one. */
-static json_t *decode_text(struct blob input, civil_date expires, struct verdict *why)
+static json_t *decode_text(struct blob input, civil_date expires, enum wiegand_parity parity,
+                           struct verdict *why)
 {
     const char *text = (const char *)input.data;
     struct identifier card;
     struct verdict ignored;
     card_cin cin;
 
-    bool is_frame = looks_like("^\\s*([01]\\s*){40,}$", text);
-    if (is_frame ? wiegand_parse(text, &card, why) : identifier_parse(text, &card, why)) {
+    bool is_frame = looks_like("^\\s*([01]\\s*){40,}$", text) && !looks_like("^\\s*([01]\\s*){200}$", text);
+    if (is_frame ? wiegand_parse(text, parity, &card, why) : identifier_parse(text, &card, why)) {
         card.expires = card.expires != 0 ? card.expires : expires;
         json_t *described = describe_identifier(is_frame             ? "wiegand"
                                                     : card.has_fascn ? "fascn"
                                                                      : "id",
-                                                &card);
+                                                &card, parity);
 
         if (cin_parse(text, &cin, &ignored)) {
             put(described, "or_kind", "bar code");
@@ -145,20 +150,23 @@ static enum exit_code decode(struct call *call)
 {
     g_auto(blob_t) input = {0};
     civil_date expires = 0;
+    enum wiegand_parity parity = PARITY_EVEN_ODD;
     struct verdict why;
 
-    if (call_has(call, "expires") && !date_parse(call_option(call, "expires"), &expires, &why))
+    if ((call_has(call, "expires") && !date_parse(call_option(call, "expires"), &expires, &why))
+        || (call_has(call, "parity") && !wiegand_parity_parse(call_option(call, "parity"), &parity, &why)))
         return output_usage(call, "%s", why.message);
     if (strcmp(call_argument(call, 0), "-") != 0)
         input = blob_copy(span_of_string(call_argument(call, 0)));
     else if (!scan_input_read("-", &input, &why))
         return output_refusal(call, &why);
-    json_auto_t *object = decode_text(input, expires, &why);
+    json_auto_t *object = decode_text(input, expires, parity, &why);
     return object != NULL ? output_reply(call, EXIT_YES, object, print_fields) : output_refusal(call, &why);
 }
 
 const struct command decode_commands[] = {
     {"decode", "TEXT", "show a FASC-N, UUID, Wiegand frame or scan (- to scan now) in every spelling", decode,
-     OPTIONS({"expires", "DATE", "the card's last day, which the 75-bit frame needs", 0})},
+     OPTIONS({"expires", "DATE", "the card's last day, which the 75-bit frame needs", 0},
+             {"parity", "PARITY", "of a 75-bit frame: even-odd (the default), odd-even or none", 0})},
     {0},
 };

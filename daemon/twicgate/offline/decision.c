@@ -1,7 +1,7 @@
 #include "twicgate/offline/decision.h"
 
 #include "card/scan.h"
-#include "card/wiegand.h"
+#include "rules/panel.h"
 #include "rules/verification.h"
 #include "twicgate/logbook.h"
 #include "wire/offline.h"
@@ -66,7 +66,8 @@ static bool judge(struct presentation *presentation, const struct local_copy *co
     return ok;
 }
 
-static void write_answer(const struct decision *decision, struct answer *answer)
+static void write_answer(const struct decision *decision, const struct offline_terms *terms,
+                         struct answer *answer)
 {
     const struct subject *subject = &decision->subject;
 
@@ -76,9 +77,9 @@ static void write_answer(const struct decision *decision, struct answer *answer)
     if (!verdict_ok(&answer->verdict))
         return;
     g_strlcpy(answer->verdict.message, "Access granted off line.", sizeof answer->verdict.message);
-    if (subject->has_id && decision->expires != 0)
-        wiegand75_format(subject->identifier.id, decision->expires, answer->wiegand75);
-    g_strlcpy(answer->wiegand, answer->wiegand75, sizeof answer->wiegand);
+    panel_frame(decision, WIEGAND_75, terms->parity, answer->wiegand75);
+    panel_frame(decision, terms->wiegand != WIEGAND_NONE ? terms->wiegand : WIEGAND_75, terms->parity,
+                answer->wiegand);
 }
 
 static bool decide_into(struct presentation *presentation, struct answer *answer, struct verdict *why)
@@ -88,7 +89,7 @@ static bool decide_into(struct presentation *presentation, struct answer *answer
     bool decided = copy != NULL && judge(presentation, copy, &decision, why);
 
     if (decided)
-        write_answer(&decision, answer);
+        write_answer(&decision, &copy->terms, answer);
     shared_unref(copy);
     return decided;
 }

@@ -178,9 +178,10 @@ static void random_cards_survive_every_spelling(void **state G_GNUC_UNUSED)
         assert_true(fascn_equal(&again.fascn, &fascn));
         assert_int_equal(parsed(card_id_format(id, text)).id, id);
         assert_int_equal(parsed(card_id_format_uuid(id, text)).id, id);
-        assert_true(wiegand_parse(wiegand48_format(id, text), &again, &why));
+        assert_true(wiegand_parse(wiegand48_format(id, text), PARITY_EVEN_ODD, &again, &why));
         assert_true(again.id == id && again.expires == 0 && !again.has_fascn);
-        assert_true(wiegand_parse(wiegand75_format(id, expires, text), &again, &why));
+        assert_true(wiegand_parse(wiegand75_format(id, expires, PARITY_EVEN_ODD, text), PARITY_EVEN_ODD,
+                                  &again, &why));
         assert_true(again.id == id && again.expires == expires);
     }
 }
@@ -212,20 +213,21 @@ static void wiegand_frames_follow_the_tables(void **state G_GNUC_UNUSED)
     struct identifier card;
 
     assert_string_equal(wiegand48_format(SAMPLE_ID, bits), ID_BITS);
-    assert_string_equal(wiegand75_format(SAMPLE_ID, 20350630, bits),
+    assert_string_equal(wiegand75_format(SAMPLE_ID, 20350630, PARITY_EVEN_ODD, bits),
                         "0" ID_BITS "1001101101000011010100110"
                         "0");
     for (size_t i = 0; i < WIEGAND75_SIZE - 1; i++) {
         bits[i] ^= 1;
-        assert_refused(wiegand_parse(bits, &card, &why), &why, "parity");
+        assert_refused(wiegand_parse(bits, PARITY_EVEN_ODD, &card, &why), &why, "parity");
         bits[i] ^= 1;
     }
-    assert_refused(wiegand_parse(wiegand75_format(SAMPLE_ID, 20351301, bits), &card, &why), &why,
-                   "not a date");
-    assert_refused(wiegand_parse(ID_BITS "0", &card, &why), &why, "has 49");
-    assert_refused(wiegand_parse("012", &card, &why), &why, "Character 3");
+    assert_refused(wiegand_parse(wiegand75_format(SAMPLE_ID, 20351301, PARITY_EVEN_ODD, bits),
+                                 PARITY_EVEN_ODD, &card, &why),
+                   &why, "not a date");
+    assert_refused(wiegand_parse(ID_BITS "0", PARITY_EVEN_ODD, &card, &why), &why, "has 49");
+    assert_refused(wiegand_parse("012", PARITY_EVEN_ODD, &card, &why), &why, "Character 3");
     memset(wiegand48_format(SAMPLE_ID, bits), '1', 14);
-    assert_refused(wiegand_parse(bits, &card, &why), &why, "16383-5012-4");
+    assert_refused(wiegand_parse(bits, PARITY_EVEN_ODD, &card, &why), &why, "16383-5012-4");
 }
 
 static void a_cin_is_8_digits_or_a_bar_code(void **state G_GNUC_UNUSED)
