@@ -220,8 +220,11 @@ paths:
       summary: Search cards, in order of id
       x-role: viewer
       parameters:
-        - {name: search, in: query, schema: {type: string}, description: 'Words from a name or employer, or any card number'}
+        - {name: search, in: query, schema: {type: string}, description: 'Words from a name, employer or badge, or any card number'}
         - {name: expiring, in: query, schema: {type: integer}, description: Only cards that expire within this many days}
+        - {name: employer, in: query, schema: {type: string}, description: In any letter case}
+        - {name: zone, in: query, schema: {type: string}, description: 'Only cards with a grant for it that has not ended'}
+        - {name: standing, in: query, schema: {type: string}, description: 'A reason, such as ok or canceled'}
         - {name: removed, in: query, schema: {type: boolean}, description: The removed cards that something still counts against}
         - {name: limit, in: query, schema: {type: integer}}
         - {name: after, in: query, schema: {type: string}}
@@ -275,9 +278,14 @@ paths:
   /api/v1/cards/import:
     post:
       operationId: roster_import
-      summary: Import a CSV roster, all rows or none
+      summary: Import a roster, all rows or none
+      description: CSV or .xlsx, also zipped or gzipped. A refusal has `sheets`, `sheet` and `columns` too.
       x-role: registrar
       parameters:
+        - {name: map, in: query, schema: {type: string}, description: 'HEADER=COLUMN, one on each line. #3 names the third column.'}
+        - {name: ignore, in: query, schema: {type: string}, description: 'Headers, one on each line'}
+        - {name: sheet, in: query, schema: {type: string}}
+        - {name: ticket, in: query, schema: {type: string}, description: 'A word of your own, to ask for the progress by'}
         - {name: dry_run, in: query, schema: {type: boolean}, description: 'Check and report, but change nothing'}
       requestBody: {required: true, content: {application/octet-stream: {}}}
       responses:
@@ -297,11 +305,88 @@ paths:
                       dry_run: {type: boolean}
                       notes: {type: array, items: {type: string}}
                       grants_removed: {type: integer}
+                      suspended: {type: integer}
+                      resumed: {type: integer}
+                      sheets: {type: array, items: {type: string}}
+                      sheet: {type: [string, 'null']}
+                      columns: {type: array, items: {$ref: '#/components/schemas/RosterColumn'}}
                       left_alone:
                         description: The first 1,000 things that stay otherwise than their row has them
                         type: array
                         items: {type: object, properties: {line: {type: integer}, id: {type: string}, what: {type: string}}}
                       preview: {type: array, items: {$ref: '#/components/schemas/RosterRow'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/imports/{ticket}:
+    parameters:
+      - {name: ticket, in: path, required: true, schema: {type: string}}
+    get:
+      operationId: import_progress
+      summary: How far your own import on this node is
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  stage: {type: [string, 'null'], enum: [unpacking, reading, checking, storing, null], description: Null before and after}
+                  done: {type: integer, description: 'Bytes while unpacking, and then rows'}
+                  total: {type: integer, description: 0 where it is not known}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/export:
+    get:
+      operationId: card_export
+      summary: The cards as a roster, without their keys. The export is logged.
+      x-role: viewer
+      parameters:
+        - {name: format, in: query, schema: {type: string, enum: [csv, xlsx, jsonl]}}
+        - {name: search, in: query, schema: {type: string}}
+        - {name: expiring, in: query, schema: {type: integer}}
+        - {name: employer, in: query, schema: {type: string}, description: In any letter case}
+        - {name: zone, in: query, schema: {type: string}, description: 'Only cards with a grant for it that has not ended'}
+        - {name: standing, in: query, schema: {type: string}, description: 'A reason, such as ok or canceled'}
+      responses:
+        '200':
+          description: Done
+          content:
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+            application/jsonl: {}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/cards/selection:
+    post:
+      operationId: act_on_selection
+      summary: One action on many workers, for all or none
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [action, cards]
+              properties:
+                action: {type: string, enum: [suspend, resume, grant, withdraw, set_employer]}
+                cards: {type: array, items: {type: string}, maxItems: 10000}
+                note: {type: string, description: For suspend}
+                employer: {type: string, description: For set_employer}
+                zone: {type: string, description: For grant and withdraw}
+                from: {type: string}
+                until: {type: string}
+                schedule: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {changed: {type: integer}, unchanged: {type: integer}}}
         default: {$ref: '#/components/responses/Refusal'}
 
   /api/v1/cards/{card}:
@@ -330,6 +415,7 @@ paths:
               properties:
                 name: {type: string}
                 employer: {type: string}
+                badge: {type: [string, 'null']}
                 scan: {type: string, contentEncoding: base64}
       responses:
         '200':
@@ -517,6 +603,96 @@ paths:
               schema: {$ref: '#/components/schemas/CardChange'}
         default: {$ref: '#/components/responses/Refusal'}
 
+  /api/v1/cards/{card}/withheld/{zone}:
+    parameters:
+      - {name: card, in: path, required: true, schema: {type: string}, description: 'Any spelling of a FASC-N, a UUID, or a CIN'}
+      - {name: zone, in: path, required: true, schema: {type: string}}
+    delete:
+      operationId: grant_restore
+      summary: Let rosters and the employer grant a zone that was taken from this worker
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CardChange'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/employers:
+    get:
+      operationId: employer_list
+      summary: List the employers that have workers or grants
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  employers:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name: {type: string}
+                        workers: {type: integer}
+                        grants: {type: array, items: {$ref: '#/components/schemas/Grant'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/employers/grants:
+    post:
+      operationId: employer_grant_add
+      summary: Grant a zone to all the workers of an employer, present and future
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [employer, zone]
+              properties:
+                employer: {type: string}
+                zone: {type: string}
+                from: {type: string}
+                until: {type: string}
+                schedule: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {workers: {type: integer}}}
+        default: {$ref: '#/components/responses/Refusal'}
+    delete:
+      operationId: employer_grant_remove
+      summary: Withdraw an employer's grant
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [employer, zone]
+              properties:
+                employer: {type: string}
+                zone: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {workers: {type: integer}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
   /api/v1/grants:
     get:
       operationId: grant_list
@@ -535,6 +711,7 @@ paths:
                 type: object
                 properties:
                   grants: {type: array, items: {$ref: '#/components/schemas/WorkerGrant'}}
+                  employer_grants: {type: array, items: {$ref: '#/components/schemas/Grant'}}
                   total: {type: integer}
         default: {$ref: '#/components/responses/Refusal'}
 
@@ -1529,12 +1706,13 @@ components:
         - type: object
           properties:
             id: {type: string}
-            fascn: {type: string}
+            fascn: {type: [string, 'null'], description: Null while the card is known by its id alone}
+            badge: {type: [string, 'null']}
             uuid: {type: [string, 'null']}
             cin: {type: [string, 'null']}
             name: {type: [string, 'null']}
             employer: {type: [string, 'null']}
-            expires: {type: string, format: date}
+            expires: {type: [string, 'null'], format: date}
             verified: {type: boolean}
             valid: {type: boolean}
             has_key: {type: boolean}
@@ -1569,7 +1747,8 @@ components:
         from: {type: [string, 'null'], format: date}
         until: {type: [string, 'null'], format: date}
         schedule: {type: [string, 'null']}
-        origin: {type: string, enum: [roster, officer]}
+        origin: {type: string, enum: [roster, officer, employer]}
+        employer: {type: string, description: Where that is the origin}
     WorkerGrant:
       allOf:
         - {$ref: '#/components/schemas/Grant'}
@@ -1581,9 +1760,21 @@ components:
         id: {type: string}
         name: {type: [string, 'null']}
         employer: {type: [string, 'null']}
-        expires: {type: string, format: date}
+        expires: {type: [string, 'null'], format: date}
         has_key: {type: boolean}
+        badge: {type: [string, 'null']}
+        status: {type: [string, 'null'], enum: [active, suspended, lost, null]}
         zones: {type: [string, 'null']}
+        from: {type: [string, 'null'], format: date}
+        until: {type: [string, 'null'], format: date}
+        schedule: {type: [string, 'null']}
+    RosterColumn:
+      type: object
+      properties:
+        title: {type: string}
+        holds: {type: [string, 'null'], description: Null if it is left out}
+        in_doubt: {type: boolean, description: The import waits for it to be mapped or ignored}
+        samples: {type: array, items: {type: string}}
     Zone:
       type: object
       properties:

@@ -1,6 +1,7 @@
 #include "admin/render.h"
 
 #include "rules/exception.h"
+#include "rules/rights.h"
 
 json_t *text_json(const char *text)
 {
@@ -55,6 +56,30 @@ json_t *grant_json(const struct grant *grant)
                      grant->from_roster ? "roster" : "officer");
 }
 
+json_t *employer_grant_json(const struct employer *employer, const struct grant *grant)
+{
+    json_t *view = grant_json(grant);
+
+    json_object_update_new(view, json_pack("{s:s, s:s}", "origin", "employer", "employer", employer->name));
+    return view;
+}
+
+static json_t *rights_json(const struct site *site, const struct card *card)
+{
+    const struct employer *employer = card->retired ? NULL : employers_find(site->employers, card->employer);
+    json_t *grants = json_array();
+
+    for (size_t i = 0; i < card->grant_count; i++)
+        json_array_append_new(grants, grant_json(&card->grants[i]));
+    for (guint i = 0; employer != NULL && i < employer->grants->len; i++) {
+        const struct grant *grant = &g_array_index(employer->grants, struct grant, i);
+
+        if (right_by_employer(site, card, grant->zone) != NULL)
+            json_array_append_new(grants, employer_grant_json(employer, grant));
+    }
+    return grants;
+}
+
 static json_t *uuid_json(const struct proof *proof)
 {
     char hex[2 * UUID_BYTES + 1];
@@ -76,7 +101,7 @@ static json_t *exception_json(const struct exception *exception)
 static json_t *standing_json(const struct call *call, const struct card *card)
 {
     struct situation at = call_situation(call);
-    struct identifier identifier = identifier_of_fascn(&card->fascn);
+    struct identifier identifier = card_identifier(card);
     struct subject subject =
         card->removed ? subject_of_identifier(at.site, &identifier) : subject_of_card(card);
     time_t locked_until = tally_failed_matches(at.tally, at.site->failed_matches, card->id).locked_until;
@@ -108,17 +133,15 @@ static json_t *history_json(const struct card *card)
 json_t *card_json(const struct call *call, const struct card *card)
 {
     char cin[CIN_TEXT_SIZE];
-    json_t *grants = json_array();
+    json_t *view = json_pack(
+        "{s:o, s:o, s:o, s:s?, s:s?, s:s?, s:o, s:b, s:b, s:b, s:b, s:o}", "id", id_json(card->id), "fascn",
+        hex_json(card->by_id ? NULL : card->fascn.bytes, FASCN_BYTES), "uuid", uuid_json(card->proof), "cin",
+        card->cin != CIN_NONE ? cin_format(card->cin, cin) : NULL, "name", card->name, "employer",
+        card->employer, "expires", date_json(card->expires), "verified", card->proof != NULL, "has_key",
+        card_has_key(card), "has_fingerprints", card_has_fingerprints(card), "has_picture",
+        card_has_picture(card), "grants", rights_json(call->site, card));
 
-    for (size_t i = 0; i < card->grant_count; i++)
-        json_array_append_new(grants, grant_json(&card->grants[i]));
-    json_t *view =
-        json_pack("{s:o, s:o, s:o, s:s?, s:s?, s:s?, s:o, s:b, s:b, s:b, s:b, s:o}", "id", id_json(card->id),
-                  "fascn", hex_json(card->fascn.bytes, FASCN_BYTES), "uuid", uuid_json(card->proof), "cin",
-                  card->cin != CIN_NONE ? cin_format(card->cin, cin) : NULL, "name", card->name, "employer",
-                  card->employer, "expires", date_json(card->expires), "verified", card->proof != NULL,
-                  "has_key", card_has_key(card), "has_fingerprints", card_has_fingerprints(card),
-                  "has_picture", card_has_picture(card), "grants", grants);
+    json_object_set_new(view, "badge", text_json(card->badge));
     json_object_update_new(view, standing_json(call, card));
     json_object_update_new(view, history_json(card));
     return view;

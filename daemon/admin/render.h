@@ -13,6 +13,7 @@ json_t *modes_json(mode_set modes);
 
 json_t *card_json(const struct call *call, const struct card *card);
 json_t *grant_json(const struct grant *grant);
+json_t *employer_grant_json(const struct employer *employer, const struct grant *grant);
 json_t *marsec_json(const struct site *site);
 json_t *lists_json(const struct call *call);
 

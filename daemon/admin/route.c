@@ -6,9 +6,12 @@
 extern const struct route account_routes[];
 extern const struct route attempt_routes[];
 extern const struct route bar_routes[];
+extern const struct route card_export_routes[];
 extern const struct route card_routes[];
+extern const struct route card_selection_routes[];
 extern const struct route cookie_routes[];
 extern const struct route database_routes[];
+extern const struct route employer_routes[];
 extern const struct route exception_routes[];
 extern const struct route grant_routes[];
 extern const struct route inspection_routes[];
@@ -27,10 +30,11 @@ extern const struct route trust_routes[];
 extern const struct route zone_routes[];
 
 static const struct route *const tables[] = {
-    account_routes,   attempt_routes, bar_routes,        card_routes,        cookie_routes, database_routes,
-    exception_routes, grant_routes,   inspection_routes, list_import_routes, list_routes,   log_routes,
-    marsec_routes,    metrics_routes, reader_routes,     register_routes,    roster_routes, site_routes,
-    source_routes,    status_routes,  trust_routes,      zone_routes,
+    account_routes,        attempt_routes,    bar_routes,         card_export_routes, card_routes,
+    card_selection_routes, cookie_routes,     database_routes,    employer_routes,    exception_routes,
+    grant_routes,          inspection_routes, list_import_routes, list_routes,        log_routes,
+    marsec_routes,         metrics_routes,    reader_routes,      register_routes,    roster_routes,
+    site_routes,           source_routes,     status_routes,      trust_routes,       zone_routes,
 };
 
 /* `found` gets the parts of `path` that stand where the pattern has braces. */

@@ -4,6 +4,7 @@ import { fill, h, href, refresh } from './dom.js';
 import { plainWords } from './format.js';
 import { can } from './session.js';
 import { accountsSection } from './site-accounts.js';
+import { employersSection } from './site-employers.js';
 import { facilitySection } from './site-facility.js';
 import { listsSection } from './site-lists.js';
 import { readersSection } from './site-readers.js';
@@ -15,6 +16,7 @@ import { pageHeader, tabs } from './widgets.js';
 const SECTIONS = [
     ['readers', 'viewer', readersSection],
     ['zones', 'viewer', zonesSection],
+    ['employers', 'viewer', employersSection],
     ['trust', 'viewer', trustSection],
     ['lists', 'viewer', listsSection],
     ['facility', 'viewer', facilitySection],

@@ -91,22 +91,31 @@ interface Zone {
     modes: Record<string, number[]>;
     readers: number;
 }
-interface Grant {
-    zone: string;
+interface Terms {
     from: string | null;
     until: string | null;
     schedule: string | null;
+}
+interface Grant extends Terms {
+    zone: string;
     origin: string;
+    employer?: string;
+}
+interface Employer {
+    name: string;
+    workers: number;
+    grants: Grant[];
 }
 
 interface Card extends Verdict {
     id: string;
-    fascn: string;
+    fascn: string | null;
+    badge: string | null;
     uuid: string | null;
     cin: string | null;
     name: string | null;
     employer: string | null;
-    expires: string;
+    expires: string | null;
     verified: boolean;
     valid: boolean;
     has_key: boolean;
@@ -177,14 +186,29 @@ interface Hour {
     refused: number;
 }
 
-interface RosterRow {
+/** What the officer chose for a roster's columns, by their places from 1. */
+type Mapping = Record<string, string>;
+interface RosterColumn {
+    title: string;
+    holds: string | null;
+    in_doubt: boolean;
+    samples: string[];
+}
+interface RosterLayout {
+    sheets?: string[];
+    sheet?: string | null;
+    columns?: RosterColumn[];
+}
+interface RosterRow extends Terms {
     line: number;
     id: string;
     name: string | null;
     employer: string | null;
-    expires: string;
+    expires: string | null;
     has_key: boolean;
-    zones: string | string[] | null;
+    badge: string | null;
+    status: string | null;
+    zones: string | null;
 }
 
 interface LogEvent {

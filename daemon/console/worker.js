@@ -6,7 +6,8 @@ import { change, confirmChange } from './dialogs.js';
 import { h, href, refresh } from './dom.js';
 import { eventTable } from './events.js';
 import { dateText, timeText } from './format.js';
-import { choices, field, filledIn, labeled, select } from './forms.js';
+import { choices, field, filledIn } from './forms.js';
+import { GRANT_COLUMNS, grantFields } from './grants.js';
 import { icon } from './icons.js';
 import { can } from './session.js';
 import { announce, button, empty, errorNotice, facts, notice, panel, rowButton, table } from './widgets.js';
@@ -24,6 +25,7 @@ const edit = (card, reload) =>
             fields: [
                 field('Name', 'name', { value: card.name }),
                 field('Employer', 'employer', { value: card.employer }),
+                field('Badge', 'badge', { value: card.badge }, 'Its number in the site’s other system.'),
             ],
             verb: 'Save',
             submit: (values) => patch(path`/cards/${card.id}`, values),
@@ -155,32 +157,10 @@ const unretire = (card, reload) =>
 
 /** @type {Action} */
 const addGrant = async (card, reload) => {
-    /** @type {{zones: Zone[]}} */
-    const { zones } = await get('/zones');
     await change(
         {
             title: `Grant a zone to ${nameOf(card)}`,
-            fields: [
-                labeled(
-                    'Zone',
-                    select(
-                        'zone',
-                        zones.map((zone) => [zone.name]),
-                    ),
-                ),
-                h(
-                    'div',
-                    'pair',
-                    field('First day', 'from', { type: 'date' }),
-                    field('Last day', 'until', { type: 'date' }),
-                ),
-                field(
-                    'Schedule',
-                    'schedule',
-                    { placeholder: 'mon-fri 06:00-18:00' },
-                    'Leave the days and the schedule empty for no limit.',
-                ),
-            ],
+            fields: await grantFields(),
             verb: 'Grant',
             submit: (values) => post(path`/cards/${card.id}/grants`, filledIn(values)),
         },
@@ -196,7 +176,11 @@ function actions(card, reload) {
         return h(
             'div',
             'actions',
-            h('a', { class: 'button primary', href: href(['workers', card.replaced_by]) }, 'Open the new card'),
+            h(
+                'a',
+                { class: 'button primary', href: href(['workers', card.replaced_by]) },
+                'Open the new card',
+            ),
             can('admin') && offer('Undo replacement', unretire),
             offer('Remove', removeCard),
         );
@@ -261,15 +245,43 @@ function cardFacts(card) {
     return facts([
         ['Card', card.id],
         ['CIN', card.cin],
-        ['Expires', dateText(card.expires)],
+        ['Badge', card.badge],
+        ['Expires', card.expires ? dateText(card.expires) : 'Not known yet'],
         ['Signature', card.verified ? 'Verified' : 'Not seen yet'],
         ['On file', stored.filter(Boolean).join(', ') || 'number only'],
         ['Canceled', card.canceled_on && dateText(card.canceled_on)],
         ['Locked until', card.locked_until && timeText(card.locked_until)],
-        ['Zones taken away', card.withheld.join(', ')],
-        ['FASC-N', h('code', '', card.fascn)],
+        ['FASC-N', card.fascn ? h('code', '', card.fascn) : 'Comes with the card’s first reading'],
         ['UUID', card.uuid && h('code', '', card.uuid)],
     ]);
+}
+
+/** @param {Grant} grant */
+function originOf({ origin, employer }) {
+    if (origin !== 'employer') return origin === 'roster' ? 'A roster' : 'An officer';
+    return ['The employer, ', h('a', { href: href(['site', 'employers']) }, employer)];
+}
+
+/** @param {Card} card @param {() => Promise<void>} reload */
+function withheld(card, reload) {
+    const restore = (/** @type {string} */ zone) =>
+        rowButton('Restore', zone, () =>
+            confirmChange(
+                'Restore',
+                zone,
+                'The employer’s grant for it holds again, and the next roster may grant it.',
+                () => remove(path`/cards/${card.id}/withheld/${zone}`),
+                reload,
+            ),
+        );
+    const allowed = can('registrar') && !card.removed && !card.replaced_by;
+    return panel(
+        'Zones taken away',
+        table(card.withheld, [
+            ['Zone', (zone) => zone],
+            ['Actions', (zone) => allowed && restore(zone), 'row-actions'],
+        ]),
+    );
 }
 
 /** @param {Card} card @param {() => Promise<void>} reload */
@@ -279,7 +291,7 @@ function grants(card, reload) {
             confirmChange(
                 'Withdraw',
                 `the grant for ${zone}`,
-                `${nameOf(card)} loses this right at once.`,
+                `${nameOf(card)} loses this zone at once. Neither a roster nor the employer gives it back.`,
                 () => remove(path`/cards/${card.id}/grants/${zone}`),
                 reload,
             ),
@@ -289,11 +301,8 @@ function grants(card, reload) {
         table(
             card.grants,
             [
-                ['Zone', (grant) => grant.zone],
-                ['First day', (grant) => (grant.from ? dateText(grant.from) : 'Any')],
-                ['Last day', (grant) => (grant.until ? dateText(grant.until) : 'Any')],
-                ['Schedule', (grant) => grant.schedule || 'Always'],
-                ['Made by', (grant) => (grant.origin === 'roster' ? 'A roster' : 'An officer')],
+                ...GRANT_COLUMNS,
+                ['Granted by', originOf],
                 ['Actions', (grant) => can('registrar') && withdraw(grant), 'row-actions'],
             ],
             empty('No grants', 'This worker can enter only zones that need none.'),
@@ -320,6 +329,7 @@ export function workerPage(root, { parts: [id] }) {
             h('a', { class: 'back', href: href(['workers']) }, icon('back'), 'Workers'),
             profile(card, reload),
             !card.removed && !card.replaced_by && grants(card, reload),
+            card.withheld.length > 0 && withheld(card, reload),
             panel('History', history, h('a', { href: href(['log'], { card: card.id }) }, 'Whole history')),
         );
     };

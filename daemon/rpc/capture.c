@@ -1,5 +1,6 @@
 #include "rpc/capture.h"
 
+#include "rules/namesake.h"
 #include "store/tables/card_objects.h"
 #include "store/tables/cards.h"
 #include "store/tables/certificates.h"
@@ -43,6 +44,16 @@ static void record(struct change *change, const char *reader, const struct card 
     change_record(change, &event);
 }
 
+/* The FASC-N of a card that was known by its id may show a suspended worker. */
+static void screen(struct change *change, const char *reader, const struct card *before, struct card *card)
+{
+    g_autoptr(suspended_workers_t) suspended = suspended_workers_like(change->before, card);
+    struct verdict warning;
+
+    if (namesake_screen(suspended, before, card, &warning))
+        record(change, reader, card, warning.message);
+}
+
 struct card *capture_store(struct change *change, const char *reader, const struct presentation *presentation)
 {
     const struct card_report *report = &presentation->evidence.report;
@@ -68,5 +79,8 @@ struct card *capture_store(struct change *change, const char *reader, const stru
     if (capture.tpk)
         record(change, reader, capture.card,
                "Kept the card's privacy key, which deciphers its signed biometrics.");
-    return adds_something(capture) ? capture_apply(&capture, report) : NULL;
+    struct card *card = adds_something(capture) ? capture_apply(&capture, report) : NULL;
+    if (card != NULL && capture.card->by_id)
+        screen(change, reader, capture.card, card);
+    return card;
 }

@@ -3,6 +3,9 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
+#include "rules/namesake.h"
+#include "rules/rights.h"
+
 #include "rules/exception.h"
 
 /* One presentation on its way to an answer. Every step runs, and `sum` keeps the reason that takes
@@ -41,12 +44,10 @@ static void add_name(struct trial *trial, const struct identifier *name)
     struct subject *subject = &trial->subject;
     const struct identifier *known = &subject->identifier;
 
-    if (subject->has_id
-        && (known->id != name->id
-            || (known->has_fascn && name->has_fascn && !fascn_equal(&known->fascn, &name->fascn))))
+    if (subject->has_id && !identifiers_agree(known, name))
         verdict_note(trial->sum, REASON_MISMATCH,
                      "The numbers and objects that were sent name different cards.");
-    else if (!subject->has_id || !known->has_fascn)
+    else if (!subject->has_id || (!known->has_fascn && (name->has_fascn || known->issue == 0)))
         subject->identifier = *name;
     subject->has_id = true;
 }
@@ -59,7 +60,7 @@ static void add_cin(struct trial *trial, card_cin cin)
         verdict_note(trial->sum, REASON_MISMATCH, "The CIN that was sent is not this card's.");
     trial->subject.cin = cin;
     if (owner != NULL) {
-        struct identifier name = identifier_of_fascn(&owner->fascn);
+        struct identifier name = card_identifier(owner);
 
         add_name(trial, &name);
     }
@@ -86,7 +87,8 @@ static void identify(struct trial *trial)
     subject->card = subject->has_id ? site_card(trial->at->site, &subject->identifier) : NULL;
     if (subject->card == NULL)
         return;
-    subject->identifier = identifier_of_fascn(&subject->card->fascn);
+    if (!subject->card->by_id)
+        subject->identifier = card_identifier(subject->card);
     if (subject->card->cin != CIN_NONE)
         add_cin(trial, subject->card->cin);
 }
@@ -279,33 +281,6 @@ static void note_mode(const struct trial *trial)
                      trial->evidence->mode, level, modes_format(allowed, text));
 }
 
-static bool grant_covers(const struct grant *grant, civil_date day)
-{
-    return day != 0 && day >= grant->first_day && (grant->last_day == 0 || day <= grant->last_day);
-}
-
-static void note_grant(const struct trial *trial, const struct grant *grant)
-{
-    struct wall_clock clock = wall_clock_at(trial->at->now, trial->at->site->rules->time_zone);
-    const char *zone = trial->reader->zone->name;
-
-    for (size_t i = 0; grant != NULL && grant->schedule != NULL && i < grant->schedule->count; i++) {
-        /* The last day ends at midnight, even in the middle of a shift. */
-        if (grant_covers(grant, shift_day(&grant->schedule->shifts[i], clock))
-            && grant_covers(grant, clock.date))
-            return;
-    }
-    if (grant == NULL || !grant_covers(grant, clock.date)) {
-        verdict_note(trial->sum, REASON_NO_GRANT,
-                     "This worker has no grant for zone %s today. See the security officer.", zone);
-    } else if (grant->schedule != NULL) {
-        g_autofree char *schedule = schedule_format(grant->schedule);
-
-        verdict_note(trial->sum, REASON_OUTSIDE_SCHEDULE, "This worker may enter zone %s only %s.", zone,
-                     schedule);
-    }
-}
-
 /* Mode 0 looks only at the CIN, which says nothing for a number that is sent beside it. */
 static bool is_unproven_beside_cin(const struct trial *trial)
 {
@@ -318,6 +293,7 @@ static void note_rights(const struct trial *trial)
     const struct subject *subject = &trial->subject;
 
     note_mode(trial);
+    note_namesake(trial->at->site, subject->card, &subject->identifier, trial->sum);
     if (zone->admits == ADMITS_ANY)
         return;
     if (!subject->has_id && subject->cin == CIN_NONE) {
@@ -329,7 +305,7 @@ static void note_rights(const struct trial *trial)
     /* In the other modes, the evidence that they need verifies the card. */
     note_registration(subject, trial->mode == MODE(0), trial->sum);
     if (zone->admits == ADMITS_GRANTED && subject->card != NULL)
-        note_grant(trial, card_grant(subject->card, zone->name));
+        note_right(trial->at, subject->card, zone->name, trial->sum);
 }
 
 /* Only a match that was reached counts: a forged card locks nobody out, and a yes without one clears
@@ -348,7 +324,7 @@ static civil_date best_expiry(const struct trial *trial)
     const struct card *card = trial->subject.card;
     civil_date date = trial->report->expires;
 
-    if (card != NULL && !chuid_is_signed(trial))
+    if (card != NULL && card->expires != 0 && !chuid_is_signed(trial))
         return card->expires;
     for (size_t i = 0; date == 0 && i < trial->evidence->identifier_count; i++)
         date = trial->evidence->identifiers[i].expires;

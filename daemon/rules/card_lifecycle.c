@@ -31,6 +31,12 @@ void card_set_employer(struct card *card, const char *employer)
     settle(card, FIELD_EMPLOYER);
 }
 
+void card_set_badge(struct card *card, const char *badge)
+{
+    card_set_text(&card->badge, badge);
+    settle(card, FIELD_BADGE);
+}
+
 void card_set_cin(struct card *card, card_cin cin)
 {
     card->cin = cin;
@@ -115,6 +121,7 @@ struct card *card_remains(const struct situation *at, const struct card *card)
     remains->removed = true;
     remains->id = card->id;
     remains->fascn = card->fascn;
+    remains->by_id = card->by_id;
     remains->expires = card->expires;
     remains->cin = refused ? card->cin : CIN_NONE;
     remains->suspended = card_current(at->site, card)->suspended;
@@ -169,15 +176,32 @@ static void become_another_issue(struct card *card, const struct fascn *fascn)
     card->settled &= (uint8_t) ~(FIELD_TPK | FIELD_CIN);
 }
 
-struct card *card_arriving(const struct site *site, const struct fascn *fascn)
+void card_take_number(struct card *card, const struct identifier *number)
 {
-    const struct card *known = site_card_or_remains(site, fascn_id(fascn));
-    struct card *card = known != NULL ? card_copy(known) : card_new();
+    card->lost |= card->by_id && number->has_fascn && card->lost_issue != NULL
+        && fascn_equal(card->lost_issue, &number->fascn);
+    card_set_identifier(card, number);
+}
 
-    if (known != NULL && !fascn_equal(&known->fascn, fascn))
-        become_another_issue(card, fascn);
-    card->id = fascn_id(fascn);
-    card->fascn = *fascn;
+/* The less that a number tells never takes the place of more, unless that was only a removed roster's word.
+ */
+static bool tells_more(const struct identifier *number, const struct card *known)
+{
+    return number->has_fascn || (known->by_id && number->issue != 0)
+        || (known->removed && !known->lost && known->lost_issue == NULL && known->proof == NULL);
+}
+
+struct card *card_arriving(const struct site *site, const struct identifier *number)
+{
+    const struct card *known = site_card_or_remains(site, number->id);
+    struct card *card = known != NULL ? card_copy(known) : card_new();
+    struct identifier before = known != NULL ? card_identifier(known) : *number;
+    bool is_same = identifiers_agree(&before, number);
+
+    if (!is_same)
+        become_another_issue(card, &number->fascn);
+    if (known == NULL || !is_same || tells_more(number, known))
+        card_take_number(card, number);
     card->removed = false;
     return card;
 }

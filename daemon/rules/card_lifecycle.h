@@ -10,6 +10,7 @@ const struct card *card_current(const struct site *site, const struct card *card
 /* Each also settles what it sets, so that no roster undoes it. NULL clears a name or an employer. */
 void card_rename(struct card *card, const char *name);
 void card_set_employer(struct card *card, const char *employer);
+void card_set_badge(struct card *card, const char *badge);
 void card_set_cin(struct card *card, card_cin cin);
 void card_set_key(struct card *card, const uint8_t tpk[TPK_BYTES]);
 void card_set_suspended(struct card *card);
@@ -36,7 +37,9 @@ GPtrArray *card_predecessors_passing(const struct site *site, const struct card 
 
 /* A card for a roster or a registration to fill in. It starts with all that the site holds against that id.
  */
-struct card *card_arriving(const struct site *site, const struct fascn *fascn);
+struct card *card_arriving(const struct site *site, const struct identifier *number);
+/* Where a card that was known by its id turns out to be the issue that was lost, it is lost again. */
+void card_take_number(struct card *card, const struct identifier *number);
 
 /* Refuses a CIN that another card has, even a removed one. */
 bool card_check_cin(const struct site *site, card_id id, card_cin cin, struct verdict *why);

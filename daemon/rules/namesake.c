@@ -111,12 +111,13 @@ static void file_under(GHashTable *table, const char *key, const struct card *ca
     g_ptr_array_add(g_hash_table_lookup(table, key), (void *)card);
 }
 
-static void file_suspended(struct suspended_workers *workers, const struct card_index *cards)
+/* `only` is a person identifier, or 0 for all. */
+static void file_suspended(struct suspended_workers *workers, const struct card_index *cards, uint64_t only)
 {
     struct card_cursor cursor = card_index_from(cards, 0);
 
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
-        if (!card->suspended || card->retired)
+        if (!card->suspended || card->retired || (only != 0 && fascn_fields(&card->fascn).person != only))
             continue;
         g_autofree char *person = person_key(card);
         g_autoptr(GPtrArray) keys = name_keys(card->name);
@@ -132,14 +133,26 @@ static GHashTable *table_new(void)
     return g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_ptr_array_unref);
 }
 
-struct suspended_workers *suspended_workers_of(const struct site *site)
+static struct suspended_workers *collect(const struct site *site, uint64_t only)
 {
     struct suspended_workers *workers = g_new(struct suspended_workers, 1);
 
     *workers = (struct suspended_workers){table_new(), table_new()};
-    file_suspended(workers, site->cards);
-    file_suspended(workers, site->removed);
+    file_suspended(workers, site->cards, only);
+    file_suspended(workers, site->removed, only);
     return workers;
+}
+
+struct suspended_workers *suspended_workers_of(const struct site *site)
+{
+    return collect(site, 0);
+}
+
+struct suspended_workers *suspended_workers_like(const struct site *site, const struct card *card)
+{
+    uint64_t person = fascn_fields(&card->fascn).person;
+
+    return collect(site, person != 0 ? person : UINT64_MAX);
 }
 
 void suspended_workers_free(struct suspended_workers *workers)
@@ -191,7 +204,7 @@ bool namesake_screen(const struct suspended_workers *workers, const struct card 
                      struct verdict *warning)
 {
     if (card->suspended
-        || (before != NULL && g_strcmp0(before->name, card->name) == 0
+        || (before != NULL && !before->suspended && g_strcmp0(before->name, card->name) == 0
             && fascn_equal(&before->fascn, &card->fascn)))
         return false;
     g_autofree char *person = g_hash_table_size(workers->by_person) > 0 ? person_key(card) : NULL;
@@ -205,5 +218,21 @@ bool namesake_screen(const struct suspended_workers *workers, const struct card 
     if (other != NULL)
         return warn(card, other, "person identifier", warning);
     other = find_by_name(workers, card);
+    card->namesake = card->by_id && other != NULL;
     return other != NULL && warn(card, other, "name", warning);
+}
+
+void note_namesake(const struct site *site, const struct card *card, const struct identifier *shown,
+                   struct verdict *sum)
+{
+    if (card == NULL || !card->namesake || !shown->has_fascn)
+        return;
+    g_autoptr(card_t) whole = card_copy(card);
+    struct verdict warning;
+
+    card_set_identifier(whole, shown);
+    g_autoptr(suspended_workers_t) workers = suspended_workers_like(site, whole);
+    if (namesake_screen(workers, card, whole, &warning) && whole->suspended)
+        verdict_note(sum, REASON_SUSPENDED,
+                     "This worker is suspended at this site. See the security officer.");
 }

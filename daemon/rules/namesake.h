@@ -10,6 +10,8 @@ bool names_share_a_word(const char *a, const char *b);
 typedef struct suspended_workers suspended_workers_t;
 
 struct suspended_workers *suspended_workers_of(const struct site *site);
+/* Only those with this card's person identifier, which is far quicker. */
+struct suspended_workers *suspended_workers_like(const struct site *site, const struct card *card);
 void suspended_workers_free(struct suspended_workers *workers);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(suspended_workers_t, suspended_workers_free)
 
@@ -18,3 +20,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(suspended_workers_t, suspended_workers_free)
  * suspends the card. */
 bool namesake_screen(const struct suspended_workers *workers, const struct card *before, struct card *card,
                      struct verdict *warning);
+
+/* The same for the first answer about a card that is known by its id, before the site has stored its FASC-N.
+ * `card` may be NULL. */
+void note_namesake(const struct site *site, const struct card *card, const struct identifier *shown,
+                   struct verdict *sum);

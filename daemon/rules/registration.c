@@ -111,7 +111,8 @@ static bool check_place(const struct site *site, const struct registration *regi
     if (registration->again || existing == registration->replaces)
         return true;
     /* One that was only imported, or verified at a gate, gains by being registered. */
-    if (!fascn_equal(&existing->fascn, fascn))
+    struct identifier number = identifier_of_fascn(fascn);
+    if (site_card(site, &number) == NULL)
         refuse(why, REASON_MISMATCH, "Card %s is here with another FASC-N.", title);
     else if (existing->proof != NULL
              && (existing->proof->has_card_key || card_has_fingerprints(existing)
@@ -127,7 +128,8 @@ struct card *registration_apply(const struct situation *at, const struct registr
 {
     if (!check_place(at->site, registration, why))
         return NULL;
-    g_autoptr(card_t) card = card_arriving(at->site, &registration->report->fascn);
+    struct identifier number = identifier_of_fascn(&registration->report->fascn);
+    g_autoptr(card_t) card = card_arriving(at->site, &number);
 
     take_reading(card, registration);
     if (registration->replaces == NULL || registration->replaces->id == card->id)
@@ -151,8 +153,8 @@ struct capture capture_of(const struct site *site, const struct card_report *rep
         && (report->card_auth_has_fascn || signed_chuid)
         && (card->proof != NULL ? !card->proof->has_card_auth : capture.chuid);
     /* A Legacy card's face is in the clear, so anyone could encipher it under a key of their own. */
-    capture.tpk =
-        report->tpk_proven && !card->has_tpk && (report->has_uuid || report->fingerprints_deciphered);
+    capture.tpk = (!card->by_id || capture.chuid) && report->tpk_proven && !card->has_tpk
+        && (report->has_uuid || report->fingerprints_deciphered);
     return capture;
 }
 
@@ -160,8 +162,12 @@ struct card *capture_apply(const struct capture *capture, const struct card_repo
 {
     struct card *card = card_copy(capture->card);
 
-    if (capture->chuid)
+    if (capture->chuid) {
+        struct identifier number = identifier_of_fascn(&report->fascn);
+
+        card_take_number(card, &number);
         take_chuid(card, report, false);
+    }
     if (capture->certificate)
         take_certificate(card->proof, report, false);
     if (capture->tpk)

@@ -55,6 +55,7 @@ bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool forc
     new->inherited = 0;
     inherit_text(old, new, FIELD_NAME, &new->name, old->name);
     inherit_text(old, new, FIELD_EMPLOYER, &new->employer, old->employer);
+    inherit_text(old, new, FIELD_BADGE, &new->badge, old->badge);
     inherit_rights(old, new);
     if (old->suspended) {
         new->suspended = true;
@@ -72,6 +73,8 @@ static void disinherit(struct card *card)
         card_set_text(&card->name, NULL);
     if (card->inherited & FIELD_EMPLOYER)
         card_set_text(&card->employer, NULL);
+    if (card->inherited & FIELD_BADGE)
+        card_set_text(&card->badge, NULL);
     card->settled &= (uint8_t)~card->inherited;
     card->inherited = 0;
     for (size_t i = card->grant_count; i-- > 0;) {

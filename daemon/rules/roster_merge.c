@@ -8,14 +8,17 @@
 static const struct {
     const char *word, *phrase;
 } explanations[LEFT_COUNT] = {
-    [LEFT_SUSPENDED] = {"suspended", "a suspension, which only an officer ends"},
+    [LEFT_SUSPENDED] = {"suspended",
+                        "a suspension, which only an officer ends, or a status where a roster made it"},
     [LEFT_LOST] = {"lost", "the report that it is lost or stolen, which only an officer takes back"},
     [LEFT_RETIRED] = {"retired", "its retirement, as a newer card replaced it"},
     [LEFT_ZONE_WITHHELD] = {"zone_withheld",
                             "a zone that an officer took away, which a roster does not give back"},
     [LEFT_OFFICERS_GRANT] = {"officers_grant", "a grant that an officer made"},
+    [LEFT_TERMS] = {"terms", "a grant's days or hours, which an empty cell does not lift"},
     [LEFT_NAME] = {"name", "the name, which an officer or the card itself gave"},
     [LEFT_EMPLOYER] = {"employer", "the employer, which an officer gave"},
+    [LEFT_BADGE] = {"badge", "the badge, which an officer gave"},
     [LEFT_CIN] = {"cin", "the CIN, as the card is verified, scanned or refused"},
     [LEFT_TPK] = {"tpk", "the privacy key (TPK), which came from the card itself"},
     [LEFT_EXPIRES] = {"expires", "the expiration date, which the card itself signed"},
@@ -76,7 +79,9 @@ static void merge_fields(struct merging *merging)
 
     merge_text(merging, &card->name, row->name, FIELD_NAME, LEFT_NAME);
     merge_text(merging, &card->employer, row->employer, FIELD_EMPLOYER, LEFT_EMPLOYER);
-    if (prevails(merging, row->expires != card->expires, card->proof != NULL, LEFT_EXPIRES))
+    merge_text(merging, &card->badge, row->badge, FIELD_BADGE, LEFT_BADGE);
+    if (prevails(merging, row->expires != 0 && row->expires != card->expires, card->proof != NULL,
+                 LEFT_EXPIRES))
         card->expires = row->expires;
     if (prevails(merging, row->cin != CIN_NONE && row->cin != card->cin, cin_stands, LEFT_CIN))
         card->cin = row->cin;
@@ -106,64 +111,97 @@ static bool find_zones(const struct site *site, const struct roster_row *row, GP
     return true;
 }
 
-static bool has_terms(const struct grant *grant)
+/* A status suspends the worker, and lifts only what a status did. A card that the site has as lost needs no
+ * suspension for being lost, which would also end its worker's exception. */
+static void merge_status(struct merging *merging)
 {
-    return grant->first_day != 0 || grant->last_day != 0 || grant->schedule != NULL;
+    struct card *card = merging->card;
+    enum roster_status status = merging->row->status;
+
+    if (status == STATUS_NONE || status == STATUS_ACTIVE) {
+        if (prevails(merging, card->suspended, status == STATUS_NONE || card->settled & FIELD_SUSPENDED,
+                     LEFT_SUSPENDED))
+            card->suspended = false;
+        leave(merging, LEFT_LOST, card->lost);
+    } else if (!card->suspended && !(status == STATUS_LOST && (card->lost || card->retired))) {
+        card->suspended = merging->changed = true;
+    }
 }
 
-static void merge_zones(struct merging *merging, GPtrArray *zones)
+static void merge_grant(struct merging *merging, const struct grant *given)
 {
+    const struct grant *had = card_grant(merging->card, given->zone);
+    struct grant grant = *given;
+
+    if (had == NULL) {
+        if (prevails(merging, true, card_is_withheld(merging->card, grant.zone), LEFT_ZONE_WITHHELD))
+            card_put_grant(merging->card, &grant);
+        return;
+    }
+    if (had->from_roster) {
+        grant.first_day = grant.first_day != 0 ? grant.first_day : had->first_day;
+        grant.last_day = grant.last_day != 0 ? grant.last_day : had->last_day;
+        grant.schedule = grant.schedule != NULL ? grant.schedule : had->schedule;
+        leave(merging, LEFT_TERMS, !grant_terms_equal(&grant, given));
+    }
+    if (prevails(merging, !grant_terms_equal(&grant, had), !had->from_roster, LEFT_OFFICERS_GRANT))
+        card_put_grant(merging->card, &grant);
+}
+
+static void merge_zones(struct merging *merging, GPtrArray *zones, struct schedule *schedule)
+{
+    const struct roster_row *row = merging->row;
     struct card *card = merging->card;
 
     for (size_t i = card->grant_count; i-- > 0;) {
         const struct grant *grant = &card->grants[i];
         bool listed = g_ptr_array_find_with_equal_func(zones, grant->zone, g_str_equal, NULL);
 
-        if (prevails(merging, !listed || has_terms(grant), !grant->from_roster, LEFT_OFFICERS_GRANT)) {
+        if (prevails(merging, !listed, !grant->from_roster, LEFT_OFFICERS_GRANT)) {
             card_drop_grant(card, grant);
             merging->out->grants_removed++;
         }
     }
-    for (guint i = 0; i < zones->len; i++) {
-        char *zone = zones->pdata[i];
-
-        if (prevails(merging, card_grant(card, zone) == NULL, card_is_withheld(card, zone),
-                     LEFT_ZONE_WITHHELD))
-            card_put_grant(card, &(struct grant){.zone = zone, .from_roster = true});
-    }
+    for (guint i = 0; i < zones->len; i++)
+        merge_grant(merging,
+                    &(struct grant){zones->pdata[i], row->from, row->until, schedule, .from_roster = true});
 }
 
 static bool row_fits(const struct site *site, const struct roster_row *row, const struct card *known,
                      struct verdict *why)
 {
-    card_id id = fascn_id(&row->fascn);
     char text[CARD_ID_TEXT_SIZE];
 
-    if (known != NULL && !fascn_equal(&known->fascn, &row->fascn))
+    if (known != NULL && site_card(site, &row->card) == NULL)
         return refuse(why, REASON_MISMATCH, "Card %s is here already with another FASC-N. Remove it first.",
-                      card_id_format(id, text));
-    return site_accepts(site, id, why) && card_check_cin(site, id, row->cin, why);
+                      card_id_format(known->id, text));
+    return site_accepts(site, row->card.id, why) && card_check_cin(site, row->card.id, row->cin, why);
 }
 
 bool roster_merge(const struct site *site, const struct roster_row *row, struct roster_merge *out,
                   struct verdict *why)
 {
     g_autoptr(GPtrArray) zones = row->zones != NULL ? g_ptr_array_new() : NULL;
+    const struct card *known = card_index_get(site->cards, row->card.id);
+    struct schedule schedule;
 
-    *out = (struct roster_merge){.known = card_index_get(site->cards, fascn_id(&row->fascn))};
-    if (!row_fits(site, row, out->known, why) || (zones != NULL && !find_zones(site, row, zones, why)))
+    *out = (struct roster_merge){.known = known};
+    if (!row_fits(site, row, known, why) || (zones != NULL && !find_zones(site, row, zones, why)))
         return false;
-    g_autoptr(card_t) card = card_arriving(site, &row->fascn);
-    struct merging merging = {site, row, card, out, .changed = out->known == NULL};
+    if (zones != NULL && row->schedule != NULL && !schedule_parse(row->schedule, &schedule, why))
+        return refuse(why, why->reason, "schedule: %s", why->message);
+    g_autoptr(card_t) card = card_arriving(site, &row->card);
+    struct merging merging = {site, row, card, out,
+                              .changed = known == NULL || card->by_id != known->by_id
+                                  || !fascn_equal(&card->fascn, &known->fascn)};
 
-    leave(&merging, LEFT_SUSPENDED, card->suspended && card->successor == 0);
-    leave(&merging, LEFT_LOST, card->lost);
-    leave(&merging, LEFT_RETIRED, card->retired);
+    leave(&merging, LEFT_RETIRED, card->retired && row->status != STATUS_LOST);
     if (card->successor != 0)
         return true;
+    merge_status(&merging);
     merge_fields(&merging);
     if (zones != NULL)
-        merge_zones(&merging, zones);
+        merge_zones(&merging, zones, row->schedule != NULL ? &schedule : NULL);
     out->card = merging.changed ? g_steal_pointer(&card) : NULL;
     return true;
 }

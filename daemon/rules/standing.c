@@ -4,7 +4,7 @@
 
 struct subject subject_of_card(const struct card *card)
 {
-    return (struct subject){true, identifier_of_fascn(&card->fascn), card->cin, card};
+    return (struct subject){true, card_identifier(card), card->cin, card};
 }
 
 struct subject subject_of_identifier(const struct site *site, const struct identifier *identifier)
@@ -13,7 +13,7 @@ struct subject subject_of_identifier(const struct site *site, const struct ident
 
     if (card == NULL)
         return (struct subject){true, *identifier, CIN_NONE, NULL};
-    return (struct subject){true, {.id = card->id, .has_fascn = true, .fascn = card->fascn}, card->cin, card};
+    return (struct subject){true, card->by_id ? *identifier : card_identifier(card), card->cin, card};
 }
 
 struct subject subject_of_cin(const struct site *site, card_cin cin)
@@ -155,7 +155,8 @@ void note_standing(const struct situation *at, const struct subject *subject, un
     if (card == NULL)
         return;
     note_certificates(at, card, waivers, sum);
-    if (!(waivers & WAIVE_EXPIRY) && !(waivers & WAIVE_ROSTER_DATE && card->proof == NULL))
+    if (card->expires != 0 && !(waivers & WAIVE_EXPIRY)
+        && !(waivers & WAIVE_ROSTER_DATE && card->proof == NULL))
         note_last_day(at, card->expires, sum);
 }
 

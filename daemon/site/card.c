@@ -4,11 +4,14 @@
 
 #include "site/shared.h"
 
+#define AFTER_ISSUE UINT64_C(10000000000000000) /* a FASC-N has 16 more digits */
+
 static const char *const exception_words[] = {NULL, "lost", "damaged", "stolen", "expired"};
 
 static const size_t texts[] = {
     offsetof(struct card, name),
     offsetof(struct card, employer),
+    offsetof(struct card, badge),
     offsetof(struct card, withheld),
 };
 
@@ -159,6 +162,37 @@ bool card_is_withheld(const struct card *card, const char *zone)
             return true;
     }
     return false;
+}
+
+struct identifier card_identifier(const struct card *card)
+{
+    if (card->by_id)
+        return (struct identifier){.id = card->id,
+                                   .issue = (uint8_t)(fascn_tail(&card->fascn) / AFTER_ISSUE)};
+    return (struct identifier){.id = card->id, .has_fascn = true, .fascn = card->fascn};
+}
+
+void card_set_identifier(struct card *card, const struct identifier *identifier)
+{
+    card->id = identifier->id;
+    card->by_id = !identifier->has_fascn;
+    card->namesake &= card->by_id;
+    card->fascn =
+        card->by_id ? fascn_of_id(identifier->id, identifier->issue * AFTER_ISSUE) : identifier->fascn;
+}
+
+static bool schedules_equal(const struct schedule *a, const struct schedule *b)
+{
+    if (a == NULL || b == NULL)
+        return a == b;
+    g_autofree char *one = schedule_format(a), *other = schedule_format(b);
+    return strcmp(one, other) == 0;
+}
+
+bool grant_terms_equal(const struct grant *a, const struct grant *b)
+{
+    return a->first_day == b->first_day && a->last_day == b->last_day
+        && schedules_equal(a->schedule, b->schedule);
 }
 
 bool card_has_key(const struct card *card)

@@ -55,18 +55,22 @@ enum card_field {
     FIELD_CIN = 1 << 2,
     FIELD_TPK = 1 << 3,
     FIELD_SUSPENDED = 1 << 4,
+    FIELD_BADGE = 1 << 5,
 };
 
 struct card {
     card_id id;
     char *name, *employer; /* may be NULL */
+    char *badge;           /* its number in the site's other system, or NULL */
     struct proof *proof;   /* NULL: unverified */
     struct exception *exception;
     struct grant *grants;
     uint32_t grant_count;
     card_cin cin;
-    civil_date expires;
+    civil_date expires; /* 0 only while it is known by its id */
     struct fascn fascn;
+    bool by_id;    /* a roster gave no more than that: zeros stand for the rest of `fascn` */
+    bool namesake; /* of a suspended worker, and its FASC-N is yet to tell whether they are one */
     uint8_t tpk[TPK_BYTES];
     bool has_tpk;
 
@@ -100,6 +104,12 @@ void card_set_lost_issue(struct card *card, const struct fascn *issue);
 void card_put_grant(struct card *card, const struct grant *grant);
 void card_drop_grant(struct card *card, const struct grant *own);
 void card_set_withheld(struct card *card, const char *zone, bool withheld);
+
+/* As much of its number as the site knows. */
+struct identifier card_identifier(const struct card *card);
+void card_set_identifier(struct card *card, const struct identifier *identifier);
+
+bool grant_terms_equal(const struct grant *a, const struct grant *b);
 
 /* A retired card's key and references are kept only so that its retirement can be undone. */
 bool card_has_key(const struct card *card);

@@ -30,10 +30,10 @@ struct heard *heard_new(void)
 
 static void each_part(const struct site *site, void (*visit)(const void *object))
 {
-    const void *parts[] = {site->perimeter,      site->cards,        site->cards_by_cin, site->removed,
-                           site->removed_by_cin, site->certificates, site->lists,        site->failed_matches,
-                           site->sources,        site->alerts,       site->heard,        site->peers,
-                           site->users,          site->tokens};
+    const void *parts[] = {site->perimeter,      site->employers,      site->cards,        site->cards_by_cin,
+                           site->removed,        site->removed_by_cin, site->certificates, site->lists,
+                           site->failed_matches, site->sources,        site->alerts,       site->heard,
+                           site->peers,          site->users,          site->tokens};
 
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         visit(parts[i]);
@@ -135,8 +135,10 @@ const struct card *site_card(const struct site *site, const struct identifier *i
 {
     const struct card *card = card_index_get(site->cards, identifier->id);
 
-    return card != NULL && (!identifier->has_fascn || fascn_equal(&card->fascn, &identifier->fascn)) ? card
-                                                                                                     : NULL;
+    if (card == NULL)
+        return NULL;
+    struct identifier known = card_identifier(card);
+    return identifiers_agree(&known, identifier) ? card : NULL;
 }
 
 const struct card *site_card_or_remains(const struct site *site, card_id id)

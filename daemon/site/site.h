@@ -6,6 +6,7 @@
 #include "pki/card/verify.h"
 #include "pki/trust/certificate.h"
 #include "site/card_index.h"
+#include "site/employers.h"
 #include "site/list.h"
 #include "site/lockout.h"
 #include "site/perimeter.h"
@@ -24,7 +25,7 @@ struct rules {
 
 /* What a change can touch. Stored as bits, so the values are fixed. */
 enum site_part {
-    PART_PERIMETER = 1 << 0,
+    PART_PERIMETER = 1 << 0, /* and the employers' grants */
     PART_CARDS = 1 << 1,
     PART_CERTIFICATES = 1 << 2,
     PART_LISTS = 1 << 3,
@@ -90,6 +91,7 @@ struct site {
     char name[PERSON_NAME_MAX + 1]; /* of the facility; may be empty */
     struct marsec marsec;
     const struct perimeter *perimeter;
+    const struct employers *employers;
     const struct card_index *cards, *cards_by_cin;
     const struct card_index *removed, *removed_by_cin; /* what still counts against cards that were removed */
     const struct items *certificates;                  /* struct known_certificate */
@@ -121,7 +123,7 @@ const struct list *site_list(const struct site *site, const char *series);
 const struct list *site_list_by_digest(const struct site *site, const uint8_t digest[SHA256_BYTES]);
 const struct known_certificate *site_certificate(const struct site *site,
                                                  const uint8_t fingerprint[SHA256_BYTES]);
-/* A whole FASC-N names a card only if all 25 bytes agree. */
+/* A number names a card only if it agrees with all that the site knows of the card's FASC-N. */
 const struct card *site_card(const struct site *site, const struct identifier *identifier);
 /* The card of that id, or else what is left of it after its removal. */
 const struct card *site_card_or_remains(const struct site *site, card_id id);

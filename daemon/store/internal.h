@@ -78,6 +78,7 @@ const struct site *load_site(struct store *store, struct db *db, const struct si
 
 void load_site_name(struct load *load);
 void load_perimeter(struct load *load);
+void load_employers(struct load *load);
 void load_heard(struct load *load);
 void load_nodes(struct load *load);
 void load_cards(struct load *load);

@@ -11,6 +11,7 @@ static const struct {
     {PART_NAME, load_site_name},
     {PART_MARSEC, load_marsec},
     {PART_PERIMETER, load_perimeter},
+    {PART_PERIMETER, load_employers},
     {PART_CARDS, load_cards},
     {PART_CERTIFICATES, load_certificates},
     {PART_LISTS | PART_MARSEC, load_lists},

@@ -27,6 +27,7 @@ struct request {
     const char *type_header; /* NULL with no body */
     struct span body;
     bool wants_text;
+    GString *file; /* takes the body of a yes; or NULL */
 };
 
 static struct api *api_of(struct call *call)
@@ -172,6 +173,8 @@ static void explain_silence(const struct api *api, const struct request *request
 /* NULL unless it is an answer such as twicd gives. */
 static json_t *parse_reply(const struct request *request, const struct received *received)
 {
+    if (request->file != NULL && received->status == HTTP_OK)
+        return json_object();
     if (request->wants_text && received->status == HTTP_OK)
         return json_pack("{ss%}", "text", received->body->str, received->body->len);
 
@@ -186,7 +189,8 @@ static enum exit_code exchange(struct call *call, const struct request *request,
                                struct verdict *why)
 {
     g_autoptr(GString) body = g_string_new(NULL);
-    struct received received = {.body = body, .limit = REPLY_MAX_BYTES};
+    struct received received = {.body = request->file != NULL ? request->file : body,
+                                .limit = REPLY_MAX_BYTES};
 
     if (!api_open(call, why))
         return EXIT_USAGE;
@@ -237,7 +241,14 @@ enum exit_code api_call(struct call *call, const char *method, const char *path,
 
 enum exit_code api_upload(struct call *call, const char *path, struct span file, json_t **reply)
 {
-    struct request request = {"POST", path, "Content-Type: application/octet-stream", file, false};
+    struct request request = {"POST", path, "Content-Type: application/octet-stream", file, false, NULL};
+
+    return send_request(call, &request, reply);
+}
+
+enum exit_code api_get_file(struct call *call, const char *path, GString *file, json_t **reply)
+{
+    struct request request = {.method = "GET", .path = path, .file = file};
 
     return send_request(call, &request, reply);
 }

@@ -11,6 +11,8 @@ enum exit_code api_call(struct call *call, const char *method, const char *path,
                         json_t **reply);
 enum exit_code api_upload(struct call *call, const char *path, struct span file, json_t **reply);
 enum exit_code api_get_text(struct call *call, const char *path, json_t **reply); /* as {text} */
+/* A yes puts the body into `file`, and leaves the reply empty. */
+enum exit_code api_get_file(struct call *call, const char *path, GString *file, json_t **reply);
 
 /* api_call() and output_reply(): the whole of most commands. */
 enum exit_code api_run(struct call *call, const char *method, const char *path, json_t *body,

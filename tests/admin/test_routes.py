@@ -84,7 +84,7 @@ def test_only_the_ways_in_are_open_and_a_viewer_changes_nothing():
 
     assert paths("none") == {"/login", "/setup", "/setup/begin"}
     assert paths("viewer") == {"/login", "/password", "/check-cin"}
-    assert all(re.match("/(cards|challenges|alerts)", path) for path in paths("registrar"))
+    assert all(re.match("/(cards|employers|challenges|alerts)", path) for path in paths("registrar"))
 
 
 def test_each_route_admits_its_role_and_no_lower(daemon):
@@ -157,6 +157,10 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
     call("card_set", {"scan": b64(card.scan())}, card.id)
     call("cin_check", {"cin": card.scan().decode()})
     call("grant_add", {"zone": "berth", "schedule": "mon 06:00-18:00", "until": "2099-01-01"}, card.id)
+    call("employer_grant_add", {"employer": "Sample Tugs", "zone": "berth"})
+    call("act_on_selection", {"action": "set_employer", "cards": [card.id], "employer": "Sample Tugs"})
+    call("grant_restore", None, card.id, "berth")
+    call("import_progress", None, "ticket")
     gate = Reader(daemon.add_reader().url())
     assert gate.present(card, 4)["granted"] and gate.present(card, 3, stored=True)["granted"]
     assert gate.server.KeyLookup(imported.fascn.encode()).data == imported.tpk
@@ -191,6 +195,7 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
         if route.method == "GET" and route.path.startswith("/api") and "{" not in route.path:
             call(route.handler)
     call("log_export", query="?format=jsonl")
+    call("employer_grant_remove", {"employer": "Sample Tugs", "zone": "berth"})
     call("login_end", by=person)
     call("database_backed_up", {"file": "site.backup"})
     for handler, *parts in [("alerts_clear",), ("grant_remove", card.id, "berth"), ("zone_remove", "berth"),

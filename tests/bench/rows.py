@@ -18,6 +18,7 @@ from .gate import gate
 from .load import nginx, p99_during, wrk
 from .long_log import long_log
 from .results import Plan, Row
+from .rosters import workbook_import
 from .terminal import LONGEST, Terminal, open_terminal, timed
 
 SIGNED_CHUIDS = 5000
@@ -155,5 +156,5 @@ def sizes(site: Terminal, plan: Plan) -> Iterator[Row]:
 BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
     "plain": partial(key_lookup, tls=False), "tls": partial(key_lookup, tls=True), "decisions": decisions,
     "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "sizes": sizes,
-    "downloads": crl_downloads, "gate": gate, "log": long_log, "scale": scale,
+    "downloads": crl_downloads, "gate": gate, "log": long_log, "workbook": workbook_import, "scale": scale,
 }

@@ -26,6 +26,11 @@ def timed(work: Callable[[], object]) -> float:
     return time.monotonic() - start
 
 
+def memory_of(daemon: Daemon, field: str) -> float:
+    [kib] = re.findall(rf"{field}:\s*(\d+) kB", Path(f"/proc/{daemon.pid}/status").read_text())
+    return int(kib) / 1024
+
+
 class Terminal:
     def __init__(self, daemon: Daemon, size: float) -> None:
         self.daemon = daemon
@@ -84,8 +89,7 @@ class Terminal:
 
     def memory(self, field: str) -> float:
         """MiB: VmRSS is now, and VmHWM the peak."""
-        [kib] = re.findall(rf"{field}:\s*(\d+) kB", Path(f"/proc/{self.daemon.pid}/status").read_text())
-        return int(kib) / 1024
+        return memory_of(self.daemon, field)
 
     def forget_peak(self) -> None:
         Path(f"/proc/{self.daemon.pid}/clear_refs").write_text("5")

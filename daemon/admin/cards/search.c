@@ -84,7 +84,7 @@ static bool matches_number(const struct search *search, const struct card *card)
     if (search->decimal)
         return has_digits(card->id, 14, search->number)
             || (card->cin != CIN_NONE && has_digits(card->cin, CIN_DIGITS, search->number));
-    return (strlen(search->number) >= FASCN_PREFIX_LEAST
+    return (strlen(search->number) >= FASCN_PREFIX_LEAST && !card->by_id
             && strstr(fascn_format_hex(&card->fascn, hex), search->number) != NULL)
         || (card->proof != NULL && card->proof->has_uuid
             && strcmp(hex_encode(span_of(card->proof->uuid, UUID_BYTES), hex), search->number) == 0);
@@ -101,7 +101,8 @@ static bool contains(const char *text, const char *word)
 static bool matches_words(const struct search *search, const struct card *card)
 {
     for (char **word = search->words; *word != NULL; word++) {
-        if (**word != '\0' && !contains(card->name, *word) && !contains(card->employer, *word))
+        if (**word != '\0' && !contains(card->name, *word) && !contains(card->employer, *word)
+            && !contains(card->badge, *word))
             return false;
     }
     return true;
@@ -109,8 +110,6 @@ static bool matches_words(const struct search *search, const struct card *card)
 
 bool search_matches(const struct search *search, const struct card *card)
 {
-    if (search->exact)
-        return card->id == search->id;
     return matches_words(search, card) || (search->cin != CIN_NONE && card->cin == search->cin)
-        || matches_number(search, card);
+        || (search->exact ? card->id == search->id : matches_number(search, card));
 }

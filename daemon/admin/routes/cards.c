@@ -1,28 +1,27 @@
 /* Finding cards, and correcting what is on file about one. */
 #include "admin/cards/edit.h"
+#include "admin/cards/filter.h"
 #include "admin/cards/late_scan.h"
-#include "admin/cards/search.h"
 #include "admin/find.h"
 #include "admin/render.h"
 #include "card/picture.h"
+#include "lists/roster.h"
 #include "rules/card_lifecycle.h"
 #include "store/tables/card_objects.h"
 
 #define PAGE_MAX 10000
-#define EXPIRING_MAX_DAYS 3650
 
 static bool card_list(struct call *call)
 {
     size_t limit = (size_t)call_number(call, "limit", 1, PAGE_MAX, 100), total = 0;
-    int64_t days = call_number(call, "expiring", 0, EXPIRING_MAX_DAYS, -1);
-    civil_date today = wall_clock_at(call->now, call->site->rules->time_zone).date,
-               last_day = date_add_days(today, (int)days);
     const char *after_text = call_text(call, "after");
     struct identifier after = {0};
 
     if (after_text != NULL && !identifier_parse(after_text, &after, &call->why))
         return false;
-    struct search *search = search_new(call_text(call, "search"));
+    g_autoptr(card_filter_t) filter = card_filter_read(call);
+    if (filter == NULL)
+        return false;
     struct card_cursor cursor =
         card_index_from(call_flag(call, "removed") ? call->site->removed : call->site->cards, 0);
     json_t *cards = json_array();
@@ -30,8 +29,7 @@ static bool card_list(struct call *call)
     bool more = false;
 
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
-        if ((days >= 0 && (card->retired || card->expires < today || card->expires > last_day))
-            || !search_matches(search, card))
+        if (!card_filter_passes(filter, card))
             continue;
         total++;
         if (card->id > after.id && json_array_size(cards) < limit)
@@ -39,7 +37,6 @@ static bool card_list(struct call *call)
         else
             more |= card->id > after.id;
     }
-    search_free(search);
     return call_reply_all(call,
                           json_pack("{s:o, s:I, s:o}", "cards", cards, "total", (json_int_t)total, "next",
                                     more && last != NULL ? id_json(last->id) : json_null()));
@@ -118,6 +115,10 @@ static bool card_set(struct call *call)
     }
     if (is_edited(call, "employer", card->employer, edits))
         card_set_employer(card, call_phrase(call, "employer"));
+    if (is_edited(call, "badge", card->badge, edits))
+        card_set_badge(card, call_phrase(call, "badge"));
+    if (card->badge != NULL && strlen(card->badge) > BADGE_MAX)
+        return call_reject(call, "\"badge\" is longer than the limit of %d bytes.", BADGE_MAX);
     return edit_commit(call, card,
                        (struct event){.kind = "admin",
                                       .message = call_format(call, "Changed card %s.%s", title, edits->str)});
@@ -155,9 +156,10 @@ static bool cin_check(struct call *call)
 }
 
 const struct route card_routes[] = {
-    {"GET", "/api/v1/cards", ROLE_VIEWER, LANE_MEMORY, card_list, "search expiring removed limit after", 0},
+    {"GET", "/api/v1/cards", ROLE_VIEWER, LANE_MEMORY, card_list,
+     "search employer zone standing expiring removed limit after", 0},
     {"GET", "/api/v1/cards/{card}", ROLE_VIEWER, LANE_MEMORY, card_show, "", 0},
-    {"PATCH", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_set, "name employer scan", 0},
+    {"PATCH", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_set, "name employer badge scan", 0},
     {"GET", "/api/v1/cards/{card}/picture", ROLE_VIEWER, LANE_DATABASE, card_picture, "", 0},
     {"POST", "/api/v1/check-cin", ROLE_VIEWER, LANE_MEMORY, cin_check, "cin reader", 0},
     {0},

@@ -1,9 +1,30 @@
 #include "admin/cards/edit.h"
+#include "admin/cards/terms.h"
 #include "admin/find.h"
 #include "admin/render.h"
 #include "rules/card_lifecycle.h"
+#include "rules/rights.h"
 
 #define GRANTS_SHOWN_MAX 1000000
+
+/* `card` and `zone` may be NULL, for all. */
+static json_t *employer_grants(const struct site *site, const struct card *card, const struct zone *zone)
+{
+    json_t *grants = json_array();
+
+    for (guint i = 0; i < site->employers->all->len; i++) {
+        const struct employer *employer = site->employers->all->pdata[i];
+
+        for (guint j = 0; j < employer->grants->len; j++) {
+            const struct grant *grant = &g_array_index(employer->grants, struct grant, j);
+
+            if ((zone == NULL || g_str_equal(grant->zone, zone->name))
+                && (card == NULL || right_by_employer(site, card, grant->zone) == grant))
+                json_array_append_new(grants, employer_grant_json(employer, grant));
+        }
+    }
+    return grants;
+}
 
 static bool grant_list(struct call *call)
 {
@@ -29,21 +50,9 @@ static bool grant_list(struct call *call)
             json_array_append_new(grants, view);
         }
     }
-    return call_reply_all(call, json_pack("{s:o, s:I}", "grants", grants, "total", (json_int_t)total));
-}
-
-static const char *terms(struct call *call, const struct grant *grant)
-{
-    GString *text = g_string_new(NULL);
-    char date[DATE_TEXT_SIZE];
-
-    if (grant->first_day != 0)
-        g_string_append_printf(text, " from %s", date_format(grant->first_day, date));
-    if (grant->last_day != 0)
-        g_string_append_printf(text, " through %s", date_format(grant->last_day, date));
-    if (grant->schedule != NULL)
-        g_string_append_printf(text, ", %s", (char *)call_keep(call, schedule_format(grant->schedule)));
-    return call_keep(call, g_string_free(text, FALSE));
+    return call_reply_all(call,
+                          json_pack("{s:o, s:I, s:o}", "grants", grants, "total", (json_int_t)total,
+                                    "employer_grants", employer_grants(call->site, only, zone)));
 }
 
 static bool commit(struct call *call, const struct card *card, const struct zone *zone, const char *message)
@@ -53,15 +62,10 @@ static bool commit(struct call *call, const struct card *card, const struct zone
 
 static bool grant_add(struct call *call)
 {
-    const char *zone_name = call_required(call, "zone"), *hours = call_text(call, "schedule");
-    struct schedule schedule;
-    struct grant grant = {.first_day = call_date(call, "from"),
-                          .last_day = call_date(call, "until"),
-                          .schedule = hours != NULL ? &schedule : NULL};
+    const char *zone_name = call_required(call, "zone");
+    struct grant grant;
 
-    if (grant.last_day != 0 && grant.last_day < grant.first_day)
-        call_reject(call, "The grant would end before it starts.");
-    if (!call_input_ok(call) || (hours != NULL && !schedule_parse(hours, &schedule, &call->why)))
+    if (!grant_terms_read(call, &grant))
         return false;
     g_autoptr(card_t) card = edit_worker(call);
     const struct zone *zone = card != NULL ? find_zone(call, zone_name) : NULL;
@@ -73,16 +77,16 @@ static bool grant_add(struct call *call)
         call_warn(call,
                   "This replaces the worker's earlier grant for zone %s%s. For several shifts, put "
                   "semicolons between them.",
-                  zone->name, terms(call, earlier));
-    if (zone->admits != ADMITS_GRANTED)
-        call_warn(call, "Zone %s admits without a grant, so this one has no effect for now.", zone->name);
-    if (grant.last_day != 0 && grant.last_day < wall_clock_at(call->now, call->site->rules->time_zone).date)
-        call_warn(call, "The grant's last day has passed.");
+                  zone->name, grant_terms_text(call, earlier));
+    if (right_by_employer(call->site, card, zone->name) != NULL && *grant_terms_text(call, &grant) != '\0')
+        call_warn(call, "The grant of the employer %s admits this worker too, within its own days and hours.",
+                  card->employer);
+    grant_terms_warn(call, zone, &grant);
     grant.zone = (char *)zone->name;
     card_add_grant(card, &grant);
-    return commit(
-        call, card, zone,
-        call_format(call, "Granted %s zone %s%s.", card_title(call, card), zone->name, terms(call, &grant)));
+    return commit(call, card, zone,
+                  call_format(call, "Granted %s zone %s%s.", card_title(call, card), zone->name,
+                              grant_terms_text(call, &grant)));
 }
 
 static bool grant_remove(struct call *call)
@@ -92,7 +96,11 @@ static bool grant_remove(struct call *call)
 
     if (zone == NULL)
         return false;
-    if (!card_remove_grant(card, zone->name))
+    if (right_by_employer(call->site, card, zone->name) != NULL) {
+        call_warn(call, "The grant of the employer %s no longer holds for this worker.", card->employer);
+        call_advise(call, advice_on_card("grant_restore", card->id));
+    }
+    if (!right_withdraw(call->site, card, zone->name))
         return call_refuse(call, 404, REASON_NO_GRANT, "Card %s has no grant for zone %s.",
                            card_title(call, card), zone->name);
     return commit(
@@ -100,7 +108,24 @@ static bool grant_remove(struct call *call)
         call_format(call, "Removed the grant of %s for zone %s.", card_title(call, card), zone->name));
 }
 
+static bool grant_restore(struct call *call)
+{
+    g_autoptr(card_t) card = edit_worker(call);
+    const struct zone *zone = card != NULL ? find_zone(call, call->arguments[1]) : NULL;
+
+    if (zone == NULL)
+        return false;
+    if (!card_is_withheld(card, zone->name))
+        return call_say(call, "Zone %s was not taken from card %s.", zone->name, card_title(call, card))
+            && reply_card(call, card->id);
+    card_set_withheld(card, zone->name, false);
+    return commit(call, card, zone,
+                  call_format(call, "A roster or the employer may grant %s zone %s again.",
+                              card_title(call, card), zone->name));
+}
+
 const struct route grant_routes[] = {
+    {"DELETE", "/api/v1/cards/{card}/withheld/{zone}", ROLE_REGISTRAR, LANE_DATABASE, grant_restore, "", 0},
     {"POST", "/api/v1/cards/{card}/grants", ROLE_REGISTRAR, LANE_DATABASE, grant_add,
      "zone from until schedule", 0},
     {"DELETE", "/api/v1/cards/{card}/grants/{zone}", ROLE_REGISTRAR, LANE_DATABASE, grant_remove, "", 0},

@@ -1,11 +1,12 @@
 /* `card import`: all rows or none, and harmless to repeat. */
 #include "admin/cards/edit.h"
+#include "admin/cards/imports.h"
+#include "admin/cards/roster_view.h"
 #include "admin/render.h"
 #include "rules/namesake.h"
 #include "rules/roster_merge.h"
 #include "store/tables/cards.h"
 
-#define PREVIEW_ROWS 20
 #define LINES_NAMED 5
 #define LEFT_ALONE_NAMED 1000
 #define NAMESAKES_NAMED 100
@@ -15,7 +16,7 @@ struct plan {
     struct roster *roster;
     struct suspended_workers *suspended;
     GPtrArray *cards; /* for the rows that change something */
-    size_t added, canceled, expired, grants_removed, namesakes;
+    size_t added, canceled, expired, grants_removed, namesakes, suspensions, resumptions;
     struct advice remedy; /* for a bad row */
     json_t *left_alone;
     struct {
@@ -31,7 +32,7 @@ static void note_left_alone(struct plan *plan, const struct roster_row *row, enu
     if (json_array_size(plan->left_alone) < LEFT_ALONE_NAMED)
         json_array_append_new(plan->left_alone,
                               json_pack("{s:I, s:o, s:s}", "line", (json_int_t)row->line, "id",
-                                        id_json(fascn_id(&row->fascn)), "what", left_alone_word(what)));
+                                        id_json(row->card.id), "what", left_alone_word(what)));
 }
 
 static void screen(struct plan *plan, const struct roster_merge *merge)
@@ -44,6 +45,22 @@ static void screen(struct plan *plan, const struct roster_merge *merge)
         call_pass_on(plan->call, &warning);
     if (plan->call->change.records != NULL)
         edit_record(plan->call, merge->card, warning.message);
+}
+
+/* So that the worker's own history says who stopped them, or let them in again. */
+static void record_status(struct plan *plan, const struct roster_row *row, const struct roster_merge *merge)
+{
+    const struct card *card = merge->card;
+    char title[CARD_TITLE_SIZE];
+
+    if (plan->call->change.records == NULL || merge->known == NULL
+        || merge->known->suspended == card->suspended || row->status == STATUS_NONE
+        || card->settled & FIELD_SUSPENDED)
+        return;
+    g_autofree char *message = g_strdup_printf("%s card %s, by the status on line %zu of a roster.",
+                                               card->suspended ? "Suspended" : "Ended the suspension of",
+                                               card_format_title(card, title), row->line);
+    edit_record(plan->call, card, message);
 }
 
 static void plan_row(struct plan *plan, const struct roster_row *row, civil_date today)
@@ -63,6 +80,7 @@ static void plan_row(struct plan *plan, const struct roster_row *row, civil_date
 
     if (merge.card != NULL) {
         screen(plan, &merge);
+        record_status(plan, row, &merge);
         g_ptr_array_add(plan->cards, merge.card);
     }
     for (enum left_alone what = 0; what < LEFT_COUNT; what++) {
@@ -72,7 +90,9 @@ static void plan_row(struct plan *plan, const struct roster_row *row, civil_date
     plan->added += merge.known == NULL;
     plan->grants_removed += merge.grants_removed;
     plan->canceled += subject_is_canceled(site, &subject, &since);
-    plan->expired += card->expires < today;
+    plan->expired += card->expires != 0 && card->expires < today;
+    plan->suspensions += card->suspended && (merge.known == NULL || !merge.known->suspended);
+    plan->resumptions += !card->suspended && merge.known != NULL && merge.known->suspended;
 }
 
 static int by_line(const void *a, const void *b)
@@ -99,22 +119,6 @@ static bool refuse_rows(struct call *call, struct roster *roster)
     return refuse(&call->why, REASON_MALFORMED,
                   "The roster has %s, so nothing was imported. Correct the file and import it again.",
                   counted(call, roster->fault_count, "bad row"));
-}
-
-static json_t *preview_json(const struct roster *roster)
-{
-    json_t *preview = json_array();
-
-    for (guint i = 0; i < MIN(roster->rows->len, PREVIEW_ROWS); i++) {
-        const struct roster_row *row = &g_array_index(roster->rows, struct roster_row, i);
-
-        json_array_append_new(
-            preview,
-            json_pack("{s:I, s:o, s:s?, s:s?, s:o, s:b, s:s?}", "line", (json_int_t)row->line, "id",
-                      id_json(fascn_id(&row->fascn)), "name", row->name, "employer", row->employer, "expires",
-                      date_json(row->expires), "has_key", row->has_tpk, "zones", row->zones));
-    }
-    return preview;
 }
 
 static void tell_of_left_alone(struct call *call, const struct plan *plan)
@@ -146,6 +150,8 @@ static const char *reply_summary(struct call *call, const struct plan *plan, boo
                   "%zu more cards resemble suspended workers. After the import, the log names them all.",
                   plan->namesakes - NAMESAKES_NAMED);
     tell_of_left_alone(call, plan);
+    call_reply(call, "suspended", json_integer((json_int_t)plan->suspensions));
+    call_reply(call, "resumed", json_integer((json_int_t)plan->resumptions));
     call_reply(call, "grants_removed", json_integer((json_int_t)plan->grants_removed));
     if (plan->canceled > 0)
         call_warn(call, "TSA has canceled %s of this roster. Gates will refuse them.",
@@ -157,15 +163,17 @@ static const char *reply_summary(struct call *call, const struct plan *plan, boo
                    json_pack("{s:I, s:I, s:I, s:I, s:b, s:o, s:o}", "rows", (json_int_t)rows, "added",
                              (json_int_t)plan->added, "updated", (json_int_t)updated, "unchanged",
                              (json_int_t)unchanged, "dry_run", dry_run, "notes", notes, "preview",
-                             preview_json(roster)));
-    return call_format(call, "%s: %zu added, %zu updated, %zu unchanged%s", counted(call, rows, "card"),
+                             roster_preview_json(roster)));
+    return call_format(call, "%s: %zu added, %zu updated, %zu unchanged%s%s%s", counted(call, rows, "card"),
                        plan->added, updated, unchanged,
+                       plan->suspensions > 0 ? call_format(call, "; %zu suspended", plan->suspensions) : "",
+                       plan->resumptions > 0 ? call_format(call, "; %zu resumed", plan->resumptions) : "",
                        plan->grants_removed > 0
                            ? call_format(call, "; %s removed", counted(call, plan->grants_removed, "grant"))
                            : "");
 }
 
-static bool import(struct call *call, struct roster *roster, bool dry_run)
+static bool import(struct call *call, struct roster *roster, bool dry_run, struct import_progress *progress)
 {
     g_autoptr(GPtrArray) cards = g_ptr_array_new_with_free_func((GDestroyNotify)card_unref);
     g_autoptr(suspended_workers_t) suspended = suspended_workers_of(call->site);
@@ -173,30 +181,64 @@ static bool import(struct call *call, struct roster *roster, bool dry_run)
     struct plan plan = {call, roster, suspended, cards, .left_alone = left_alone};
     civil_date today = wall_clock_at(call->now, call->site->rules->time_zone).date;
 
-    for (guint i = 0; i < roster->rows->len; i++)
+    progress_begin(progress, STAGE_CHECKING, roster->rows->len);
+    for (guint i = 0; i < roster->rows->len; i++) {
         plan_row(&plan, &g_array_index(roster->rows, struct roster_row, i), today);
+        progress_reach(progress, i);
+    }
     if (roster->fault_count > 0)
         return refuse_rows(call, roster) || advise(&call->why, plan.remedy);
 
     const char *summary = reply_summary(call, &plan, dry_run);
     if (dry_run)
         return call_say(call, "Would import %s. Nothing was changed.", summary);
+    progress_begin(progress, STAGE_STORING, 0);
     cards_save(&call->change, cards);
     g_ptr_array_set_size(cards, 0); /* before the next snapshot takes as much again */
     return call_commit_admin(call, NULL, "Imported %s.", summary);
 }
 
+static char **lines_of(struct call *call, const char *name)
+{
+    const char *text = call_text(call, name);
+
+    return g_strsplit(text != NULL ? text : "", "\n", -1);
+}
+
 static bool roster_import(struct call *call)
 {
     bool dry_run = call_flag(call, "dry_run");
-    struct roster *roster = call_input_ok(call) ? roster_parse(http_body(call->request), &call->why) : NULL;
-    bool ok = roster != NULL && (dry_run || call_begin(call)) && import(call, roster, dry_run);
+    g_auto(GStrv) map = lines_of(call, "map"), ignore = lines_of(call, "ignore");
+    struct import_progress progress = {0};
+    struct roster_options options = {(const char *const *)map, (const char *const *)ignore,
+                                     call_text(call, "sheet"),
+                                     wall_clock_at(call->now, call->site->rules->time_zone).date, &progress};
+    struct roster_layout layout;
 
+    if (!call_input_ok(call))
+        return false;
+    imports_enter(call, call_text(call, "ticket"), &progress);
+    struct roster *roster = roster_parse(http_body(call->request), &options, &layout, &call->why);
+    bool ok = roster != NULL && (dry_run || call_begin(call)) && import(call, roster, dry_run, &progress);
+
+    imports_leave(&progress);
+    call_reply_all(call, roster_layout_json(&layout));
+    roster_layout_clear(&layout);
     roster_free(roster);
     return ok;
 }
 
+static bool import_progress(struct call *call)
+{
+    json_t *progress = imports_describe(call, call->arguments[0]);
+
+    return call_reply_all(
+        call, progress != NULL ? progress : json_pack("{s:n, s:i, s:i}", "stage", "done", 0, "total", 0));
+}
+
 const struct route roster_routes[] = {
-    {"POST", "/api/v1/cards/import", ROLE_REGISTRAR, LANE_IMPORT, roster_import, "dry_run", ROSTER_MAX_BYTES},
+    {"POST", "/api/v1/cards/import", ROLE_REGISTRAR, LANE_IMPORT, roster_import,
+     "dry_run map ignore sheet ticket", ROSTER_MAX_BYTES},
+    {"GET", "/api/v1/imports/{ticket}", ROLE_REGISTRAR, LANE_MEMORY, import_progress, "", 0},
     {0},
 };

@@ -50,7 +50,9 @@ void method_status(struct rpc *rpc)
     xmlrpc_value *result = verdict_value("valid", &judgment.verdict, "This card is in good standing.");
     struct_add_subject(&result, &subject, &judgment.verdict);
     struct_add(&result, "expires",
-               text_value(subject.card != NULL ? date_format(subject.card->expires, expires) : NULL));
+               text_value(subject.card != NULL && subject.card->expires != 0
+                              ? date_format(subject.card->expires, expires)
+                              : NULL));
     rpc_return(rpc, result);
 }
 

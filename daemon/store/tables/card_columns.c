@@ -44,6 +44,9 @@ static const struct column {
 } columns[] = {
     {"id", AS_ID, CARD(id)},
     {"fascn", AS_BYTES, CARD(fascn)},
+    {"by_id", AS_BOOL, CARD(by_id)},
+    {"namesake", AS_BOOL, CARD(namesake)},
+    {"badge", AS_TEXT, CARD(badge)},
     {"name", AS_TEXT, CARD(name)},
     {"employer", AS_TEXT, CARD(employer)},
     {"expires", AS_DATE, CARD(expires)},

@@ -87,6 +87,7 @@ size_t zone_delete(struct change *change, const struct zone *zone)
     db_run(change->db, "UPDATE cards SET revision = $2 WHERE id IN (SELECT card FROM grants WHERE zone = $1)",
            db_text(zone->name), db_int(change->revision));
     size_t grants = db_run(change->db, "DELETE FROM grants WHERE zone = $1", db_text(zone->name));
+    grants += db_run(change->db, "DELETE FROM employer_grants WHERE zone = $1", db_text(zone->name));
     db_run(change->db, "DELETE FROM zones WHERE name = $1", db_text(zone->name));
     return grants;
 }

@@ -274,9 +274,14 @@ static bool add_arguments(struct call *call, struct line *line, struct verdict *
 {
     g_auto(GStrv) patterns = g_strsplit(call->command->arguments, " ", -1);
 
-    for (char **pattern = patterns; *pattern != NULL; pattern++)
-        if (!add_argument(call, line, *pattern, why))
+    for (char **pattern = patterns; *pattern != NULL; pattern++) {
+        /* In "[CARD] ZONE", a single word is the zone. */
+        bool left_out = **pattern == '[' && pattern[1] != NULL && *pattern[1] != '['
+            && line->words->len < g_strv_length(pattern);
+
+        if (!left_out && !add_argument(call, line, *pattern, why))
             return false;
+    }
     return line->words->len == 0
         || refuse(why, REASON_MALFORMED,
                   "\"%.60s\" is one argument too many. Put quotes around text with spaces.",

@@ -34,6 +34,7 @@ static const struct column fields[] = {
     {"Id", "id", NULL},
     {"Name", "name", NULL},
     {"Employer", "employer", NULL},
+    {"Badge", "badge", NULL},
     {"Standing", "reason", cell_standing},
     {"Expires", "expires", NULL},
     {"Canceled on", "canceled_on", NULL},
@@ -55,8 +56,8 @@ static const struct column fields[] = {
 };
 
 static const struct column grant_columns[] = {
-    {"Zone", "zone", NULL},         {"From", "from", NULL},      {"Until", "until", NULL},
-    {"Schedule", "schedule", NULL}, {"Made by", "origin", NULL}, {0},
+    {"Zone", "zone", NULL},         {"From", "from", NULL},         {"Until", "until", NULL},
+    {"Schedule", "schedule", NULL}, {"Granted by", "origin", NULL}, {0},
 };
 
 static void print_card(const json_t *card)
@@ -81,7 +82,7 @@ static enum exit_code card_set(struct call *call)
 
     if (call_has(call, "scan") && !scan_input_read(call_option(call, "scan"), &scan, &why))
         return output_refusal(call, &why);
-    json_t *body = call_copy_options(call, json_object(), "name", "employer", NULL);
+    json_t *body = call_copy_options(call, json_object(), "name", "employer", "badge", NULL);
     if (call_has(call, "scan"))
         json_object_set_new(body, "scan", api_base64(blob_span(scan)));
     return api_run_change(call, "/cards/%s", body);
@@ -180,6 +181,7 @@ const struct command card_commands[] = {
     {"card show", "CARD", "show a card, its standing and its grants", card_show, NULL},
     {"card set", "CARD", "change a card's name, employer or privacy key", card_set,
      OPTIONS({"name", "NAME", "the worker's name", 0}, {"employer", "NAME", "the worker's employer", 0},
+             {"badge", "TEXT", "its number in the site's other system", 0},
              {"scan", "FILE", "a scan of the card's bar code or stripe; - to scan it now", 0})},
     {"card suspend", "CARD", "refuse a card until it is resumed", card_suspend,
      OPTIONS({"note", "TEXT", "why, for the log", 0})},

@@ -4,8 +4,6 @@
 #include "twicctl/api.h"
 #include "twicctl/cli/columns.h"
 
-#define GRANTS_SHOWN 10000
-
 static char *cell_modes(const json_t *zone, const char *level)
 {
     return cell_plain(json_object_get(zone, "modes"), level);
@@ -18,16 +16,6 @@ static const struct column zone_columns[] = {
     {"At 2", "2", cell_modes},
     {"At 3", "3", cell_modes},
     {"Readers", "readers", NULL},
-    {0},
-};
-
-static const struct column grant_columns[] = {
-    {"Id", "id", NULL},
-    {"Name", "name", NULL},
-    {"Zone", "zone", NULL},
-    {"From", "from", NULL},
-    {"Until", "until", NULL},
-    {"Schedule", "schedule", NULL},
     {0},
 };
 
@@ -97,39 +85,6 @@ static enum exit_code zone_remove(struct call *call)
     return api_run_on(call, "DELETE", "/zones/%s", NULL, output_message);
 }
 
-static enum exit_code grant_add(struct call *call)
-{
-    json_t *body = json_pack("{ss}", "zone", call_argument(call, 1));
-
-    call_copy_options(call, body, "from", "until", "schedule", NULL);
-    return api_run_on(call, "POST", "/cards/%s/grants", body, output_message);
-}
-
-static void print_grants(const json_t *reply)
-{
-    const json_t *grants = json_object_get(reply, "grants");
-
-    columns_print_table(grants, grant_columns, "There are no grants.");
-    if ((long long)json_array_size(grants) < member_number(reply, "total"))
-        output_note("The first %zu of %lld. Name a card or a zone for others.", json_array_size(grants),
-                    member_number(reply, "total"));
-}
-
-static enum exit_code grant_list(struct call *call)
-{
-    g_autofree char *path = api_path("/grants");
-
-    api_query(&path, "card", call_argument(call, 0));
-    api_query(&path, "zone", call_option(call, "zone"));
-    api_query_number(&path, "limit", call_number(call, "limit", GRANTS_SHOWN));
-    return api_run(call, "GET", path, NULL, print_grants);
-}
-
-static enum exit_code grant_remove(struct call *call)
-{
-    return api_run_on(call, "DELETE", "/cards/%s/grants/%s", NULL, output_message);
-}
-
 static void print_marsec_change(const json_t *reply)
 {
     output_message(reply);
@@ -168,12 +123,6 @@ const struct command zone_commands[] = {
     {"zone list", "", "list the zones", zone_list, NULL},
     {"zone set", "NAME", "change a zone", zone_set, zone_options},
     {"zone remove", "NAME", "remove a zone", zone_remove, NULL},
-    {"grant add", "CARD ZONE", "let a worker into a zone", grant_add,
-     OPTIONS({"from", "DATE", "the first day", 0}, {"until", "DATE", "the last day", 0},
-             {"schedule", "TEXT", "days and hours, such as 'mon-fri 06:00-18:00'", 0})},
-    {"grant list", "[CARD]", "list the grants", grant_list,
-     OPTIONS({"zone", "ZONE", "only those to this zone", 0}, {"limit", "N", "at most this many", 0})},
-    {"grant remove", "CARD ZONE", "take a grant away", grant_remove, NULL},
     {"marsec set", "1|2|3", "change the MARSEC level of every zone", marsec_set,
      OPTIONS({"notified", "TIME", "when the Coast Guard's notice came; the 12 hours count from then", 0},
              {"dry-run", NULL, "say which gates would stop, but change nothing", 0})},

@@ -14,9 +14,22 @@
 
 static struct verdict why;
 
+static const char *map[3], *ignore[2]; /* for the next file */
+
+static struct roster *parse(const char *file)
+{
+    struct roster_options options = {map, ignore, .today = 20300101};
+    struct roster_layout layout;
+    struct roster *roster = roster_parse(span_of_string(file), &options, &layout, &why);
+
+    roster_layout_clear(&layout);
+    map[0] = map[1] = ignore[0] = NULL;
+    return roster;
+}
+
 static struct roster *parsed(const char *file)
 {
-    struct roster *roster = roster_parse(span_of_string(file), &why);
+    struct roster *roster = parse(file);
 
     assert_accepted(roster != NULL, &why);
     return roster;
@@ -52,7 +65,7 @@ static void check_usual(const char *file, const char *note)
 
     check_sound(roster, note);
     const struct roster_row *a = row_at(roster, 0), *b = row_at(roster, 1);
-    assert_string_equal(fascn_format_hex(&a->fascn, hex), A);
+    assert_string_equal(fascn_format_hex(&a->card.fascn, hex), A);
     assert_string_equal(hex_encode(span_of(a->tpk, TPK_BYTES), hex), KEY);
     assert_true(a->has_tpk && a->expires == 20300630 && a->cin == 123456);
     assert_string_equal(a->name, "SAMPLE, WORKER \u00c9");
@@ -65,7 +78,7 @@ static void check_usual(const char *file, const char *note)
 
 static void check_refused(const char *file, const char *cause)
 {
-    assert_refused(roster_parse(span_of_string(file), &why) != NULL, &why, cause);
+    assert_refused(parse(file) != NULL, &why, cause);
 }
 
 static void check_fault(const char *file, size_t line, const char *cause)
@@ -128,6 +141,141 @@ static void the_header_must_be_clear(void **state G_GNUC_UNUSED)
     check_dates(",fascn,expires\n0," A ",2030-06-30\n1," ROW_B, 20300630, "Column 1 has no name");
 }
 
+/* Two rows, of which the first has `cell` in one more column. */
+static const char *with_column(const char *title, const char *cell)
+{
+    static char file[512];
+
+    g_snprintf(file, sizeof file, "fascn,expires,%s\n" A ",2030-06-30,%s\n" B ",2031-01-02,\n", title, cell);
+    return file;
+}
+
+static void an_unrelated_column_is_left_out(void **state G_GNUC_UNUSED)
+{
+    static const char *const titles[] = {"PIN Number", "Username",       "Employee Num", "Nickname",
+                                         "Ext",        "State",          "ID",           "Agency",
+                                         "Hire Date",  "Form",           "Last Access",  "Terminal",
+                                         "Area code",  "Marital status", "Start Date",   "Vendor"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(titles); i++)
+        check_dates(with_column(titles[i], "2020-01-02"), 20300630, "was left out");
+    check_refused(with_column("Zoens", "dock"), "misspelling of \"zones\"");
+    check_refused(with_column("Stauts", "lost"), "misspelling of \"status\"");
+}
+
+static void a_column_that_may_bar_a_worker_is_never_passed_over(void **state G_GNUC_UNUSED)
+{
+    static const char *const titles[] = {"Access Level", "AccessLevel1", "End Date",   "Badge Expiration",
+                                         "Deactivate",   "Emp_Status",   "Terminated", "Clearance",
+                                         "Last day",     "Valid"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(titles); i++) {
+        check_refused(with_column(titles[i], "x"), "seems to bear on who gets in");
+        ignore[0] = titles[i];
+        check_dates(with_column(titles[i], "x"), 20300630, "was left out");
+    }
+    check_refused(with_column("State", "Stolen"), "line 2 has \"Stolen\"");
+    check_refused(with_column("Start Date", "2030-01-02"), "seems to bear");
+}
+
+static void of_two_columns_that_differ_neither_is_picked(void **state G_GNUC_UNUSED)
+{
+    check_refused(with_column("TWIC Expiration", "2029-06-30"), "could both be expires");
+    check_refused(with_column("FASC-N hex", B), "could both be fascn");
+    check_dates(with_column("TWIC Expiration", "6/30/2030"), 20300630, "\"TWIC Expiration\" was left out");
+    check_fault(with_column("ID", "70995012000005"), 2, "another card");
+    ignore[0] = "twic expiration";
+    check_dates(with_column("TWIC Expiration", "2029-06-30"), 20300630, "\"TWIC Expiration\" was left out");
+    map[0] = "A=B=expires";
+    check_dates("fascn,expires,A=B\n" A ",2030-06-30,2029-06-30\n" B ",,2031-01-02\n", 20290630,
+                "\"expires\" was");
+}
+
+static void a_mapping_must_fit_the_file(void **state G_GNUC_UNUSED)
+{
+    map[0] = "Frim=employer";
+    check_refused(with_column("Firm", "x"), "no column \"Frim\"");
+    map[0] = "Firm=boss";
+    check_refused(with_column("Firm", "x"), "is not HEADER=COLUMN");
+    map[0] = "Firm=employer";
+    ignore[0] = "#3";
+    check_refused(with_column("Firm", "x"), "two meanings");
+    map[0] = "Firm=agency";
+    check_refused(with_column("Firm", "x"), "a column each");
+}
+
+static void check_id(const char *file, card_id id, uint8_t issue)
+{
+    struct roster *roster = parsed(file);
+    const struct roster_row *row = row_at(roster, 0);
+
+    assert_true(roster->fault_count == 0 && !row->card.has_fascn && row->expires == 0);
+    assert_true(row->card.id == id && row->card.issue == issue);
+    roster_free(roster);
+}
+
+static void a_row_may_have_only_the_id(void **state G_GNUC_UNUSED)
+{
+    check_id("ID\n70995012000004\n", 70995012000004, 0);
+    check_id("Cards\nCard ID;Name\n7099501200000412;SAMPLE, WORKER\n", 70995012000004, 12);
+    check_id("ID\tAgency Code\tSystem\tCredential No.\n1\t7099\t12\t66.0\n", 70990012000066, 0);
+    check_id("fascn,id,expires\n,7099-5012-000004,\n", 70995012000004, 0);
+    check_fault("agency,system,credential\n7099,12,1234567\n", 2, "credential is not");
+    check_fault("id\n70995012000004\n" A "\n", 3, "expires is empty");
+    check_fault("id,name\n70995012000004,\n7099501200005,\n", 3, "id is not");
+}
+
+static void check_status(const char *title, const char *cell, enum roster_status status)
+{
+    map[0] = "#3=status";
+    struct roster *roster = parsed(with_column(title, cell));
+
+    check_sound(roster, NULL);
+    assert_true(row_at(roster, 0)->status == status && row_at(roster, 1)->status == STATUS_NONE);
+    roster_free(roster);
+}
+
+static void a_status_is_understood_or_is_a_bad_row(void **state G_GNUC_UNUSED)
+{
+    check_status("Status", "ACTIVE", STATUS_ACTIVE);
+    check_status("Status", "Not active", STATUS_SUSPENDED);
+    check_status("Status", "Lost/Stolen", STATUS_LOST);
+    check_status("Status", "no", STATUS_SUSPENDED);
+    check_status("Enabled", "1", STATUS_ACTIVE);
+    check_status("Inactive", "Yes", STATUS_SUSPENDED);
+    check_status("Is disabled", "FALSE", STATUS_ACTIVE);
+    check_fault(with_column("Status", "1"), 2, "status is \"1\"");
+    check_fault(with_column("Status", "Active until May"), 2, "neither");
+}
+
+static void an_end_date_needs_zones(void **state G_GNUC_UNUSED)
+{
+    struct roster *roster =
+        parsed("id,zones,Access From,Access Until\n70995012000004,dock,1/2/2030,13/2/2030\n");
+
+    assert_true(row_at(roster, 0)->from == 20300201 && row_at(roster, 0)->until == 20300213);
+    roster_free(roster);
+    check_fault(with_column("until", "2030-01-31"), 2, "would limit nothing");
+    check_fault(with_column("zones,from,until", "dock,2030-02-01,2030-01-31"), 2, "before from");
+    check_fault(with_column("zones,until", "dock,soon"), 2, "until is not a date");
+}
+
+static void a_report_is_read_but_no_damaged_row_is_skipped(void **state G_GNUC_UNUSED)
+{
+    check_usual("Cardholders,Page 1\nStatus,Active\n" HEADER "-----\n" ROW_A
+                "Subtotal: 1\nPrinted 1/2/2030 Page 1 of 2\n"
+                "\fCardholders,Page 2\n" HEADER ROW_B
+                "Subtotal: 1\n,,Page 2 of 2\nTotal,,2 records\n(2 rows)",
+                NULL);
+    check_bad_row("Total: 2 records\n", "The total is 2");
+    check_bad_row("Company: Sample Inc\n", "not a FASC-N");
+    check_bad_row(",,,PAGE\n", "fascn is empty");
+    check_refused(HEADER ROW_A "Page 1 of 2\n", "cut short");
+    map[0] = "Number=fascn";
+    map[1] = "Date=expires";
+    check_fault("Number,Date\nD70339DA,2030-06-30\n" A ",2030-06-30\n", 2, "not a FASC-N");
+}
+
 static void the_column_settles_its_dates(void **state G_GNUC_UNUSED)
 {
     check_dates(DATES("1/2/2030", "1/13/2030"), 20300102, NULL);
@@ -148,8 +296,7 @@ static void a_bad_row_is_named_with_its_cause(void **state G_GNUC_UNUSED)
     check_bad_row(",2030-06-30\n", "fascn is empty");
     check_bad_row(KEY ",2030-06-30\n", "not a FASC-N");
     check_bad_row("D70339DAA1822C10842125A1685821084216C1B9870339A3EA,2030-06-30\n", "LRC");
-    check_bad_row("7099-5012-000004,2030-06-30\n", "only the card id 7099-5012-000004");
-    check_bad_row("91be2094-f6dc-5349-8000-4090e49e505c,2030-06-30\n", "only the card id 7099-1055-048796");
+    check_bad_row("70995000000000,2030-06-30\n", "rounded fascn");
     check_bad_row("9999-9999-999999-1-1-0000006163-1-7099-2,2030-06-30\n", "placeholder");
     check_bad_row("7.0995E+31,2030-06-30\n", "scientific notation");
     check_bad_row("70995012000004100000000000000000,2030-06-30\n", "rounded fascn");
@@ -215,7 +362,7 @@ static void random_rosters_keep_each_card_once_in_order(void **state G_GNUC_UNUS
     assert_true(roster->fault_count == 0 && roster->rows->len == cards);
     for (size_t i = 0; i < cards; i++) {
         const struct roster_row *row = row_at(roster, i);
-        unsigned n = card_id_credential(fascn_id(&row->fascn));
+        unsigned n = card_id_credential(row->card.id);
 
         assert_true(row->line == first_line[n] && row->cin == n);
         assert_int_equal(row->expires, 20300000 + (1 + n % 12) * 100 + 1 + n % 28);
@@ -229,6 +376,14 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_roster_may_be_saved_in_many_ways),
         cmocka_unit_test(the_header_must_be_clear),
+        cmocka_unit_test(an_unrelated_column_is_left_out),
+        cmocka_unit_test(a_column_that_may_bar_a_worker_is_never_passed_over),
+        cmocka_unit_test(of_two_columns_that_differ_neither_is_picked),
+        cmocka_unit_test(a_mapping_must_fit_the_file),
+        cmocka_unit_test(a_row_may_have_only_the_id),
+        cmocka_unit_test(a_status_is_understood_or_is_a_bad_row),
+        cmocka_unit_test(an_end_date_needs_zones),
+        cmocka_unit_test(a_report_is_read_but_no_damaged_row_is_skipped),
         cmocka_unit_test(the_column_settles_its_dates),
         cmocka_unit_test(a_bad_row_is_named_with_its_cause),
         cmocka_unit_test(a_card_or_cin_given_twice_must_agree),

@@ -1,17 +1,10 @@
-/* Many cards at once: card import and card list. */
-#include "lists/roster.h"
-#include "base/file.h"
+/* card list: all the cards, or those that pass some filters. */
 #include "twicctl/api.h"
 #include "twicctl/cli/columns.h"
 
 #define PAGE_CARDS 2000
 
-static const struct column preview_columns[] = {
-    {"Line", "line", NULL},       {"Id", "id", NULL},
-    {"Name", "name", NULL},       {"Employer", "employer", NULL},
-    {"Expires", "expires", NULL}, {"Key", "has_key", NULL},
-    {"Zones", "zones", NULL},     {0},
-};
+static const char *const filters[] = {"search", "employer", "zone", "standing", "expiring"};
 
 static const struct column card_columns[] = {
     {"Id", "id", NULL},
@@ -22,28 +15,6 @@ static const struct column card_columns[] = {
     {"Employer", "employer", NULL},
     {0},
 };
-
-static void print_import(const json_t *reply)
-{
-    if (member_is_true(reply, "dry_run"))
-        columns_print_table(json_object_get(reply, "preview"), preview_columns, NULL);
-    output_message(reply);
-    output_notes("note", json_object_get(reply, "notes"));
-}
-
-static enum exit_code card_import(struct call *call)
-{
-    const char *path = call_has(call, "dry-run") ? "/cards/import?dry_run=1" : "/cards/import";
-    g_auto(blob_t) file = {0};
-    json_auto_t *reply = NULL;
-    struct verdict why;
-
-    if (!file_read(call_argument(call, 0), ROSTER_MAX_BYTES, &file, &why))
-        return output_refusal(call, &why);
-    progress("Importing %s...", call_argument(call, 0));
-    enum exit_code code = api_upload(call, path, blob_span(file), &reply);
-    return output_reply(call, code, reply, print_import);
-}
 
 /* Each page is printed as it comes, so the roster's size does not matter. */
 struct listing {
@@ -57,8 +28,8 @@ static enum exit_code fetch_page(struct call *call, const struct listing *listin
 {
     g_autofree char *path = api_path("/cards");
 
-    api_query(&path, "search", call_option(call, "search"));
-    api_query(&path, "expiring", call_option(call, "expiring"));
+    for (size_t i = 0; i < G_N_ELEMENTS(filters); i++)
+        api_query(&path, filters[i], call_option(call, filters[i]));
     api_query(&path, "removed", call_has(call, "removed") ? "1" : NULL);
     api_query(&path, "after", listing->after);
     api_query_number(&path, "limit", MIN(PAGE_CARDS, listing->limit - listing->shown));
@@ -84,14 +55,22 @@ static bool print_page(const struct call *call, struct listing *listing, const j
     return listing->after[0] != '\0' && listing->shown < listing->limit;
 }
 
+static bool is_filtered(const struct call *call)
+{
+    bool filtered = call_has(call, "removed");
+
+    for (size_t i = 0; i < G_N_ELEMENTS(filters); i++)
+        filtered |= call_has(call, filters[i]);
+    return filtered;
+}
+
 static void print_ending(const struct call *call, const struct listing *listing)
 {
     json_auto_t *rest = json_pack("{sI}", "total", (json_int_t)listing->total);
 
     if (call->json)
         output_array_end(&listing->array, rest);
-    else if (listing->shown == 0
-             && (call_has(call, "search") || call_has(call, "expiring") || call_has(call, "removed")))
+    else if (listing->shown == 0 && is_filtered(call))
         output_line("No card matches.");
     else if (listing->shown == 0)
         output_line("There are no cards. Add them with twicctl card import or card register.");
@@ -119,11 +98,12 @@ static enum exit_code card_list(struct call *call)
     return code;
 }
 
-const struct command roster_commands[] = {
-    {"card import", "FILE", "import a roster from CSV: all rows or none", card_import,
-     OPTIONS({"dry-run", NULL, "check the file and show how it reads, but change nothing", 0})},
+const struct command card_list_commands[] = {
     {"card list", "", "list the cards", card_list,
      OPTIONS({"search", "TEXT", "only those with this in a name, an employer or a number", 0},
+             {"employer", "NAME", "only this employer's", 0},
+             {"zone", "ZONE", "only those with a grant for this zone", 0},
+             {"standing", "REASON", "only those that stand so, such as ok, suspended or canceled", 0},
              {"expiring", "DAYS", "only those that expire within this many days", 0},
              {"removed", NULL, "the removed cards that something still counts against", 0},
              {"limit", "N", "at most this many", 0})},
