@@ -52,7 +52,7 @@ static void add_barred(GArray *ids, const struct card_index *cards)
     struct card_cursor cursor = card_index_from(cards, 0);
 
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
-        if (card->suspended || card->lost || card->retired)
+        if (card_is_barred(card))
             g_array_append_val(ids, card->id);
     }
 }
@@ -71,6 +71,7 @@ GArray *barred_cards(const struct situation *at)
     guint distinct = 0;
 
     add_barred(ids, at->site->cards);
+    add_barred(ids, at->site->removed);
     for (guint i = 0; i < lockouts->len; i++)
         g_array_append_val(ids, g_array_index(lockouts, struct failed_matches, i).id);
     g_array_sort(ids, by_id);
@@ -96,9 +97,10 @@ static void add_pins(const struct card *card, struct known_card *known)
 {
     const struct proof *proof = card->proof;
 
+    if (proof != NULL || card->lost_issue != NULL)
+        known->pins[known->pin_count++] = pin_of(PIN_FASCN, card->fascn.bytes, FASCN_BYTES);
     if (proof == NULL)
         return;
-    known->pins[known->pin_count++] = pin_of(PIN_FASCN, card->fascn.bytes, FASCN_BYTES);
     if (proof->has_uuid)
         known->pins[known->pin_count++] = pin_of(PIN_UUID, proof->uuid, UUID_BYTES);
     if (proof->has_card_key)
@@ -133,13 +135,16 @@ static time_t end_of_standing(const struct situation *at, const struct subject *
 
 static struct known_card know_card(const struct situation *at, const struct card *card, time_t horizon)
 {
-    struct subject subject = subject_of_card(card);
+    /* With no FASC-N, what counts against any issue of a removed card counts against all. */
+    struct subject subject =
+        card->removed ? (struct subject){true, {.id = card->id}, card->cin, NULL} : subject_of_card(card);
     struct known_card known = {card->id, card->cin, card->expires,
                                .standing = standing_at(*at, &subject, at->now)};
 
     if (known.standing == REASON_OK)
         known.until = end_of_standing(at, &subject, horizon);
-    add_pins(card, &known);
+    if (!card->removed)
+        add_pins(card, &known);
     return known;
 }
 
@@ -149,13 +154,17 @@ void known_cards(const struct site *site, time_t now, time_t horizon,
     /* Lockouts come and go too fast for this list, and are among the barred cards. */
     struct site unlocked = *site;
     struct situation at = {&unlocked, tally_new(&site->rules->lockout), now};
-    struct card_cursor cursor = card_index_from(site->cards, 0);
+    const struct card_index *indexes[] = {site->cards, site->removed};
 
     unlocked.failed_matches = failed_match_table_new();
-    for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
-        struct known_card known = know_card(&at, card, horizon);
+    for (size_t i = 0; i < G_N_ELEMENTS(indexes); i++) {
+        struct card_cursor cursor = card_index_from(indexes[i], 0);
 
-        visit(&known, context);
+        for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
+            struct known_card known = know_card(&at, card, horizon);
+
+            visit(&known, context);
+        }
     }
     shared_unref(unlocked.failed_matches);
     tally_free(at.tally);
