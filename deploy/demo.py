@@ -8,10 +8,13 @@ import sys
 import textwrap
 import time
 import xmlrpc.client
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+import demo_gate
 from rig import BUILD, Cluster, Daemon, Login, fault
+from rig.twicgate import Twicgate
 from twicsim import Card, Pki, Reader, ccl, roster, vccl
 
 # The example card of TSA's reader specification, Part 3, Appendix C.
@@ -100,6 +103,14 @@ class Demo:
         self.load_ccl(1001)
         self.daemon.import_list("vccl", vccl([self.canceled], filler=1000), name="VCCL.CSV")
 
+    def small_computer(self, gate: Twicgate) -> None:
+        heading("A small computer is the reader, in mode 3 (twicgate)")
+        expect("the worker", gate.card(self.workers[0]), "ok")
+        gate.cable.pull()
+        expect("with its cable pulled", gate.card(self.workers[0]), "ok")
+        expect("a card on the CCL", gate.card(self.canceled), "canceled")
+        gate.cable.plug()
+
     def invite(self) -> None:
         call = xmlrpc.client.dumps((EXAMPLE_FASCN,), "KeyLookup").replace("\n", "").replace("'", '"')
         heading("Ask for the key yourself:")
@@ -111,13 +122,14 @@ class Demo:
         print("This one-time login has you choose a password and scan a code with an authenticator app:")
         print("  " + self.daemon.json("user", "add", "demo", "--role", "admin")["url"])
 
-    def traffic(self) -> None:
+    def traffic(self, arrive_at_booth: Callable[[Card], None]) -> None:
         heading("Simulated workers are coming through the gates. Ctrl-C stops everything.")
         self.daemon.ctl("alert", "clear")
         while len(self.workers) < WORKERS:
             self.workers.append(self.pki.issue())
             self.register(self.workers[-1], "--employer", random.choice(EMPLOYERS))
         while True:
+            arrive_at_booth(random.choice([*self.workers, self.canceled]))
             self.one_arrival()
             time.sleep(SECONDS_BETWEEN_CARDS)
 
@@ -151,9 +163,13 @@ def main() -> None:
             demo.registration()
             demo.at_the_gate()
             demo.marsec_rise()
-            demo.invite()
-            if "--once" not in sys.argv:
-                demo.traffic()
+            with demo_gate.add_gate(daemon) as gate:
+                demo.small_computer(gate)
+                demo.invite()
+                if "--once" not in sys.argv:
+                    with demo_gate.running(gate) as arrive:
+                        heading(f"The screen at twicgate's gate is at {gate.booth}")
+                        demo.traffic(arrive)
     except KeyboardInterrupt:
         pass
     print("\nStopped. Nothing is left running.")

@@ -35,6 +35,7 @@ def test_it_stays_up_until_ctrl_c_and_leaves_nothing():
             socket = Path(re.search(r"--socket (\S+)", printed)[1])
             export = ["--socket", socket, "log", "export", "--kind", "access"]
             wait_until(lambda: twicctl(*export).out.count("\n") > 3)
+            wait_until(lambda: twicctl(*export, "--reader", "pier-booth").out.count("\n") > 2)
             servers = Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split()
         finally:
             demo.send_signal(signal.SIGINT)

@@ -102,7 +102,7 @@ class Twicgate:
         for name, content in {"token": f"{login.token}\n", "fingers": "", "matched": "", "out": "", "err": "",
                               "opened": "", "denied": ""}.items():
             (self.folder / name).write_text(content)
-        self.settings = {
+        self.settings: dict[str, Any] = {
             "servers": [f"{'https' if tls else 'http'}://127.0.0.1:{self.cable.port}"],
             "cacert": login.daemon.certificate if tls else None, "name": login.name, "token_file": "token",
             "state_dir": "state", "matcher": ["sh", "-c", MATCHER, "matcher", self.folder],
