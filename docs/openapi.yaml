@@ -91,6 +91,8 @@ paths:
                 zone: {type: string}
                 modes: {type: array, items: {type: integer}}
                 verifies: {type: array, items: {type: string}}
+                wiegand: {type: [integer, 'null'], enum: [48, 75, 200, null]}
+                parity: {type: string, enum: [even-odd, odd-even, none]}
                 address: {type: [string, 'null']}
                 certificate: {type: string, contentEncoding: base64}
       responses:
@@ -132,6 +134,8 @@ paths:
                 zone: {type: string}
                 modes: {type: array, items: {type: integer}}
                 verifies: {type: array, items: {type: string}}
+                wiegand: {type: [integer, 'null'], enum: [48, 75, 200, null]}
+                parity: {type: string, enum: [even-odd, odd-even, none]}
                 address: {type: [string, 'null']}
                 certificate: {type: [string, 'null'], contentEncoding: base64}
       responses:
@@ -1696,6 +1700,8 @@ components:
         modes: {type: array, items: {type: integer}}
         modes_now: {type: array, items: {type: integer}}
         verifies: {type: array, items: {type: string}}
+        wiegand: {type: [integer, 'null'], enum: [48, 75, 200, null]}
+        parity: {type: string, enum: [even-odd, odd-even, none]}
         address: {type: [string, 'null']}
         certificate: {type: [string, 'null']}
         enabled: {type: boolean}

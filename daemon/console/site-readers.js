@@ -14,6 +14,17 @@ const OWN_CHECKS = [
     ['fingerprints', 'Fingerprints'],
     ['face', 'Picture'],
 ];
+const FRAMES = [
+    ['none', 'None'],
+    ['48', '48 bits: the card id'],
+    ['75', '75 bits: the card id and its last day'],
+    ['200', '200 bits: the whole FASC-N'],
+];
+const PARITIES = [
+    ['even-odd', 'Even, then odd'],
+    ['odd-even', 'Odd, then even'],
+    ['none', 'Not used'],
+];
 
 /** @param {Reader} reader */
 export function readerState(reader) {
@@ -52,6 +63,17 @@ async function readerForm(reader) {
         h(
             'details',
             '',
+            h('summary', '', 'Its access control panel'),
+            h(
+                'div',
+                'stack',
+                labeled('Wiegand format', select('wiegand', FRAMES, reader && `${reader.wiegand}`)),
+                labeled('Parity of 75-bit frames', select('parity', PARITIES, reader && reader.parity)),
+            ),
+        ),
+        h(
+            'details',
+            '',
             h('summary', '', 'Other ways to log in, and its own checks'),
             h(
                 'div',
@@ -76,10 +98,12 @@ async function readerForm(reader) {
             ),
         ),
     ];
-    const request = async (/** @type {Values} */ { zone, modes, verifies, address, forget }) => {
+    const request = async (/** @type {Values} */ { modes, verifies, address, forget, ...rest }) => {
         const [certificate] = chosenFiles(file);
         return {
-            zone,
+            zone: rest.zone,
+            wiegand: rest.wiegand,
+            parity: rest.parity,
             modes: modes ? modes.split(',').map(Number) : [],
             verifies: verifies ? verifies.split(',') : [],
             address: address || (reader && null),

@@ -79,6 +79,8 @@ interface Reader {
     modes: number[];
     modes_now: number[];
     verifies: string[];
+    wiegand: number | null;
+    parity: string;
     address: string | null;
     certificate: string | null;
     enabled: boolean;

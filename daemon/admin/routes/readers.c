@@ -15,12 +15,14 @@ static json_t *reader_json(const struct site *site, const struct reader *reader)
         if (reader->verifies & CLAIM(claim))
             json_array_append_new(verifies, json_string(claim_word(claim)));
     }
-    return json_pack("{s:s, s:s, s:o, s:o, s:o, s:s?, s:o, s:b, s:o}", "name", reader->name, "zone",
+    return json_pack("{s:s, s:s, s:o, s:o, s:o, s:s?, s:o, s:o, s:s, s:b, s:o}", "name", reader->name, "zone",
                      reader->zone->name, "modes", modes_json(reader->modes), "modes_now",
                      modes_json(reader_modes_at(reader, site->marsec.level)), "verifies", verifies, "address",
                      reader->has_address ? network_format(&reader->address, address) : NULL, "certificate",
                      hex_json(reader->has_certificate ? reader->certificate_hash : NULL, SHA256_BYTES),
-                     "enabled", reader->enabled, "last_seen", time_json(site_heard(site, reader)));
+                     "wiegand", reader->wiegand != WIEGAND_NONE ? json_integer(reader->wiegand) : json_null(),
+                     "parity", wiegand_parity_word(reader->parity), "enabled", reader->enabled, "last_seen",
+                     time_json(site_heard(site, reader)));
 }
 
 static bool reader_list(struct call *call)
@@ -85,9 +87,19 @@ static bool set_certificate(struct call *call, struct reader *reader)
                    "certificate");
 }
 
+static bool set_wiegand(struct call *call, struct reader *reader)
+{
+    const json_t *value = json_object_get(call->input, "wiegand");
+    const char *word = json_is_integer(value) ? call_format(call, "%lld", json_integer_value(value))
+                                              : call_text(call, "wiegand");
+
+    return call_input_ok(call)
+        && wiegand_format_parse(word != NULL ? word : "none", &reader->wiegand, &call->why);
+}
+
 static bool apply_members(struct call *call, struct reader *reader)
 {
-    const char *zone = call_text(call, "zone");
+    const char *zone = call_text(call, "zone"), *parity = call_text(call, "parity");
 
     return (zone == NULL || (reader->zone = find_zone(call, zone)) != NULL)
         && (!call_has(call, "modes")
@@ -96,6 +108,8 @@ static bool apply_members(struct call *call, struct reader *reader)
         && (!call_has(call, "verifies")
             || claims_parse(call_words(call, json_object_get(call->input, "verifies")), &reader->verifies,
                             &call->why))
+        && (!call_has(call, "wiegand") || set_wiegand(call, reader))
+        && (parity == NULL || wiegand_parity_parse(parity, &reader->parity, &call->why))
         && (!call_has(call, "address") || set_address(call, reader))
         && (!call_has(call, "certificate") || set_certificate(call, reader));
 }
@@ -205,7 +219,7 @@ static bool reader_remove(struct call *call)
         && call_reply(call, "name", json_string(reader.name));
 }
 
-#define READER_MEMBERS "zone modes verifies address certificate"
+#define READER_MEMBERS "zone modes verifies wiegand parity address certificate"
 
 const struct route reader_routes[] = {
     {"GET", "/api/v1/readers", ROLE_VIEWER, LANE_MEMORY, reader_list, "", 0},

@@ -23,6 +23,8 @@ static const struct column fields[] = {
     {"Modes", "modes", NULL},
     {"Modes now", "modes_now", NULL},
     {"Verifies", "verifies", NULL},
+    {"Wiegand", "wiegand", NULL},
+    {"Parity", "parity", NULL},
     {"Address", "address", NULL},
     {"Certificate", "certificate", NULL},
     {"Last seen", "last_seen", cell_time},
@@ -61,7 +63,8 @@ static json_t *settings(const struct call *call, struct verdict *why)
     if (certificate != NULL && !means_none(certificate)
         && !file_read(certificate, CERTIFICATE_MAX_BYTES, &file, why))
         return NULL;
-    json_t *body = call_copy_options(call, json_object(), "zone", "modes", "verifies", "address", NULL);
+    json_t *body = call_copy_options(call, json_object(), "zone", "modes", "verifies", "wiegand", "parity",
+                                     "address", NULL);
     if (certificate != NULL)
         json_object_set_new(body, "certificate",
                             file.data != NULL ? api_base64(blob_span(file)) : json_null());
@@ -125,6 +128,8 @@ static const struct command_option options[] = {
     {"certificate", "FILE", "its TLS client certificate, or none", 0},
     {"address", "CIDR", "its source address, for a reader that cannot log in; or none", 0},
     {"verifies", "LIST", "checks it is trusted with: chuid,card_auth,fingerprints,face; or none", 0},
+    {"wiegand", "BITS", "the frame that its panel takes: 48, 75 or 200; or none", 0},
+    {"parity", "PARITY", "of its 75-bit frames: even-odd (at first), odd-even or none", 0},
     {0},
 };
 
