@@ -181,6 +181,12 @@ static void drop_needless_fields(struct choosing *choosing)
         else if (!has_parts)
             drop_field(choosing, field);
     }
+    for (size_t i = 0; has(choosing, ROSTER_FASCN) && i < choosing->layout->count; i++) {
+        struct title_match *match = &choosing->matches[i];
+
+        if (match->field == ROSTER_ID && match->likeness != MAPPED && i != choosing->header->column[ROSTER_ID])
+            *match = (struct title_match){UNLIKE, ROSTER_NO_FIELD};
+    }
     if (!is_mapped(choosing, ROSTER_NAME)
         && (is_mapped(choosing, ROSTER_LAST_NAME) || is_mapped(choosing, ROSTER_FIRST_NAME)))
         drop_field(choosing, ROSTER_NAME);

@@ -15,7 +15,8 @@ static bool names_a_card(const struct table_row *row)
     struct verdict ignored;
 
     for (size_t i = 0; i < row->count; i++) {
-        if (identifier_parse(row->cells[i], &card, &ignored)
+        /* In a title, 14 digits may be a date and time. */
+        if ((identifier_parse(row->cells[i], &card, &ignored) && (card.has_fascn || card_id_is_twic(card.id)))
             || (strcmp(row->cells[i], G_STRINGIFY(TWIC_AGENCY)) == 0
                 && g_ascii_isdigit(*table_cell(row, i + 1)) && g_ascii_isdigit(*table_cell(row, i + 2))))
             return true;

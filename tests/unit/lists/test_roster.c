@@ -159,6 +159,7 @@ static void an_unrelated_column_is_left_out(void **state G_GNUC_UNUSED)
 
     for (size_t i = 0; i < G_N_ELEMENTS(titles); i++)
         check_dates(with_column(titles[i], "2020-01-02"), 20300630, "was left out");
+    roster_free(parsed(with_column("ID,Card ID", "1,70995012000004")));
     check_refused(with_column("Zoens", "dock"), "misspelling of \"zones\"");
     check_refused(with_column("Stauts", "lost"), "misspelling of \"status\"");
 }
@@ -216,6 +217,7 @@ static void check_id(const char *file, card_id id, uint8_t issue)
 
 static void a_row_may_have_only_the_id(void **state G_GNUC_UNUSED)
 {
+    check_id("Export,20300102030405\nID,Name\n0032-0001-092446,A\n", 320001092446, 0);
     check_id("ID\n70995012000004\n", 70995012000004, 0);
     check_id("Cards\nCard ID;Name\n7099501200000412;SAMPLE, WORKER\n", 70995012000004, 12);
     check_id("ID\tAgency Code\tSystem\tCredential No.\n1\t7099\t12\t66.0\n", 70990012000066, 0);
