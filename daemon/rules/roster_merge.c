@@ -118,6 +118,9 @@ static void merge_status(struct merging *merging)
     struct card *card = merging->card;
     enum roster_status status = merging->row->status;
 
+    /* An officer removed it while it was suspended. */
+    if (merging->out->known == NULL && card->suspended)
+        card_set_suspended(card);
     if (status == STATUS_NONE || status == STATUS_ACTIVE) {
         if (prevails(merging, card->suspended, status == STATUS_NONE || card->settled & FIELD_SUSPENDED,
                      LEFT_SUSPENDED))

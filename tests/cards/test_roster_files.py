@@ -153,6 +153,12 @@ def test_a_status_suspends_and_lifts_only_its_own_suspension(facility):
     assert load(facility, row(card, status="Active"))["left_alone"][0]["what"] == "suspended"
     assert gate.shown(card) == "suspended"
     facility.change(card, "resume")
+    load(facility, row(card, status="Inactive"))
+    facility.api("DELETE", f"/cards/{card.id}")
+    for _ in range(2):
+        load(facility, row(card, status="Active"))
+        assert gate.shown(card) == "suspended"
+    facility.change(card, "resume")
     facility.change(card, "exception", reason="stolen")
     load(facility, row(card, status="Active"))
     assert gate.shown(card) == "suspended"

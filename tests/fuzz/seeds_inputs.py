@@ -58,9 +58,9 @@ def packed(card: Card) -> Seeds:
         for file in (gzip.compress(data), zipped({"a.csv": data}), workbook({"A": rows_of(data)})):
             yield name, file
         yield name, b"Report\n" + data + b"Page 1 of 1\nReport\nTotal: 1 record\n"
-    for options in ({}, {"constant_memory": True, "date_1904": True}):
+    for unusual in (False, True):
         cells = ["a\r", card.expires, (42, "0000"), 7.1e31, True, '="17042536"', "=A1"]
-        parts = unzipped(workbook({"A": [cells, [], ["", 1.5]]}, **options))
+        parts = unzipped(workbook({"A": [cells, [], ["", 1.5]]}, constant_memory=unusual, date_1904=unusual))
         yield "workbook", b"\0".join(parts.get(f"xl/{part}.xml", b"<sst/>")
                                      for part in ("worksheets/sheet1", "sharedStrings", "styles", "workbook"))
 

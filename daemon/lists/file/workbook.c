@@ -26,15 +26,15 @@ static bool start_relationship(struct part_reader *reader, const char *name, con
 {
     struct relationships *to = reader->context;
     const char *type = part_attribute(attributes, "Type"), *target = part_attribute(attributes, "Target");
-    char **only = g_str_has_suffix(type, "/officeDocument") ? &to->document
-        : g_str_has_suffix(type, "/sharedStrings")          ? &to->strings
-        : g_str_has_suffix(type, "/styles")                 ? &to->styles
-                                                            : NULL;
 
     if (strcmp(name, "Relationship") != 0)
         return true;
-    if (only != NULL && *only == NULL)
-        *only = part_name(to->folder, target);
+    if (g_str_has_suffix(type, "/officeDocument") && to->document == NULL)
+        to->document = part_name(to->folder, target);
+    else if (g_str_has_suffix(type, "/sharedStrings") && to->strings == NULL)
+        to->strings = part_name(to->folder, target);
+    else if (g_str_has_suffix(type, "/styles") && to->styles == NULL)
+        to->styles = part_name(to->folder, target);
     else if (g_str_has_suffix(type, "/worksheet"))
         g_hash_table_insert(to->sheets, g_strdup(part_attribute(attributes, "Id")),
                             part_name(to->folder, target));

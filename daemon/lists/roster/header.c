@@ -184,7 +184,8 @@ static void drop_needless_fields(struct choosing *choosing)
     for (size_t i = 0; has(choosing, ROSTER_FASCN) && i < choosing->layout->count; i++) {
         struct title_match *match = &choosing->matches[i];
 
-        if (match->field == ROSTER_ID && match->likeness != MAPPED && i != choosing->header->column[ROSTER_ID])
+        if (match->field == ROSTER_ID && match->likeness != MAPPED
+            && i != choosing->header->column[ROSTER_ID])
             *match = (struct title_match){UNLIKE, ROSTER_NO_FIELD};
     }
     if (!is_mapped(choosing, ROSTER_NAME)

@@ -47,7 +47,14 @@ static bool read_number(const char *cell, enum roster_field field, struct identi
                         struct verdict *why)
 {
     const char *column = field_word(field);
+    char whole[CARD_ID_DIGITS + sizeof "11"];
+    size_t digits = strspn(cell, DECIMAL_DIGITS);
 
+    /* 70995012000004.0 is how some programs write a whole number. */
+    if (digits < sizeof whole && (strcmp(cell + digits, ".0") == 0 || strcmp(cell + digits, ".00") == 0)) {
+        g_strlcpy(whole, cell, digits + 1);
+        cell = whole;
+    }
     if (*cell == '\0')
         return refuse(why, REASON_MALFORMED, "%s is empty.", column);
     if (!check_digits_kept(cell, column, why))

@@ -218,6 +218,7 @@ static void check_id(const char *file, card_id id, uint8_t issue)
 static void a_row_may_have_only_the_id(void **state G_GNUC_UNUSED)
 {
     check_id("Export,20300102030405\nID,Name\n0032-0001-092446,A\n", 320001092446, 0);
+    check_id("ID,Name\n70995012000004.0,A\n", 70995012000004, 0);
     check_id("ID\n70995012000004\n", 70995012000004, 0);
     check_id("Cards\nCard ID;Name\n7099501200000412;SAMPLE, WORKER\n", 70995012000004, 12);
     check_id("ID\tAgency Code\tSystem\tCredential No.\n1\t7099\t12\t66.0\n", 70990012000066, 0);
