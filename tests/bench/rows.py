@@ -15,6 +15,7 @@ from twicsim.encoding import fields, tlv, unwrap
 
 from .crl_downloads import crl_downloads
 from .gate import gate
+from .costly_input import crl_among_many_cas, json_memory
 from .load import nginx, p99_during, wrk
 from .long_log import long_log
 from .results import Plan, Row
@@ -155,6 +156,7 @@ def sizes(site: Terminal, plan: Plan) -> Iterator[Row]:
 
 BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
     "plain": partial(key_lookup, tls=False), "tls": partial(key_lookup, tls=True), "decisions": decisions,
+    "cas": crl_among_many_cas, "json": json_memory,
     "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "sizes": sizes,
     "downloads": crl_downloads, "gate": gate, "log": long_log, "workbook": workbook_import, "scale": scale,
 }
