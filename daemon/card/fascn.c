@@ -10,7 +10,6 @@
 #define TAIL_AT 18
 #define LRC_AT (CHARACTERS - 1)
 #define BAD_PARITY 0x10
-#define PLACEHOLDER_ID 99999999999999
 
 /* As on a magnetic stripe, a character's value is its ASCII code less '0'. A dot stands for a digit. */
 static const char layout[] = ";....=....=......=.=.=................?";
@@ -210,5 +209,5 @@ bool card_id_is_twic(card_id id)
 
 bool card_id_is_placeholder(card_id id)
 {
-    return id == 0 || id == PLACEHOLDER_ID;
+    return id == 0 || id == PIV_I_PLACEHOLDER_ID;
 }

@@ -13,6 +13,7 @@
 #define UUID_BYTES 16
 #define TPK_BYTES 16
 #define TWIC_AGENCY 7099
+#define PIV_I_PLACEHOLDER_ID 99999999999999
 
 /* Agency, system and credential number as one 14-digit number. The CCL cancels by it. */
 typedef uint64_t card_id;

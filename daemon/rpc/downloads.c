@@ -2,12 +2,14 @@
 #include <string.h>
 
 #include "pki/algorithm.h"
+#include "pki/trust/feed.h"
 #include "rpc/internal.h"
 #include "rpc/list_files.h"
 #include "rpc/offline_files.h"
 #include "wire/offline.h"
 
 #define ETAG_SIZE (2 * SHA256_BYTES + 3)
+#define TRUST_PATH "/lists/trust"
 #define CRL_PATH "/lists/crl/"
 
 struct download {
@@ -158,6 +160,7 @@ static void send_crl(struct download *download)
 static void send_trust(struct download *download)
 {
     const struct site *site = download->site;
+    bool with_kinds = strcmp(http_path(download->request), TRUST_PATH) == 0;
     GString *pem = g_string_new(NULL);
     struct verdict why;
 
@@ -167,7 +170,8 @@ static void send_trust(struct download *download)
         if (known->role == CERTIFICATE_ANCHOR
             || (known->role == CERTIFICATE_INTERMEDIATE
                 && trust_reaches_anchor(site->trust, blob_span(known->der), time(NULL), &why)))
-            certificate_append_pem(pem, blob_span(known->der));
+            trust_feed_append(pem, blob_span(known->der),
+                              with_kinds ? trust_vouches_for(site->trust, blob_span(known->der)) : 0);
     }
     send_text(download, "application/x-pem-file", pem, pem);
 }
@@ -223,7 +227,7 @@ static const struct feed {
     {"/lists/vccl", send_vccl},
     {"/lists/crl", send_crl_ids},
     {CRL_PATH, send_crl},
-    {"/trust.pem", send_trust},
+    {"/trust.pem", send_trust}, {TRUST_PATH, send_trust},
     {BARRED_PATH, send_barred},
     {KNOWN_CARDS_PATH, send_known_cards},
     {TERMS_PATH, send_terms},

@@ -11,11 +11,10 @@ static const char *truth(bool value)
 char *settings_describe(const struct rules *rules)
 {
     GString *out = g_string_new(NULL);
+    char kinds[KINDS_TEXT_SIZE];
 
     g_string_append_printf(out, "time_zone: %s\n", g_time_zone_get_identifier(rules->time_zone));
-    g_string_append_printf(out, "cards.accept: [%s%s%s]\n", rules->accept_twic ? "twic" : "",
-                           rules->accept_twic && rules->accept_piv ? ", " : "",
-                           rules->accept_piv ? "piv" : "");
+    g_string_append_printf(out, "cards.accept: [%s]\n", kinds_format(rules->accepted, kinds));
     g_string_append_printf(out, "cards.allow_sha1: %s\n", truth(rules->trust.allow_sha1));
     g_string_append_printf(out, "cards.allow_rsa_1024: %s\n", truth(rules->trust.allow_rsa_1024));
     g_string_append_printf(out, "cards.crl: %s\n", rules->trust.require_crl ? "required" : "optional");

@@ -74,7 +74,7 @@ void note_certificates(const struct situation *at, const struct card *card, unsi
                        struct verdict *sum)
 {
     const struct proof *proof = card->proof;
-    struct moment moment = {.now = at->now, .overlook_expiry = waivers & WAIVE_EXPIRY};
+    struct moment moment = {.now = at->now, .kinds = card_kind_of(card->id), .overlook_expiry = waivers & WAIVE_EXPIRY};
 
     for (size_t i = 0; proof != NULL && i < proof->signer_count; i++)
         trust_note_validity(at->site->trust, &proof->signers[i], "The content signing certificate", moment,

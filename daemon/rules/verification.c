@@ -15,8 +15,7 @@ void site_verify(const struct site *site, time_t now, bool require_chuid, struct
     struct verify_options options = {.trust = site->trust,
                                      .now = now,
                                      .time_zone = site->rules->time_zone,
-                                     .accept_twic = site->rules->accept_twic,
-                                     .accept_piv = site->rules->accept_piv,
+                                     .accepted = site->rules->accepted,
                                      .require_chuid = require_chuid};
 
     card_verify(objects, &options, report);

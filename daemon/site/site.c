@@ -74,7 +74,8 @@ static bool build_trust(struct site *site, struct verdict *why)
     for (guint i = 0; i < site->certificates->all->len; i++) {
         const struct known_certificate *known = site->certificates->all->pdata[i];
 
-        if (!trust_add_certificate(trust, blob_span(known->der), known->role == CERTIFICATE_ANCHOR, why))
+        if (!(known->role == CERTIFICATE_ANCHOR ? trust_add_anchor(trust, blob_span(known->der), known->mark, why)
+                                                : trust_add_certificate(trust, blob_span(known->der), false, why)))
             return false;
     }
     for (guint i = 0; i < site->lists->all->len; i++) {
@@ -162,7 +163,7 @@ bool site_accepts(const struct site *site, card_id id, struct verdict *why)
             why, REASON_UNSUPPORTED_CARD,
             "The id %s is a placeholder that many cards share, so it cannot be registered or admitted.",
             card_id_format(id, text));
-    if (card_id_is_twic(id) ? site->rules->accept_twic : site->rules->accept_piv)
+    if (site->rules->accepted & card_kind_of(id))
         return true;
     return refuse(why, REASON_UNSUPPORTED_CARD,
                   "Card %s is %s, and the setting cards.accept leaves such cards out.",

@@ -17,7 +17,7 @@
  */
 struct rules {
     GTimeZone *time_zone;
-    bool accept_twic, accept_piv;
+    kind_set accepted;
     struct trust_policy trust;
     bool warn_when_stale;
     struct lockout_rule lockout;
@@ -54,6 +54,7 @@ enum certificate_role {
 
 struct known_certificate {
     enum certificate_role role;
+    kind_set mark; /* what an anchor was set to vouch for; 0 leaves it to the default */
     struct certificate_facts facts;
     struct blob der;
 };

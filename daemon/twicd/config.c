@@ -71,9 +71,9 @@ static bool check_together(const struct settings_file *file)
     g_autoptr(GArray) taken = g_array_new(FALSE, FALSE, sizeof(struct listen_url));
     const char *remedy = "Use https://, or set readers.allow_plain_http to true if the network is protected.";
 
-    if (!config->cards_accept_twic && !config->cards_accept_piv)
+    if (config->cards_accept == 0)
         return settings_fault(file, settings_line(file, "cards.accept"),
-                              "cards.accept is empty. Give twic, piv or both.");
+                              "cards.accept is empty. Give twic, piv, piv-i or several of them.");
     if (strlen(config->admin_socket) > SOCKET_PATH_MAX)
         return settings_fault(
             file, settings_line(file, "admin.socket"),

@@ -5,6 +5,7 @@
 
 #include "base/reason.h"
 #include "base/span.h"
+#include "card/kind.h"
 
 struct config {
     char *state_dir;
@@ -25,7 +26,7 @@ struct config {
     char *admin_socket;
     char **admin_listen;
 
-    bool cards_accept_twic, cards_accept_piv;
+    kind_set cards_accept;
     bool cards_require_crl;
     bool cards_allow_sha1, cards_allow_rsa_1024;
 

@@ -63,17 +63,15 @@ static bool check_listen(const char *text, struct verdict *why)
             || refuse(why, REASON_MALFORMED, "Nobody could find port 0. Give one from 1 to 65535."));
 }
 
-/* With no offset, its member is the whole configuration. */
 static bool add_accept(const char *text, void *member, struct verdict *why)
 {
-    struct config *config = member;
-    bool twic = g_ascii_strcasecmp(text, "twic") == 0, piv = g_ascii_strcasecmp(text, "piv") == 0;
+    kind_set kinds;
 
-    config->cards_accept_twic |= twic;
-    config->cards_accept_piv |= piv;
-    return twic || piv
-        || refuse(why, REASON_MALFORMED, "\"%s\" is neither twic nor piv. For both, write [twic, piv].",
-                  setting_quotable(text));
+    if (!kinds_parse(text, &kinds, why))
+        return refuse(why, REASON_MALFORMED, "\"%s\" is neither twic nor piv nor piv-i. For several, write [twic, piv].",
+                      setting_quotable(text));
+    *(kind_set *)member |= kinds;
+    return true;
 }
 
 const struct setting settings[] = {
@@ -93,7 +91,7 @@ const struct setting settings[] = {
     {"readers.silent_after", SETTING_DURATION, AT(readers_silent_after), "24h", .min = 0, .max = 365 * DAY},
     {"admin.socket", SETTING_PATH, AT(admin_socket), "/run/twicd/admin.sock"},
     {"admin.listen", SETTING_TEXT_LIST, AT(admin_listen), "https://127.0.0.1:8444", .check = check_listen},
-    {"cards.accept", SETTING_CUSTOM_LIST, .fallback = "twic", .parse = add_accept},
+    {"cards.accept", SETTING_CUSTOM_LIST, AT(cards_accept), .fallback = "twic", .parse = add_accept},
     {"cards.crl", SETTING_SWITCH, AT(cards_require_crl), "optional", .off = "optional", .on = "required"},
     {"cards.allow_sha1", SETTING_SWITCH, AT(cards_allow_sha1), "true"},
     {"cards.allow_rsa_1024", SETTING_SWITCH, AT(cards_allow_rsa_1024), "false"},

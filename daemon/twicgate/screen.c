@@ -18,8 +18,8 @@ static void renew_authorities(struct lane *lane, bool from_site)
     g_auto(download_t) pem = {0};
     struct verdict why;
 
-    if (from_site && client_get(lane->client, "/trust.pem", NULL, CERTIFICATE_FILE_MAX_BYTES, &pem, &why))
-        add_authorities(trust, download_span(&pem), &why);
+    if (from_site && client_get(lane->client, "/lists/trust", NULL, CERTIFICATE_FILE_MAX_BYTES, &pem, &why))
+        trust_add_feed(trust, download_span(&pem), &why);
     trust_seal(trust);
     trust_unref(lane->authorities);
     lane->authorities = trust;
@@ -31,8 +31,7 @@ static void verify(struct presentation *presentation, const struct trust *trust)
     struct verify_options options = {.trust = trust,
                                      .now = presentation_now(presentation),
                                      .time_zone = utc,
-                                     .accept_twic = true,
-                                     .accept_piv = true};
+                                     .accepted = KINDS_ALL};
 
     card_report_free(&presentation->report);
     card_verify(&presentation->objects, &options, &presentation->report);

@@ -6,16 +6,16 @@
 /* Each is for json_pack and json_unpack alike. The ! makes a reader refuse terms that it only partly
  * understands, as the rest might be a reason to say no. */
 #define TERMS_LAYOUT "{s:s, s:i, s:s, s:i, s:s, s:I, s:o, s:o, s:o, s:o"
-#define RULES_LAYOUT "{s:s, s:b, s:b, s:b, s:b, s:b, s:i, s:I"
+#define RULES_LAYOUT "{s:s, s:i, s:b, s:b, s:b, s:i, s:I"
 #define AGE_LAYOUT "{s:I, s:I, s:b, s:I"
-#define CERTIFICATE_LAYOUT "{s:s, s:s"
+#define CERTIFICATE_LAYOUT "{s:s, s:i, s:s"
 #define WRITE(layout) layout "}"
 #define READ(layout) layout "!}"
 
 static json_t *rules_json(const struct rules *rules)
 {
     return json_pack(WRITE(RULES_LAYOUT), "time_zone", g_time_zone_get_identifier(rules->time_zone),
-                     "accept_twic", rules->accept_twic, "accept_piv", rules->accept_piv, "allow_sha1",
+                     "accept", (int)rules->accepted, "allow_sha1",
                      rules->trust.allow_sha1, "allow_rsa_1024", rules->trust.allow_rsa_1024, "require_crl",
                      rules->trust.require_crl, "lockout_failures", (int)rules->lockout.failures,
                      "lockout_seconds", (json_int_t)rules->lockout.duration);
@@ -30,18 +30,17 @@ static bool is_seconds(json_int_t value)
 static bool read_rules(json_t *json, struct rules *out)
 {
     const char *zone;
-    int twic, piv, sha1, rsa_1024, crl, failures;
+    int accepted, sha1, rsa_1024, crl, failures;
     json_int_t seconds;
 
-    if (json_unpack(json, READ(RULES_LAYOUT), "time_zone", &zone, "accept_twic", &twic, "accept_piv", &piv,
+    if (json_unpack(json, READ(RULES_LAYOUT), "time_zone", &zone, "accept", &accepted,
                     "allow_sha1", &sha1, "allow_rsa_1024", &rsa_1024, "require_crl", &crl, "lockout_failures",
                     &failures, "lockout_seconds", &seconds)
             != 0
         || failures < 1 || !is_seconds(seconds))
         return false;
     *out = (struct rules){.time_zone = g_time_zone_new_identifier(zone),
-                          .accept_twic = twic,
-                          .accept_piv = piv,
+                          .accepted = (kind_set)accepted,
                           .trust = {.allow_sha1 = sha1, .allow_rsa_1024 = rsa_1024, .require_crl = crl},
                           .lockout = {(unsigned)failures, (time_t)seconds}};
     return out->time_zone != NULL;
@@ -77,7 +76,7 @@ static json_t *certificates_json(const struct items *certificates)
 
         json_array_append_new(
             all,
-            json_pack(WRITE(CERTIFICATE_LAYOUT), "role", certificate_role_word(known->role), "der", der));
+            json_pack(WRITE(CERTIFICATE_LAYOUT), "role", certificate_role_word(known->role), "mark", (int)known->mark, "der", der));
     }
     return all;
 }
@@ -92,9 +91,11 @@ static bool read_certificate(json_t *json, struct known_certificate *out)
 {
     const char *role, *der;
     struct verdict why;
+    int mark;
 
-    if (json_unpack(json, READ(CERTIFICATE_LAYOUT), "role", &role, "der", &der) != 0)
+    if (json_unpack(json, READ(CERTIFICATE_LAYOUT), "role", &role, "mark", &mark, "der", &der) != 0)
         return false;
+    out->mark = (kind_set)mark;
     while (out->role < CERTIFICATE_SIGNER && strcmp(role, certificate_role_word(out->role)) != 0)
         out->role++;
     return base64_decode(span_of_string(der), &out->der)

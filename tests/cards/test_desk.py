@@ -22,7 +22,7 @@ GET_DATA, GET_RESPONSE, AUTHENTICATE, VERIFY = 0xCB, 0xC0, 0x87, 0x20
 
 @pytest.fixture(scope="module")
 def pki():
-    return Pki()
+    return Pki(name="CARD")
 
 
 class Desk:

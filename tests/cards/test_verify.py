@@ -20,7 +20,7 @@ FLIPS_PER_PART = 4
 
 @pytest.fixture
 def pki():
-    return Pki()
+    return Pki(name="CARD")
 
 
 @pytest.fixture

@@ -79,7 +79,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct trust *issuers = read_trust(span_of(data, size), NULL);
     struct trust *trust = read_trust(span_of(data, size), issuers);
     struct verify_options options = {
-        .trust = trust, .now = NOW, .time_zone = utc, .accept_twic = true, .accept_piv = true};
+        .trust = trust, .now = NOW, .time_zone = utc, .accepted = KINDS_ALL};
     struct card_objects objects = {0};
     struct card_report report;
 

@@ -1,5 +1,6 @@
-/* Certificate files in DER, PEM and PKCS#7. */
+/* Certificate files in DER, PEM and PKCS#7, and the readers' feed of them. */
 #include "pki/trust/certificate.h"
+#include "pki/trust/feed.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -15,5 +16,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         g_assert_true(g_utf8_validate(facts.subject, -1, NULL) && g_utf8_validate(facts.issuer, -1, NULL));
         certificate_append_pem(pem, der);
     }
+
+    struct trust *trust = trust_new(&(struct trust_policy){0});
+    trust_add_feed(trust, span_of(data, size), &why);
+    trust_unref(trust);
     return 0;
 }

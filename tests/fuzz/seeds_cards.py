@@ -63,7 +63,7 @@ def crl_with_entry_extensions(pki: Pki) -> bytes:
 
 def files(pki: Pki) -> Seeds:
     yield "certificates", pki.root.certificate.der + pki.ca.certificate.der
-    yield "certificates", pki.trust_pem()
+    yield "certificates", b"Vouches-For: twic,piv-i\n" + pki.trust_pem()
     yield "certificates", pki.trust_pem().decode().encode("utf-16")
     yield "certificates", pkcs7(pki.certificates())
     yield "certificates", pem(pkcs7(pki.certificates()), "PKCS7")

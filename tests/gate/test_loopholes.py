@@ -20,7 +20,7 @@ CARD_AUTH = ("card_auth", "challenge", "response")
 
 class Site:
     def __init__(self, daemon):
-        self.daemon, self.pki = daemon, Pki()
+        self.daemon, self.pki = daemon, Pki(name="CARD")
         daemon.add_trust(self.pki.trust_pem())
         daemon.import_list("ccl", ccl(filler=10))
         daemon.import_list("vccl", vccl(filler=10))

@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 import pytest
 
 from rig.facility import ALL_CLAIMS, Facility
-from twicsim import FAULTS, Fascn, biometrics
+from twicsim import FAULTS, Fascn, Pki, biometrics
 from twicsim.encoding import flip, unwrap
 
 KINDS = ("legacy", "nexgen")
@@ -226,7 +226,9 @@ def test_other_cards_enter_only_where_they_are_accepted(facility, database):
     assert facility.gate("any").shown(facility.pki.issue("piv"), 4) == "unsupported_card"
     with Facility(database, {"cards.accept": ["twic", "piv"]}) as other:
         gate = other.open().gate("any", verifies=["chuid"])
-        assert {gate.shown(other.pki.issue("piv"), mode) for mode in range(1, 7)} == {"ok"}
+        federal = Pki(name="FEDERAL")
+        other.trust(federal.trust_pem())
+        assert {gate.shown(federal.issue("piv"), mode) for mode in range(1, 7)} == {"ok"}
         assert gate.sent(mode=1, card=Fascn(9999, 9999, 999999).id, verified=["chuid"]) == "unsupported_card"
 
 

@@ -19,9 +19,12 @@ _numbers = itertools.count(1001)
 class Pki:
     """A root, a CA and a content signer. Two of these have the same names and different keys."""
 
-    def __init__(self, *, now: datetime | None = None, key: str = "rsa2048", digest: str = "sha256") -> None:
+    def __init__(self, *, now: datetime | None = None, key: str = "rsa2048", digest: str = "sha256",
+                 name: str = "TWIC") -> None:
+        """Under another `name` its root is by default not only for TWICs."""
+        self.name = name
         self.now = (now or datetime.now(timezone.utc)).replace(microsecond=0)
-        self.root = Authority("SAMPLE TWIC ROOT", key=key, digest=digest, not_before=self.now - 10 * YEAR,
+        self.root = Authority(f"SAMPLE {name} ROOT", key=key, digest=digest, not_before=self.now - 10 * YEAR,
                               not_after=self.now + 20 * YEAR)
         self.authorities = [self.root]
         self.links: list[Certificate] = []
@@ -47,9 +50,9 @@ class Pki:
             FAULTS[fault].apply(self, card)
         return card
 
-    def add_ca(self, name: str = "SAMPLE TWIC CA 1", **options: Any) -> Authority:
+    def add_ca(self, name: str = "", **options: Any) -> Authority:
         """Another CA under the root, by default of the same name. Use it by issue(ca=..., signer=...)."""
-        self.authorities.append(Authority(name, self.root, **options))
+        self.authorities.append(Authority(name or f"SAMPLE {self.name} CA 1", self.root, **options))
         return self.authorities[-1]
 
     def roll_over(self) -> None:
@@ -63,7 +66,7 @@ class Pki:
 
     def stranger(self) -> "Pki":
         """What a forger would set up."""
-        return Pki(now=self.now)
+        return Pki(now=self.now, name=self.name)
 
     def certificates(self) -> list[Certificate]:
         return [authority.certificate for authority in self.authorities] + self.links

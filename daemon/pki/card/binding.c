@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "card/identifier.h"
+
 static void add(struct card_name *name, bool *has, uint8_t *field, size_t size, struct span bytes)
 {
     if (bytes.len != size || (*has && memcmp(field, bytes.data, size) != 0)) {
@@ -44,6 +46,15 @@ static bool fascn_is_valid(const struct fascn *fascn)
 bool card_name_has_unique_fascn(const struct card_name *name)
 {
     return name->has_fascn && fascn_is_valid(&name->fascn) && !card_id_is_placeholder(fascn_id(&name->fascn));
+}
+
+kind_set card_name_kinds(const struct card_name *name)
+{
+    card_id id;
+
+    if (name->has_fascn && fascn_is_valid(&name->fascn))
+        return card_kind_of(fascn_id(&name->fascn));
+    return name->has_uuid && card_id_of_uuid(name->uuid, &id) ? KIND_TWIC : KIND_PIV | KIND_PIV_I;
 }
 
 bool card_name_is_sound(const struct card_name *name)

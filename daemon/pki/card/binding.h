@@ -1,7 +1,7 @@
 /* Whether objects name one card. */
 #pragma once
 
-#include "card/fascn.h"
+#include "card/kind.h"
 
 /* What an object says about its card. */
 struct card_name {
@@ -19,6 +19,9 @@ void card_name_complete(struct card_name *name, const struct card_name *other);
 
 /* True if the FASC-N parses and is no placeholder. */
 bool card_name_has_unique_fascn(const struct card_name *name);
+
+/* The kinds of card that it may name. */
+kind_set card_name_kinds(const struct card_name *name);
 
 /* True if it singles out one card, by a unique FASC-N or a UUID, and nothing in it is garbled. */
 bool card_name_is_sound(const struct card_name *name);

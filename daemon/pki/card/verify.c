@@ -157,19 +157,15 @@ static bool is_twic(const struct card_report *report)
     return report->has_fascn && card_id_is_twic(fascn_id(&report->fascn));
 }
 
-static void note_kind(const struct examination *exam)
+static void note_kind(const struct examination *exam, const struct card *card)
 {
-    struct card_report *report = exam->report;
+    kind_set kinds = card_name_kinds(&card->name);
 
-    if (is_twic(report) && !exam->options->accept_twic)
-        verdict_note(&report->verdict, REASON_UNSUPPORTED_CARD,
-                     "This card is a TWIC. To take it, add twic to the kinds of card that are accepted.");
-    if (!is_twic(report) && !exam->options->accept_piv)
-        verdict_note(
-            &report->verdict, REASON_UNSUPPORTED_CARD,
-            "This card is not a TWIC: its agency code is not %d. To take PIV and PIV-I cards, add piv to "
-            "the kinds of card that are accepted.",
-            TWIC_AGENCY);
+    if ((kinds & exam->options->accepted) == 0)
+        verdict_note(&exam->report->verdict, REASON_UNSUPPORTED_CARD,
+                     "This card is %sa %s. To take it, add %s to the kinds of card that are accepted.",
+                     kinds == KIND_TWIC ? "" : "not a TWIC but ", kinds_title(kinds),
+                     kind_word(kinds & KIND_PIV ? KIND_PIV : kinds));
 }
 
 static void report_biometric(const struct examination *exam, const struct card *card, enum card_check which,
@@ -223,9 +219,9 @@ static void examine_objects(struct examination *exam)
     examine_tpk(exam);
     examine_chuid(exam);
     examine_unsigned_chuid(exam);
-    examine_keys(exam);
     examine_biometric(exam, OBJECT_FINGERPRINTS, &exam->report->checks[CHECK_FINGERPRINTS]);
     examine_biometric(exam, OBJECT_FACE, &exam->report->checks[CHECK_FACE]);
+    examine_keys(exam); /* after all that give a FASC-N, since a certificate may not */
     examine_printed(exam);
     examine_security_object(exam);
 }
@@ -245,7 +241,7 @@ static void examine(const struct card_objects *objects, const struct verify_opti
     bind_objects(&exam, &card);
     report_card(&exam, &card);
     if (card.known)
-        note_kind(&exam);
+        note_kind(&exam, &card);
     report_biometric(&exam, &card, CHECK_FINGERPRINTS, &report->fingerprints, &report->fingerprints_end);
     report_biometric(&exam, &card, CHECK_FACE, &report->face, &report->face_end);
     report_printed(&exam);

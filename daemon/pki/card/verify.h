@@ -10,7 +10,7 @@ struct verify_options {
     const struct trust *trust;
     time_t now;
     GTimeZone *time_zone; /* where a card's last day ends */
-    bool accept_twic, accept_piv;
+    kind_set accepted;
     bool require_chuid; /* the gate takes any set of objects; a card folder needs its CHUID */
 };
 

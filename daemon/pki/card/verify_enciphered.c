@@ -97,6 +97,7 @@ void examine_biometric(struct examination *exam, enum card_object object, struct
     examined->named = true;
     examined->name = data.name;
     card_name_add_fascn(&examined->name, cbeff.fascn);
+    claim_kind(exam, &examined->name);
     examine_signature(exam, object, &data, cbeff.signed_bytes, check);
     note_validity(exam, object, &cbeff, &check->verdict);
     if (is_genuine(check))

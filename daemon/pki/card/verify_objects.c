@@ -30,6 +30,7 @@ static bool read_chuid(struct examination *exam, enum card_object object, struct
     examined->named = true;
     card_name_add_fascn(&examined->name, span_of(chuid->fascn.bytes, FASCN_BYTES));
     card_name_add_uuid(&examined->name, span_of(chuid->guid, UUID_BYTES));
+    claim_kind(exam, &examined->name);
     note_expiry(exam, object, chuid->expires, sum);
     return true;
 }
@@ -116,9 +117,10 @@ static void examine_card_auth(struct examination *exam, enum card_key key, struc
     if (certificate == NULL)
         return;
     memcpy(key_digest, certificate->key_digest, SHA256_BYTES);
-    examine_certificate(exam, object, certificate, check);
     read_alternative_names(certificate->x509, &examined->name);
     examined->named = true;
+    claim_kind(exam, &examined->name);
+    examine_certificate(exam, object, certificate, check);
 }
 
 static void examine_challenge(const struct examination *exam, enum card_key key, struct check_result *check)

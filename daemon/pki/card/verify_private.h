@@ -33,6 +33,7 @@ struct examination {
     struct examined of[OBJECT_COUNT];
     const struct certificate *chuid_signer, *card_auth[CARD_KEYS];
     civil_date chuid_expires, unsigned_chuid_expires;
+    bool kind_claimed;
     bool map_complete; /* the security object's map accounts for all its hashes */
 };
 
@@ -46,7 +47,9 @@ static inline bool is_genuine(const struct check_result *check)
     return check->present && !reason_is_inauthentic(check->verdict.reason) && check->certificate.len > 0;
 }
 
-/* verify_signer.c. Both add their findings to the check's verdict, and set its certificate and summary. */
+/* verify_signer.c. Call it once an object has given its name, and before its signer is judged. */
+void claim_kind(struct examination *exam, const struct card_name *name);
+/* Both add their findings to the check's verdict, and set its certificate and summary. */
 void examine_certificate(struct examination *exam, enum card_object object,
                          const struct certificate *certificate, struct check_result *check);
 void examine_signature(struct examination *exam, enum card_object object, const struct signed_data *data,

@@ -9,6 +9,16 @@ struct voucher {
     struct verdict verdict;
 };
 
+/* The first FASC-N settles it, as one of another kind is a mismatch. A kind that is not accepted is refused as
+ * that, whoever vouches for it. */
+void claim_kind(struct examination *exam, const struct card_name *name)
+{
+    if (exam->kind_claimed)
+        return;
+    exam->kind_claimed = name->has_fascn;
+    exam->moment.kinds = card_name_kinds(name) & exam->options->accepted;
+}
+
 static void validate(const struct trust *trust, const char *what, struct voucher *voucher)
 {
     struct verdict why;

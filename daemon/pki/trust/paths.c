@@ -64,6 +64,7 @@ static void add_path(struct trust *trust, const struct path *parent, const struc
     struct path path = parent != NULL ? *parent : (struct path){.anchor = certificate, .room = PATH_MAX_CAS};
     long limit = X509_get_pathlen(certificate->x509);
 
+    path.kinds = (kind_set)GPOINTER_TO_UINT(g_hash_table_lookup(trust->anchors, path.anchor));
     path.length++;
     if (parent != NULL && !is_self_issued(certificate))
         path.room--;

@@ -4,6 +4,9 @@
 
 #include "pki/trust/trust_private.h"
 
+/* As a word, so that Gatwick is none. */
+#define TWIC_NAME "(?<![a-z])twic(root|ca)*(?![a-z])|transportation worker"
+
 static guint key_id_hash(gconstpointer key)
 {
     guint hash;
@@ -53,9 +56,48 @@ bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, st
             return false;
         g_ptr_array_add(trust->certificates, (gpointer)certificate);
     }
-    if (anchor)
-        g_hash_table_add(trust->anchors, (gpointer)certificate);
+    if (anchor && !g_hash_table_contains(trust->anchors, certificate))
+        g_hash_table_insert(trust->anchors, (gpointer)certificate, NULL);
     return true;
+}
+
+bool trust_add_anchor(struct trust *trust, struct span der, kind_set mark, struct verdict *why)
+{
+    if (!trust_add_certificate(trust, der, false, why))
+        return false;
+    g_hash_table_insert(trust->anchors, (gpointer)find_added(trust, der), GUINT_TO_POINTER(mark));
+    return true;
+}
+
+kind_set trust_vouches_for(const struct trust *trust, struct span der)
+{
+    return (kind_set)GPOINTER_TO_UINT(g_hash_table_lookup(trust->anchors, find_added(trust, der)));
+}
+
+static bool is_named_twic(const struct certificate *anchor)
+{
+    char name[NAME_TEXT_SIZE];
+
+    name_format(X509_get_subject_name(anchor->x509), name);
+    return g_regex_match_simple(TWIC_NAME, name, G_REGEX_CASELESS, 0);
+}
+
+static void settle_kinds(struct trust *trust)
+{
+    kind_set of_others = KINDS_ALL;
+    GHashTableIter anchors;
+    gpointer anchor, mark;
+
+    g_hash_table_iter_init(&anchors, trust->anchors);
+    while (g_hash_table_iter_next(&anchors, &anchor, NULL)) {
+        if (is_named_twic(anchor))
+            of_others = KIND_PIV | KIND_PIV_I;
+    }
+    g_hash_table_iter_init(&anchors, trust->anchors);
+    while (g_hash_table_iter_next(&anchors, &anchor, &mark)) {
+        if (mark == NULL)
+            g_hash_table_iter_replace(&anchors, GUINT_TO_POINTER(is_named_twic(anchor) ? KIND_TWIC : of_others));
+    }
 }
 
 /* Of one series only the newest counts. If neither is newer, both do. */
@@ -77,7 +119,8 @@ void trust_add_crl(struct trust *trust, const struct crl *crl)
 void trust_seal(struct trust *trust)
 {
     if (!trust->has_paths)
-        paths_find(trust);
+        settle_kinds(trust);
+    paths_find(trust);
     trust->has_paths = true;
     crl_sources_find(trust);
 }

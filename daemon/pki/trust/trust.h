@@ -2,6 +2,7 @@
  * threads. */
 #pragma once
 
+#include "card/kind.h"
 #include "pki/crl/crl.h"
 
 struct trust_policy {
@@ -16,6 +17,9 @@ struct trust;
 struct trust *trust_new(const struct trust_policy *policy);
 /* A certificate that is no anchor is an intermediate, or a content signer for objects that bring none. */
 bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, struct verdict *why);
+/* An anchor that vouches for just these kinds of card. With none it has no mark, as with the call above: where
+ * some anchor's name says TWIC, those vouch for TWICs alone and the others for the rest; otherwise all do for all. */
+bool trust_add_anchor(struct trust *trust, struct span der, kind_set mark, struct verdict *why);
 void trust_add_crl(struct trust *trust, const struct crl *crl); /* takes its own reference */
 void trust_seal(struct trust *trust);
 /* An unsealed trust with the certificates and paths of a sealed one, which cost the most to work out. Only
@@ -24,6 +28,9 @@ struct trust *trust_without_crls(const struct trust *sealed);
 
 const struct trust *trust_ref(const struct trust *trust);
 void trust_unref(const struct trust *trust); /* takes NULL */
+
+/* What an anchor vouches for, by its mark or by default. Nothing for any other certificate. */
+kind_set trust_vouches_for(const struct trust *trust, struct span der);
 
 /* Whether a certificate that was added leads to an anchor at `now`. */
 bool trust_reaches_anchor(const struct trust *trust, struct span der, time_t now, struct verdict *why);
@@ -44,6 +51,7 @@ struct certificate_summary {
 /* When a certificate is judged, and what an exception sets aside. What is overlooked hides no other fault. */
 struct moment {
     time_t now;
+    kind_set kinds; /* the anchor must vouch for one of these; 0 where no card is in question */
     bool overlook_expiry;
     bool overlook_own_revocation; /* not that of a CA on its path */
 };

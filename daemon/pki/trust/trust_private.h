@@ -15,6 +15,7 @@ struct path {
     const struct authority *authority;     /* that certificate's key */
     const struct path *parent;             /* NULL at the anchor */
     const struct certificate *anchor;
+    kind_set kinds; /* that the anchor vouches for */
     int length;
     long room;            /* how many more CAs the path length constraints allow */
     bool constrained;     /* by names or policies, so not every certificate of the key may use it */
@@ -52,7 +53,7 @@ struct trust {
     struct refcount references;
     struct trust_policy policy;
     GPtrArray *certificates; /* struct certificate */
-    GHashTable *anchors;     /* a set of those */
+    GHashTable *anchors;     /* some of those, each to its kind_set: its mark, or once sealed the default */
     GPtrArray *crls;
     GPtrArray *authorities; /* those that have a path; empty until sealed */
     GHashTable *by_key_id;

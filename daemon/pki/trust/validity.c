@@ -13,6 +13,7 @@ struct validity {
     const struct authority *issuer;    /* the culprit's */
     time_t date;
     unsigned weaknesses;
+    kind_set kinds; /* untrusted: the culprit is an anchor, but not for these */
 };
 
 struct question {
@@ -81,6 +82,7 @@ static bool signer_stands(const struct question *question, const struct crl_sour
     struct question nested = {question->policy, question->moment, true, false, NULL};
     struct validation signer = source->signer;
 
+    nested.moment.kinds = 0;
     if (source->kind == SOURCE_OWN_KEY || !question->check_crl_signers)
         return true;
     /* It must answer to the same anchor (RFC 5280, 6.3.3 f). */
@@ -186,6 +188,11 @@ static struct validity judge(const struct question *question, const struct terms
 
         if ((validation->paths >> i & 1) == 0 || best.reason == REASON_OK)
             continue;
+        if (question->moment.kinds != 0 && (path->kinds & question->moment.kinds) == 0) {
+            if (chosen == NULL)
+                best = (struct validity){REASON_UNTRUSTED, path->anchor, .kinds = question->moment.kinds};
+            continue;
+        }
         struct validity validity = judge_path(question, path);
         if (preference(validity.reason) > preference(best.reason)) {
             best = validity;
@@ -219,6 +226,9 @@ static void explain(const struct validity *validity, const char *who, struct ver
     else if (reason == REASON_LIST_STALE)
         refuse(why, reason, "%s needs a current CRL, and none of \"%s\" covers it. Load that CA's CRL.", who,
                issuer);
+    else if (validity->kinds != 0)
+        refuse(why, reason, "%s does not vouch for %ss. If it should, change what that anchor is trusted for.", who,
+               kinds_title(validity->kinds));
     else
         refuse(why, reason,
                "%s has no path to a trust anchor. If its CA is genuine, add that CA's certificate and its "

@@ -14,7 +14,7 @@ void load_certificates(struct load *load)
 {
     g_auto(rows_t) rows =
         db_query(load->db,
-                 "SELECT role = 'anchor', role = 'signer', der FROM certificates ORDER BY role, fingerprint");
+                 "SELECT role = 'anchor', role = 'signer', mark, der FROM certificates ORDER BY role, fingerprint");
     struct items *certificates = items_new(known_certificate_free);
     struct verdict why;
 
@@ -23,6 +23,7 @@ void load_certificates(struct load *load)
         bool anchor = row_int(&rows), signer = row_int(&rows);
 
         known->role = anchor ? CERTIFICATE_ANCHOR : signer ? CERTIFICATE_SIGNER : CERTIFICATE_INTERMEDIATE;
+        known->mark = (kind_set)row_int(&rows);
         known->der = blob_copy(row_bytes(&rows));
         g_ptr_array_add(certificates->all, known);
         if (!certificate_describe(blob_span(known->der), &known->facts, &why))
@@ -36,6 +37,13 @@ void certificate_save(struct change *change, struct span der, enum certificate_r
     change_touch(change, PART_CERTIFICATES);
     db_run(change->db, "INSERT INTO certificates VALUES (sha256($1), $2, $1) ON CONFLICT DO NOTHING",
            db_bytes(der.data, der.len), db_text(certificate_role_word(role)));
+}
+
+void certificate_mark(struct change *change, struct span der, kind_set mark)
+{
+    change_touch(change, PART_CERTIFICATES);
+    db_run(change->db, "UPDATE certificates SET mark = $2 WHERE fingerprint = sha256($1)", db_bytes(der.data, der.len),
+           db_int(mark));
 }
 
 void certificate_delete(struct change *change, const struct known_certificate *certificate)

@@ -4,6 +4,7 @@
 #include "store/change.h"
 
 void certificate_save(struct change *change, struct span der, enum certificate_role role);
+void certificate_mark(struct change *change, struct span der, kind_set mark);
 void certificate_delete(struct change *change, const struct known_certificate *certificate);
 
 /* Keeps the signer of a verified card, for objects that bring no certificate. It gains no trust by that. */

@@ -9,6 +9,7 @@
 static const struct column columns[] = {
     {"Fingerprint (SHA-256)", "fingerprint", NULL},
     {"Role", "role", NULL},
+    {"For", "for", NULL},
     {"Expires", "not_after", cell_time},
     {"Subject", "subject", NULL},
     {0},
@@ -47,8 +48,17 @@ static bool add_folder(json_t *files, const char *path, struct verdict *why)
 
 static void print_added(const json_t *reply)
 {
-    output_message(reply);
+    lists_print_change(reply);
     columns_print_table(json_object_get(reply, "added"), columns, NULL);
+}
+
+static json_t *with_kinds(const struct call *call, json_t *body)
+{
+    g_autofree char *kinds = g_strjoinv(",", (char **)call_values(call, "for"));
+
+    if (call_has(call, "for"))
+        json_object_set_new(body, "for", json_string(kinds));
+    return body;
 }
 
 static enum exit_code trust_add(struct call *call)
@@ -62,7 +72,7 @@ static enum exit_code trust_add(struct call *call)
         if (!(g_file_test(path, G_FILE_TEST_IS_DIR) ? add_folder : add_file)(files, path, &why))
             return output_refusal(call, &why);
     }
-    return api_run(call, "POST", "/trust", json_pack("{sO}", "files", files), print_added);
+    return api_run(call, "POST", "/trust", with_kinds(call, json_pack("{sO}", "files", files)), print_added);
 }
 
 static void print_trust(const json_t *reply)
@@ -76,14 +86,22 @@ static enum exit_code trust_list(struct call *call)
     return api_run(call, "GET", "/trust", NULL, print_trust);
 }
 
+static enum exit_code trust_set(struct call *call)
+{
+    return api_run_on(call, "PATCH", "/trust/%s", with_kinds(call, json_object()), lists_print_change);
+}
+
 static enum exit_code trust_remove(struct call *call)
 {
     return api_run_on(call, "DELETE", "/trust/%s", NULL, lists_print_change);
 }
 
 const struct command trust_commands[] = {
-    {"trust add", "PATH...", "trust the certificates in these files or folders", trust_add, NULL},
+    {"trust add", "PATH...", "trust the certificates in these files or folders", trust_add,
+     OPTIONS({"for", "KINDS", "the cards that their anchors vouch for: any of twic, piv and piv-i", OPTION_REPEATS})},
     {"trust list", "", "list the trusted certificates", trust_list, NULL},
+    {"trust set", "FINGERPRINT", "change the kinds of card that an anchor vouches for", trust_set,
+     OPTIONS({"for", "KINDS", "any of twic, piv and piv-i; or default", OPTION_REPEATS | OPTION_REQUIRED})},
     {"trust remove", "FINGERPRINT", "stop trusting one; its first 8 digits are enough", trust_remove, NULL},
     {0},
 };

@@ -22,18 +22,12 @@ static bool read_moment(const struct call *call, GTimeZone **zone, time_t *now, 
 static bool read_accepted(const struct call *call, struct verify_options *options, struct verdict *why)
 {
     g_autofree char *all = g_strjoinv(",", (char **)call_values(call, "accept"));
-    g_auto(GStrv) kinds = g_strsplit_set(call_has(call, "accept") ? all : "twic", ", ", -1);
 
-    for (char **kind = kinds; *kind != NULL; kind++) {
-        if (g_ascii_strcasecmp(*kind, "twic") == 0)
-            options->accept_twic = true;
-        else if (g_ascii_strcasecmp(*kind, "piv") == 0)
-            options->accept_piv = true;
-        else if (**kind != '\0')
-            return refuse(why, REASON_MALFORMED, "--accept takes twic, piv or twic,piv, not \"%s\".", *kind);
-    }
-    return options->accept_twic || options->accept_piv
-        || refuse(why, REASON_MALFORMED, "--accept takes twic, piv or twic,piv.");
+    if (!kinds_parse(call_has(call, "accept") ? all : "twic", &options->accepted, why))
+        return refuse(why, REASON_MALFORMED, "--accept: %s", why->message);
+    if (options->accepted & KIND_PIV)
+        options->accepted |= KIND_PIV_I;
+    return true;
 }
 
 static json_t *result_json(const struct verdict *verdict, const char *if_valid)
@@ -211,7 +205,7 @@ static enum exit_code verify_certificate(struct call *call)
 
 const struct command verify_commands[] = {
     {"card verify", "DIR", "check that a card folder is genuine and current; needs no daemon", verify_card,
-     OPTIONS(TRUST_OPTIONS, {"accept", "KINDS", "twic, piv or twic,piv (default: twic)", OPTION_REPEATS})},
+     OPTIONS(TRUST_OPTIONS, {"accept", "KINDS", "any of twic (the default), piv and piv-i; piv takes PIV-I cards too", OPTION_REPEATS})},
     {"cert verify", "FILE", "check a certificate's path to a trust anchor; needs no daemon",
      verify_certificate, OPTIONS(TRUST_OPTIONS)},
     {0},

@@ -1,6 +1,7 @@
 /* Paths, CRL import and summaries. Every validity is asked both of the certificate and of its summary. */
 #include "issuing.h"
 #include "pki/card/verify.h"
+#include "pki/trust/feed.h"
 
 #define SITE_MAX 8
 
@@ -68,7 +69,7 @@ static void verify(const struct trust *trust, const struct party *leaf, time_t n
                    struct card_report *report)
 {
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
-    struct verify_options options = {.trust = trust, .now = now, .time_zone = utc, .accept_piv = true};
+    struct verify_options options = {.trust = trust, .now = now, .time_zone = utc, .accepted = KIND_PIV};
     struct card_objects objects = {.of[OBJECT_CARD_AUTH] = {(uint8_t *)leaf->der.data, leaf->der.len}};
 
     card_verify(&objects, &options, report);
@@ -97,7 +98,7 @@ static const char *validity_at(struct trust *trust, const struct registered *car
     struct verdict by_summary;
 
     approve(&by_summary);
-    trust_note_validity(trust, &card->summary, "It", (struct moment){.now = now}, &by_summary);
+    trust_note_validity(trust, &card->summary, "It", (struct moment){.now = now, .kinds = KIND_PIV}, &by_summary);
     verify(trust, card->leaf, now, &report);
     trust_unref(trust);
     assert_string_equal(reason_word(by_summary.reason), reason_word(report.verdict.reason));
@@ -319,6 +320,38 @@ static void the_summary_layout_is_fixed(void **state G_GNUC_UNUSED)
                         "0070DBD881");
 }
 
+static void a_name_that_says_twic_divides_the_anchors(void **state G_GNUC_UNUSED)
+{
+    static const char *const names[] = {"TWIC ROOT", "TSA twic-root 2", "TWICRootCA", "Gatwick", "TWICKENHAM"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        const struct party *named = CA(names[i]);
+        struct trust *trust = SITE({root, named}, {ca});
+
+        assert_int_equal(trust_vouches_for(trust, named->der), i < 3 ? KIND_TWIC : KINDS_ALL);
+        assert_int_equal(trust_vouches_for(trust, root->der), i < 3 ? KIND_PIV | KIND_PIV_I : KINDS_ALL);
+        assert_int_equal(trust_vouches_for(trust, ca->der), 0);
+        trust_unref(trust);
+    }
+}
+
+static void the_feed_carries_each_anchor_s_kinds(void **state G_GNUC_UNUSED)
+{
+    struct registered card = enroll(SITE({root}, {ca}), LEAF(ca));
+
+    for (unsigned kind = KIND_TWIC; kind <= KIND_PIV; kind++) {
+        struct trust *trust = trust_new(&(struct trust_policy){0});
+        g_autoptr(GString) feed = g_string_new(NULL);
+        struct verdict why;
+
+        trust_feed_append(feed, root->der, (kind_set)kind);
+        trust_feed_append(feed, ca->der, 0);
+        assert_accepted(trust_add_feed(trust, span_of(feed->str, feed->len), &why), &why);
+        trust_seal(trust);
+        assert_validity(trust, &card, kind == KIND_PIV ? "ok" : "untrusted");
+    }
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, issuing_clean_up)
 
 int main(void)
@@ -338,6 +371,8 @@ int main(void)
         TEST(a_blank_summary_is_a_no),
         TEST(crls_are_refused_by_name),
         TEST(the_newest_crl_of_a_series_counts),
+        TEST(a_name_that_says_twic_divides_the_anchors),
+        TEST(the_feed_carries_each_anchor_s_kinds),
         TEST(the_summary_layout_is_fixed),
     };
 

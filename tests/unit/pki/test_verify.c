@@ -82,7 +82,7 @@ static const char *verify(void)
 {
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
     struct verify_options options = {
-        .trust = trust, .now = NOW, .time_zone = utc, .accept_twic = true, .accept_piv = true};
+        .trust = trust, .now = NOW, .time_zone = utc, .accepted = KINDS_ALL};
 
     card_report_free(&report);
     card_verify(&sent, &options, &report);

@@ -44,9 +44,9 @@ static void check_defaults(struct config c)
                 && c.admin_listen[1] == NULL);
     assert_true(c.max_offline == DAY && c.readers_silent_after == DAY && c.lockout_duration == 15 * MINUTE);
     assert_true(c.readers_max_rate == 100 && c.readers_max_connections == 4096);
-    assert_true(c.lockout_failures == 3 && c.log_keep_months == 24 && c.cards_accept_twic
+    assert_true(c.lockout_failures == 3 && c.log_keep_months == 24 && c.cards_accept == KIND_TWIC
                 && c.cards_allow_sha1);
-    assert_false(c.readers_allow_plain_http || c.cards_accept_piv || c.cards_require_crl
+    assert_false(c.readers_allow_plain_http || c.cards_require_crl
                  || c.cards_allow_rsa_1024 || c.lists_warn_when_stale);
     config_free(&c);
 }
@@ -87,9 +87,9 @@ static void every_setting_takes_effect(void **state G_GNUC_UNUSED)
     assert_true(c.max_offline == 2 * DAY && c.readers_silent_after == 0 && c.lockout_duration == 30);
     assert_true(c.readers_max_rate == 0 && c.readers_max_connections == 7 && c.lockout_failures == 5
                 && c.log_keep_months == 36);
-    assert_true(c.readers_allow_plain_http && c.cards_accept_piv && c.cards_require_crl
+    assert_true(c.readers_allow_plain_http && c.cards_accept == KIND_PIV && c.cards_require_crl
                 && c.cards_allow_rsa_1024 && c.lists_warn_when_stale);
-    assert_false(c.tls_self_signed || c.cards_accept_twic || c.cards_allow_sha1);
+    assert_false(c.tls_self_signed || c.cards_allow_sha1);
     config_free(&c);
 }
 
