@@ -47,10 +47,10 @@ const struct card *find_card(struct call *call, const char *text)
                cin_format(subject.cin, cin));
     else if (card_index_get(call->site->cards, subject.identifier.id) != NULL)
         refuse(&call->why, REASON_NOT_REGISTERED, "Card %s is registered, but with another FASC-N.",
-               card_id_format(subject.identifier.id, id));
+               identifier_format(&subject.identifier, id));
     else
         refuse(&call->why, REASON_NOT_REGISTERED, "Card %s is not registered.",
-               card_id_format(subject.identifier.id, id));
+               identifier_format(&subject.identifier, id));
     return NULL;
 }
 

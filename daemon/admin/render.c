@@ -29,11 +29,18 @@ json_t *hex_json(const uint8_t *bytes, size_t len)
     return text_json(bytes != NULL ? hex_encode(span_of(bytes, len), hex) : NULL);
 }
 
-json_t *id_json(card_id id)
+json_t *id_json(const struct card *card)
 {
     char text[CARD_ID_TEXT_SIZE];
 
-    return json_string(card_id_format(id, text));
+    return text_json(card != NULL ? card_format_id(card, text) : NULL);
+}
+
+json_t *identifier_json(const struct identifier *identifier)
+{
+    char text[CARD_ID_TEXT_SIZE];
+
+    return json_string(identifier_format(identifier, text));
 }
 
 json_t *modes_json(mode_set modes)
@@ -82,12 +89,9 @@ static json_t *rights_json(const struct site *site, const struct card *card)
 
 static json_t *uuid_json(const struct proof *proof)
 {
-    char hex[2 * UUID_BYTES + 1];
+    char text[UUID_TEXT_SIZE];
 
-    if (proof == NULL || !proof->has_uuid)
-        return json_null();
-    g_autofree char *lower = g_ascii_strdown(hex_encode(span_of(proof->uuid, UUID_BYTES), hex), -1);
-    return json_sprintf("%.8s-%.4s-%.4s-%.4s-%s", lower, lower + 8, lower + 12, lower + 16, lower + 20);
+    return text_json(proof != NULL && proof->has_uuid ? uuid_format(proof->uuid, text) : NULL);
 }
 
 static json_t *exception_json(const struct exception *exception)
@@ -119,22 +123,25 @@ static json_t *standing_json(const struct call *call, const struct card *card)
                      date_json(canceled_on), "exception", exception_json(card_exception(card, at.now)));
 }
 
-static json_t *history_json(const struct card *card)
+static json_t *history_json(const struct site *site, const struct card *card)
 {
+    char id[CARD_ID_TEXT_SIZE];
     g_auto(GStrv) zones = g_strsplit(card->withheld != NULL ? card->withheld : "", ",", -1);
     json_t *withheld = json_array();
 
     for (char **zone = zones; *zone != NULL; zone++)
         json_array_append_new(withheld, json_string(*zone));
     return json_pack("{s:b, s:o, s:o}", "removed", card->removed, "replaced_by",
-                     card->successor != 0 ? id_json(card->successor) : json_null(), "withheld", withheld);
+                     card->successor != 0 ? json_string(site_format_id(site, card->successor, id))
+                                          : json_null(),
+                     "withheld", withheld);
 }
 
 json_t *card_json(const struct call *call, const struct card *card)
 {
     char cin[CIN_TEXT_SIZE];
     json_t *view = json_pack(
-        "{s:o, s:o, s:o, s:s?, s:s?, s:s?, s:o, s:b, s:b, s:b, s:b, s:o}", "id", id_json(card->id), "fascn",
+        "{s:o, s:o, s:o, s:s?, s:s?, s:s?, s:o, s:b, s:b, s:b, s:b, s:o}", "id", id_json(card), "fascn",
         hex_json(card->by_id ? NULL : card->fascn.bytes, FASCN_BYTES), "uuid", uuid_json(card->proof), "cin",
         card->cin != CIN_NONE ? cin_format(card->cin, cin) : NULL, "name", card->name, "employer",
         card->employer, "expires", date_json(card->expires), "verified", card->proof != NULL, "has_key",
@@ -143,7 +150,7 @@ json_t *card_json(const struct call *call, const struct card *card)
 
     json_object_set_new(view, "badge", text_json(card->badge));
     json_object_update_new(view, standing_json(call, card));
-    json_object_update_new(view, history_json(card));
+    json_object_update_new(view, history_json(call->site, card));
     return view;
 }
 

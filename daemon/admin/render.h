@@ -8,7 +8,8 @@ json_t *text_json(const char *text);
 json_t *time_json(time_t when);
 json_t *date_json(civil_date date);
 json_t *hex_json(const uint8_t *bytes, size_t len);
-json_t *id_json(card_id id);
+json_t *id_json(const struct card *card); /* takes NULL */
+json_t *identifier_json(const struct identifier *identifier);
 json_t *modes_json(mode_set modes);
 
 json_t *card_json(const struct call *call, const struct card *card);

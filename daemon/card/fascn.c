@@ -59,6 +59,8 @@ bool fascn_parse(struct span bytes, struct fascn *out, struct verdict *why)
     if (bytes.len != FASCN_BYTES)
         return refuse(why, REASON_MALFORMED, "A FASC-N has %d bytes, and this one has %zu.", FASCN_BYTES,
                       bytes.len);
+    if (bytes.data[0] == 0 && memcmp(bytes.data, bytes.data + 1, FASCN_BYTES - 1) == 0)
+        return refuse(why, REASON_MALFORMED, "This FASC-N is blank, all zeros, so it names no card.");
     unpack(bytes.data, values, CHARACTERS);
 #pragma GCC unroll 40
     for (size_t i = 0; i < LRC_AT; i++) {
@@ -192,8 +194,12 @@ char *fascn_format_digits(const struct fascn *fascn, char out[FASCN_TEXT_SIZE])
 /* Without printf, since every answer to a reader has one. */
 char *card_id_format(card_id id, char out[CARD_ID_TEXT_SIZE])
 {
-    memcpy(out, "0000-0000-000000", CARD_ID_TEXT_SIZE);
-    for (size_t i = CARD_ID_TEXT_SIZE - 1; i > 0; i--) {
+    static const char blank[] = "0000-0000-000000", unknown[] = "(PIV-I)";
+
+    if (id > PIV_I_PLACEHOLDER_ID)
+        return memcpy(out, unknown, sizeof unknown);
+    memcpy(out, blank, sizeof blank);
+    for (size_t i = sizeof blank - 1; i > 0; i--) {
         if (out[i - 1] != '-') {
             out[i - 1] = (char)('0' + id % 10);
             id /= 10;

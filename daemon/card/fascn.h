@@ -9,13 +9,15 @@
 #define FASCN_DIGITS 32
 #define FASCN_TEXT_SIZE sizeof "7099-5012-000004-1-1-0000006163-1-7099-2"
 #define CARD_ID_DIGITS 14
-#define CARD_ID_TEXT_SIZE sizeof "7099-5012-000004"
+#define UUID_TEXT_SIZE sizeof "91be2094-f6dc-5349-8000-4090e49e505c"
+#define CARD_ID_TEXT_SIZE UUID_TEXT_SIZE /* as a PIV-I card's id is its UUID */
 #define UUID_BYTES 16
 #define TPK_BYTES 16
 #define TWIC_AGENCY 7099
 #define PIV_I_PLACEHOLDER_ID 99999999999999
 
-/* Agency, system and credential number as one 14-digit number. The CCL cancels by it. */
+/* Agency, system and credential number as one 14-digit number. The CCL cancels by it. Above those numbers is
+ * the range for PIV-I cards: see identifier.h. */
 typedef uint64_t card_id;
 
 struct fascn {
@@ -65,6 +67,7 @@ static inline unsigned card_id_credential(card_id id)
     return (unsigned)(id % 1000000);
 }
 
+/* Only for the id in a FASC-N. Where the card may be a PIV-I card, use identifier_format. */
 char *card_id_format(card_id id, char out[CARD_ID_TEXT_SIZE]);
 bool card_id_is_twic(card_id id);
 /* All nines or all zeros: shared by many cards, so it names none. */

@@ -14,8 +14,10 @@
 #define BIT(n) ((uint64_t)1 << (n))
 /* After how many digits each field of the FASC-N ends. */
 #define FIELD_ENDS (BIT(4) | BIT(8) | BIT(14) | BIT(15) | BIT(16) | BIT(26) | BIT(27) | BIT(31))
+#define UUID_DASHES (BIT(8) | BIT(12) | BIT(16) | BIT(20))
+#define FIRST_ID_OF_UUID BIT(62) /* and the last fits a bigint */
 #define SPELLINGS                                                                                            \
-    "Give the FASC-N (50 hex or 32 decimal digits), the card id (as in 7099-5012-000004) or a NEXGEN UUID."
+    "Give the FASC-N (50 hex or 32 decimal digits), the card id (as in 7099-5012-000004) or a UUID."
 
 static const uint8_t nexgen_prefix[UUID_BYTES - UUID_ID_BYTES] = {0x91, 0xbe, 0x20, 0x94, 0xf6,
                                                                   0xdc, 0x53, 0x49, 0x80, 0x00};
@@ -175,13 +177,20 @@ static bool from_decimal(const struct digits *digits, struct identifier *out, st
     return true;
 }
 
+/* Without its dashes, a UUID that is no NEXGEN card's could as well be a key, or part of a FASC-N. */
 static bool from_uuid(const struct digits *digits, struct identifier *out, struct verdict *why)
 {
+    static const uint8_t zeros[UUID_BYTES];
     uint8_t uuid[UUID_BYTES];
 
-    *out = (struct identifier){0};
-    return card_id_of_uuid(pack(digits, uuid, sizeof uuid), &out->id)
-        || refuse(why, REASON_MALFORMED, "These 32 hex digits are not a NEXGEN card's UUID. " SPELLINGS);
+    if (memcmp(pack(digits, uuid, sizeof uuid), zeros, sizeof zeros) == 0)
+        return refuse(why, REASON_MALFORMED,
+                      "This UUID is all zeros, as on every Legacy TWIC, so it names no card. " SPELLINGS);
+    *out = identifier_of_uuid(uuid);
+    return !card_id_is_of_uuid(out->id) || digits->dashes == UUID_DASHES
+        || refuse(
+            why, REASON_MALFORMED,
+            "These 32 hex digits are not a NEXGEN card's UUID, and any other needs its dashes. " SPELLINGS);
 }
 
 bool identifier_parse(const char *text, struct identifier *out, struct verdict *why)
@@ -195,6 +204,8 @@ bool identifier_parse(const char *text, struct identifier *out, struct verdict *
     drop_padding(&digits);
     if (digits.count == (size_t)FASCN_BITS)
         return from_bits(undecorated(trimmed), out, why);
+    if (digits.count == (size_t)2 * UUID_BYTES && digits.dashes == UUID_DASHES)
+        return from_uuid(&digits, out, why);
     if (digits.count == HEX_DIGITS)
         return from_bytes(pack(&digits, bytes, sizeof bytes), out, why);
     if (digits.decimal
@@ -216,6 +227,45 @@ struct identifier identifier_of_fascn(const struct fascn *fascn)
     return (struct identifier){.id = fascn_id(fascn), .has_fascn = true, .fascn = *fascn};
 }
 
+struct identifier identifier_of_uuid(const uint8_t uuid[UUID_BYTES])
+{
+    struct identifier identifier = {0};
+
+    if (card_id_of_uuid(uuid, &identifier.id))
+        return identifier;
+    g_autoptr(GChecksum) sha256 = g_checksum_new(G_CHECKSUM_SHA256);
+    uint8_t digest[SHA256_BYTES];
+    gsize len = sizeof digest;
+
+    /* Ids are stored, so the way to compute them is fixed. */
+    g_checksum_update(sha256, uuid, UUID_BYTES);
+    g_checksum_get_digest(sha256, digest, &len);
+    span_take_number(&(struct span){digest, len}, sizeof identifier.id, &identifier.id);
+    identifier.id = FIRST_ID_OF_UUID | identifier.id >> 2;
+    memcpy(identifier.uuid, uuid, UUID_BYTES);
+    return identifier;
+}
+
+bool card_id_is_of_uuid(card_id id)
+{
+    return id >= FIRST_ID_OF_UUID;
+}
+
+char *identifier_format(const struct identifier *identifier, char out[CARD_ID_TEXT_SIZE])
+{
+    return card_id_is_of_uuid(identifier->id) ? uuid_format(identifier->uuid, out)
+                                              : card_id_format(identifier->id, out);
+}
+
+char *uuid_format(const uint8_t uuid[UUID_BYTES], char out[UUID_TEXT_SIZE])
+{
+    char *end = out;
+
+    for (size_t i = 0; i < UUID_BYTES; i++)
+        end += g_snprintf(end, sizeof "-ff", "%s%02x", (UUID_DASHES & BIT(2 * i)) != 0 ? "-" : "", uuid[i]);
+    return out;
+}
+
 static bool has_issue(const struct identifier *identifier, uint8_t issue)
 {
     if (!identifier->has_fascn)
@@ -226,6 +276,8 @@ static bool has_issue(const struct identifier *identifier, uint8_t issue)
 
 bool identifiers_agree(const struct identifier *a, const struct identifier *b)
 {
+    if (card_id_is_of_uuid(a->id))
+        return a->id == b->id && memcmp(a->uuid, b->uuid, UUID_BYTES) == 0;
     if (a->has_fascn && b->has_fascn)
         return fascn_equal(&a->fascn, &b->fascn);
     return a->id == b->id && (a->issue == 0 || has_issue(b, a->issue))
@@ -242,11 +294,10 @@ bool card_id_of_uuid(const uint8_t uuid[UUID_BYTES], card_id *out)
 
 char *card_id_format_uuid(card_id id, char out[UUID_TEXT_SIZE])
 {
-    const uint8_t *p = nexgen_prefix;
+    uint8_t uuid[UUID_BYTES];
 
-    g_snprintf(out, UUID_TEXT_SIZE, "%02x%02x%02x%02x-%02x%02x-%02x%02x-%02x%02x-%012" G_GINT64_MODIFIER "x",
-               p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8], p[9], id);
-    return out;
+    put_number(mempcpy(uuid, nexgen_prefix, sizeof nexgen_prefix), UUID_ID_BYTES, id);
+    return uuid_format(uuid, out);
 }
 
 static bool cin_from_pdf417(struct span text, card_cin *out, struct verdict *why)

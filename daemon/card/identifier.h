@@ -10,21 +10,28 @@ typedef uint32_t card_cin;
 #define CIN_DIGITS 8
 #define CIN_TEXT_SIZE sizeof "12345678"
 #define FASCN_BITS (8 * FASCN_BYTES)
-#define UUID_TEXT_SIZE sizeof "91be2094-f6dc-5349-8000-4090e49e505c"
 
 /* What one spelling tells about a card. */
 struct identifier {
     card_id id;
     bool has_fascn;
     struct fascn fascn;
-    uint8_t issue;      /* from 16 digits: the series and the issue as two digits, else 0 */
-    civil_date expires; /* from 75-bit Wiegand, else 0 */
+    uint8_t uuid[UUID_BYTES]; /* where card_id_is_of_uuid(id), and then there is no FASC-N */
+    uint8_t issue;            /* from 16 digits: the series and the issue as two digits, else 0 */
+    civil_date expires;       /* from 75-bit Wiegand, else 0 */
 };
 
-/* 50 hex digits, 200 bits, 32, 16 or 14 decimal digits, or a NEXGEN UUID, with or without separators; or the
+/* 50 hex digits, 200 bits, 32, 16 or 14 decimal digits, or a UUID, with or without separators; or the
  * FASC-N in base64. The error never quotes the text, which may be a key in the wrong place. */
 bool identifier_parse(const char *text, struct identifier *out, struct verdict *why);
 struct identifier identifier_of_fascn(const struct fascn *fascn);
+/* A NEXGEN card's UUID gives its id. Any other names a PIV-I card, whose id is a digest of it, in a range
+ * that no FASC-N reaches. That id only finds a record: it is never shown, and the whole UUID is compared. */
+struct identifier identifier_of_uuid(const uint8_t uuid[UUID_BYTES]);
+bool card_id_is_of_uuid(card_id id);
+/* The card id, or a PIV-I card's UUID. */
+char *identifier_format(const struct identifier *identifier, char out[CARD_ID_TEXT_SIZE]);
+char *uuid_format(const uint8_t uuid[UUID_BYTES], char out[UUID_TEXT_SIZE]);
 /* Whether both could be one card: they agree in all that both tell. */
 bool identifiers_agree(const struct identifier *a, const struct identifier *b);
 

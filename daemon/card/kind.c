@@ -28,7 +28,8 @@ bool kinds_parse(const char *text, kind_set *out, struct verdict *why)
         if (kind < KINDS_ALL)
             *out |= (kind_set)kind;
         else if (**word != '\0')
-            return refuse(why, REASON_MALFORMED, "\"%.30s\" is not a kind of card. Use twic, piv or piv-i.", *word);
+            return refuse(why, REASON_MALFORMED, "\"%.30s\" is not a kind of card. Use twic, piv or piv-i.",
+                          *word);
     }
     return *out != 0 || refuse(why, REASON_MALFORMED, "No kind of card was given. Use twic, piv or piv-i.");
 }

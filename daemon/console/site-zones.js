@@ -12,12 +12,20 @@ const ADMITS = [
     ['registered', 'Registered workers', 'All on file here'],
     ['any', 'Any valid TWIC', 'As at a truck gate'],
 ];
-/** @type {Pick<Zone, 'admits' | 'modes'>} */
-const NEW_ZONE = { admits: 'granted', modes: { 1: [1, 2, 3, 4, 5, 6], 2: [2, 4, 6], 3: [4, 6] } };
+const WITHOUT_FINGERPRINTS = [
+    ['refuse', 'Refused in modes 3 and 4'],
+    ['picture', 'May use a picture', 'Mode 6 for 4, and 5 for 3'],
+];
+/** @type {Pick<Zone, 'admits' | 'modes' | 'without_fingerprints'>} */
+const NEW_ZONE = {
+    admits: 'granted',
+    modes: { 1: [1, 2, 3, 4, 5, 6], 2: [2, 4, 6], 3: [4, 6] },
+    without_fingerprints: 'refuse',
+};
 const RISK_GROUP_A_MODE = '4';
 
-/** @param {Pick<Zone, 'admits' | 'modes'>} zone */
-function zoneFields({ admits, modes }) {
+/** @param {Pick<Zone, 'admits' | 'modes' | 'without_fingerprints'>} zone */
+function zoneFields({ admits, modes, without_fingerprints: fallback }) {
     /** @param {number} level @param {number} mode */
     const box = (level, mode) =>
         h('input', {
@@ -48,6 +56,7 @@ function zoneFields({ admits, modes }) {
         choices('radio', 'Who may enter', 'admits', ADMITS, [admits]),
         grid,
         h('div', '', button('Allow only mode 4, as Risk Group A requires', preset, { style: 'link' })),
+        choices('radio', 'A worker with no usable fingerprints', 'fallback', WITHOUT_FINGERPRINTS, [fallback]),
     ];
 }
 
@@ -57,6 +66,7 @@ function requestOf(values) {
         (values[`level${level}`] || '').split(',').filter(Boolean).map(Number);
     return {
         admits: values.admits,
+        without_fingerprints: values.fallback,
         modes: Object.fromEntries(LEVELS.map((level) => [level, ticked(level)])),
     };
 }

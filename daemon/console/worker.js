@@ -25,6 +25,7 @@ const edit = (card, reload) =>
             fields: [
                 field('Name', 'name', { value: card.name }),
                 field('Employer', 'employer', { value: card.employer }),
+                field('CIN', 'cin', { value: card.cin }, 'The 8 digits on the back of the card.'),
                 field('Badge', 'badge', { value: card.badge }, 'Its number in the site’s other system.'),
             ],
             verb: 'Save',

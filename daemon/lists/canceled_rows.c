@@ -220,12 +220,18 @@ static bool bear_damage(struct reading *reading, const struct table_row *row, st
     return damage_is_bearable(&reading->damage, LIST_MAX_ROWS, why);
 }
 
+/* A UUID names a card here only if it gives the card id. */
+static bool read_card(const char *cell, struct identifier *out, struct verdict *why)
+{
+    return identifier_parse(cell, out, why) && !card_id_is_of_uuid(out->id);
+}
+
 static bool read_ccl_row(struct reading *reading, const struct table_row *row, struct verdict *why)
 {
     struct identifier card;
 
     reading->cut.reason = REASON_OK;
-    if (!identifier_parse(table_cell(row, reading->key_column), &card, why)) {
+    if (!read_card(table_cell(row, reading->key_column), &card, why)) {
         bool above_list = reading->sound == 0 && title_kind_of(row) != TITLE_NONE;
 
         return other_row(reading, row, why) || (!above_list && bear_damage(reading, row, why));

@@ -144,7 +144,7 @@ void capture_queue_close(struct capture_queue *queue)
 static struct pending *enqueue(struct capture_queue *queue, const char *reader,
                                struct presentation *presentation)
 {
-    card_id id = fascn_id(&presentation->evidence.report.fascn);
+    card_id id = report_identifier(&presentation->evidence.report).id;
 
     if (g_hash_table_size(queue->by_id) >= PENDING_MAX || g_hash_table_contains(queue->by_id, &id))
         return NULL;

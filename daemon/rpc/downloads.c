@@ -223,14 +223,9 @@ static const struct feed {
     const char *path;
     void (*send)(struct download *download);
 } feeds[] = {
-    {"/lists/ccl", send_ccl},
-    {"/lists/vccl", send_vccl},
-    {"/lists/crl", send_crl_ids},
-    {CRL_PATH, send_crl},
-    {"/trust.pem", send_trust}, {TRUST_PATH, send_trust},
-    {BARRED_PATH, send_barred},
-    {KNOWN_CARDS_PATH, send_known_cards},
-    {TERMS_PATH, send_terms},
+    {"/lists/ccl", send_ccl},   {"/lists/vccl", send_vccl},           {"/lists/crl", send_crl_ids},
+    {CRL_PATH, send_crl},       {"/trust.pem", send_trust},           {TRUST_PATH, send_trust},
+    {BARRED_PATH, send_barred}, {KNOWN_CARDS_PATH, send_known_cards}, {TERMS_PATH, send_terms},
 };
 
 static const struct feed *feed_at(const char *path)

@@ -50,7 +50,7 @@ static void make(void *pointer)
     if (job->which == OFFLINE_BARRED) {
         g_autoptr(GArray) ids = barred_cards(&(struct situation){job->site, store_tally(store), now});
 
-        job->made.file = barred_format(ids);
+        job->made.file = barred_format(job->site, ids);
     } else {
         job->made.file =
             known_cards_format(job->site, now, now + REMAKE_AFTER + store_options(store)->max_offline);

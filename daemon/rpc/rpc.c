@@ -74,7 +74,7 @@ void struct_add_subject(xmlrpc_value **structure, const struct subject *subject,
     char id[CARD_ID_TEXT_SIZE];
 
     struct_add(structure, "id",
-               text_value(subject->has_id ? card_id_format(subject->identifier.id, id) : NULL));
+               text_value(subject->has_id ? identifier_format(&subject->identifier, id) : NULL));
     struct_add(structure, "name", text_value(named ? subject->card->name : NULL));
 }
 

@@ -44,6 +44,9 @@ static void add_name(struct trial *trial, const struct identifier *name)
     struct subject *subject = &trial->subject;
     const struct identifier *known = &subject->identifier;
 
+    /* A reader that sends every card's FASC-N sends a PIV-I card's placeholder too. */
+    if (subject->has_id && card_id_is_of_uuid(known->id) && name->id == PIV_I_PLACEHOLDER_ID)
+        return;
     if (subject->has_id && !identifiers_agree(known, name))
         verdict_note(trial->sum, REASON_MISMATCH,
                      "The numbers and objects that were sent name different cards.");
@@ -66,6 +69,18 @@ static void add_cin(struct trial *trial, card_cin cin)
     }
 }
 
+/* A PIV-I card's certificate has nothing but its UUID. */
+static void add_bare_uuid(struct trial *trial)
+{
+    struct identifier name = identifier_of_uuid(trial->report->uuid);
+
+    if (card_id_is_of_uuid(name.id) && trial->at->site->rules->accepted & KIND_PIV_I
+        && (!trial->subject.has_id || card_kind_of(trial->subject.identifier.id) == KIND_PIV_I)) {
+        trial->subject.has_id &= trial->subject.identifier.id != PIV_I_PLACEHOLDER_ID;
+        add_name(trial, &name);
+    }
+}
+
 static void identify(struct trial *trial)
 {
     const struct card_report *report = trial->report;
@@ -73,12 +88,14 @@ static void identify(struct trial *trial)
 
     *subject = (struct subject){.cin = CIN_NONE};
     if (report->has_fascn) {
-        struct identifier name = identifier_of_fascn(&report->fascn);
+        struct identifier name = report_identifier(report);
 
         add_name(trial, &name);
     }
     for (size_t i = 0; i < trial->evidence->identifier_count; i++)
         add_name(trial, &trial->evidence->identifiers[i]);
+    if (report->has_uuid && !report->has_fascn)
+        add_bare_uuid(trial);
     if (trial->evidence->cin != CIN_NONE)
         add_cin(trial, trial->evidence->cin);
     if (trial->evidence->objects_sent && report->cin != CIN_NONE)
@@ -124,9 +141,11 @@ static const struct exception *applicable_exception(const struct trial *trial)
 static bool is_registered_key(const struct trial *trial)
 {
     const struct proof *proof = registered_proof(trial);
+    const uint8_t *shown = trial->report->card_key_digest;
 
-    return proof != NULL && proof->has_card_key
-        && memcmp(proof->card_key_digest, trial->report->card_key_digest, SHA256_BYTES) == 0;
+    return proof != NULL
+        && ((proof->has_card_key && memcmp(proof->card_key_digest, shown, SHA256_BYTES) == 0)
+            || (proof->has_piv_key && memcmp(proof->piv_key_digest, shown, SHA256_BYTES) == 0));
 }
 
 static void note_registered_secrets(const struct trial *trial)
@@ -138,10 +157,10 @@ static void note_registered_secrets(const struct trial *trial)
     if (proof != NULL && proof->has_card_key && is_authentic(trial, CHECK_CARD_AUTH)
         && !is_registered_key(trial))
         verdict_note(trial->sum, REASON_WRONG_KEY,
-                     "The card's key is not the one that was registered. If the card was issued again, "
-                     "register it again.");
+                     "The card's key is not the one that was registered. If the card was issued again, or "
+                     "only one of its two keys was read, register it again.");
     if (trial->subject.has_id && report->has_uuid && !report->has_fascn
-        && (proof == NULL || !proof->has_uuid))
+        && !card_id_is_of_uuid(trial->subject.identifier.id) && (proof == NULL || !proof->has_uuid))
         verdict_note(
             trial->sum, REASON_MISMATCH,
             "The objects name their card by UUID alone, and nothing ties that to the number that was sent.");
@@ -237,6 +256,26 @@ static void need_match(const struct trial *trial, enum claim claim, enum match m
                      fingerprints ? "fingerprint_match" : "picture_match");
 }
 
+/* Part 3, Appendix F. */
+static bool has_no_usable_finger(const struct trial *trial)
+{
+    const struct proof *proof = registered_proof(trial);
+
+    if (proof != NULL && proof->fingerprints_end != 0)
+        return false;
+    return report_has_no_usable_finger(trial->report)
+        || (proof != NULL && proof->no_usable_finger && trial->report->fingerprints.len == 0);
+}
+
+/* The reader's answer carries no advice, so the sentence names the option. */
+static const char *way_without_fingerprints(const struct trial *trial)
+{
+    return trial->reader->zone->picture_without_fingerprints
+        ? "This card has no usable fingerprints. Compare the picture instead: mode 6 for 4, or 5 for 3."
+        : "This card has no usable fingerprints. A picture will do instead only in a zone that is set to "
+          "--without-fingerprints picture. See the security officer.";
+}
+
 static void note_evidence(const struct trial *trial)
 {
     const struct evidence *evidence = trial->evidence;
@@ -251,7 +290,9 @@ static void note_evidence(const struct trial *trial)
     if (trial->mode != MODE(0) && !trial->subject.has_id)
         verdict_note(trial->sum, REASON_MISSING_EVIDENCE,
                      "Nothing that was sent gives the card's FASC-N or id.");
-    if (trial->mode & MODES_WITH_FINGERPRINT)
+    if (trial->mode & MODES_WITH_FINGERPRINT && has_no_usable_finger(trial))
+        verdict_note(trial->sum, REASON_MISSING_EVIDENCE, "%s", way_without_fingerprints(trial));
+    else if (trial->mode & MODES_WITH_FINGERPRINT)
         need_match(trial, CLAIM_FINGERPRINTS, evidence->fingerprint,
                    proof != NULL ? proof->fingerprints_end : 0,
                    is_authentic(trial, CHECK_FINGERPRINTS) && trial->report->fingerprints.len > 0);
@@ -272,13 +313,20 @@ static void note_mode(const struct trial *trial)
     mode_set allowed = reader_modes_at(trial->reader, level);
     char text[MODES_TEXT_SIZE];
 
+    /* Modes 5 and 6 are 3 and 4 with a picture. */
+    mode_set by_picture =
+        has_no_usable_finger(trial) ? (mode_set)((allowed & MODES_WITH_FINGERPRINT) << 2) : 0;
+
+    if (trial->reader->zone->picture_without_fingerprints)
+        allowed |= by_picture;
     /* With no card to authenticate, mode 3 is all there is of mode 4, and 5 of 6. */
     if (trial->exception != NULL)
         allowed |= (allowed & (MODE(4) | MODE(6))) >> 1;
     if (!(allowed & trial->mode))
         verdict_note(trial->sum, REASON_MODE_NOT_ALLOWED,
-                     "Mode %d is not allowed at this reader at MARSEC %d. Use one of: %s.",
-                     trial->evidence->mode, level, modes_format(allowed, text));
+                     "Mode %d is not allowed at this reader at MARSEC %d. Use one of: %s.%s%s",
+                     trial->evidence->mode, level, modes_format(allowed, text), by_picture != 0 ? " " : "",
+                     by_picture != 0 ? way_without_fingerprints(trial) : "");
 }
 
 /* Mode 0 looks only at the CIN, which says nothing for a number that is sent beside it. */

@@ -117,11 +117,10 @@ struct card *card_remains(const struct situation *at, const struct card *card)
         && !exception_still_counts(card, at->now))
         return NULL;
     struct card *remains = card_new();
+    struct identifier number = card_identifier(card);
 
     remains->removed = true;
-    remains->id = card->id;
-    remains->fascn = card->fascn;
-    remains->by_id = card->by_id;
+    card_set_identifier(remains, &number);
     remains->expires = card->expires;
     remains->cin = refused ? card->cin : CIN_NONE;
     remains->suspended = card_current(at->site, card)->suspended;
@@ -217,5 +216,25 @@ bool card_check_cin(const struct site *site, card_id id, card_cin cin, struct ve
         || refuse(why, REASON_MISMATCH, "Card %s has this CIN already. %s", card_format_title(owner, title),
                   owner->removed ? "It was removed, and is still refused: forget it first."
                                  : "Correct or remove that card first.")
-        || advise(why, advice_on_card("card_show", owner->id));
+        || advise(why, advice_on_card("card_show", owner));
+}
+
+bool card_correct_cin(const struct site *site, struct card *card, card_cin cin, bool force,
+                      struct verdict *why)
+{
+    char text[CIN_TEXT_SIZE];
+
+    if (!card_check_cin(site, card->id, cin, why))
+        return false;
+    if (!force && cin != card->cin && cin_is_canceled(site, card->cin))
+        return refuse(
+                   why, REASON_CANCELED,
+                   "The card's present CIN, %s, is on the VCCL, and another would hide that. Check the card.",
+                   cin_format(card->cin, text))
+            || advise(why, advice_to("force"));
+    card_set_cin(card, cin);
+    approve(why);
+    if (cin_is_canceled(site, cin))
+        refuse(why, REASON_OK, "This CIN is on the VCCL, so the card is now refused as canceled.");
+    return true;
 }

@@ -41,5 +41,9 @@ struct card *card_arriving(const struct site *site, const struct identifier *num
 /* Where a card that was known by its id turns out to be the issue that was lost, it is lost again. */
 void card_take_number(struct card *card, const struct identifier *number);
 
+/* An officer's correction of the CIN, which may be CIN_NONE. A yes may have a message, which is a warning. */
+bool card_correct_cin(const struct site *site, struct card *card, card_cin cin, bool force,
+                      struct verdict *why);
+
 /* Refuses a CIN that another card has, even a removed one. */
 bool card_check_cin(const struct site *site, card_id id, card_cin cin, struct verdict *why);

@@ -57,8 +57,10 @@ bool exception_begin(const struct site *site, time_t now, struct card *card, con
     char date[DATE_TEXT_SIZE];
 
     if (card->retired) {
+        const struct card *successor = site_card_or_remains(site, card->successor);
+
         refuse(why, REASON_SUSPENDED, "This card was replaced by a newer one. Name the new card.");
-        return card->successor != 0 && advise(why, advice_on_card("card_show", card->successor));
+        return successor != NULL && advise(why, advice_on_card("card_show", successor));
     }
     if (wanted->reason == EXCEPTION_EXPIRED && card->expires > date_add_days(today, EXCEPTION_MAX_DAYS))
         return refuse(why, REASON_MALFORMED, "This card is good through %s. Choose the reason that applies.",

@@ -123,7 +123,7 @@ static void check_lockouts(struct search *search)
     for (guint i = 0; i < lockouts->len; i++) {
         const struct failed_matches *failed_matches = &g_array_index(lockouts, struct failed_matches, i);
 
-        card_id_format(failed_matches->id, id);
+        site_format_id(search->site, failed_matches->id, id);
         health_add(search, "lockout", id, false,
                    failed_matches->locked_until - search->site->rules->lockout.duration,
                    "Card %s is locked out after failed biometric matches.", id)

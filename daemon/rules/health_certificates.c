@@ -113,7 +113,8 @@ static void check_reliance(struct search *search, const struct reliance *relianc
 {
     const struct site *site = search->site;
     char id[CARD_ID_TEXT_SIZE];
-    g_autofree char *who = g_strconcat("Registered cards such as ", card_id_format(reliance->card, id), NULL);
+    g_autofree char *who =
+        g_strconcat("Registered cards such as ", site_format_id(site, reliance->card, id), NULL);
     struct victims victims = {who, true, advice_on("card_show", "card", id)};
     struct trust_fault fault = trust_find_fault(site->trust, &reliance->summary, search->now);
     /* A certificate that lasts into its cards' last day takes nothing from them. */

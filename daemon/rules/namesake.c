@@ -94,12 +94,12 @@ static GPtrArray *name_keys(const char *name)
     return keys;
 }
 
-/* NULL where it is all zeros, as many issuers leave it. */
+/* NULL where it is all zeros, as many issuers leave it, or part of a placeholder. */
 static char *person_key(const struct card *card)
 {
     uint64_t person = fascn_fields(&card->fascn).person;
 
-    return person != 0 ? g_strdup_printf("%" G_GUINT64_FORMAT, person) : NULL;
+    return person != 0 && !card->by_uuid ? g_strdup_printf("%" G_GUINT64_FORMAT, person) : NULL;
 }
 
 static void file_under(GHashTable *table, const char *key, const struct card *card)
@@ -194,9 +194,9 @@ static bool warn(const struct card *card, const struct card *other, const char *
     char title[CARD_TITLE_SIZE], id[CARD_ID_TEXT_SIZE];
 
     refuse(warning, REASON_SUSPENDED, "Card %s has the %s of the suspended worker with card %s%s",
-           card_format_title(card, title), likeness, card_id_format(other->id, id),
+           card_format_title(card, title), likeness, card_format_id(other, id),
            card->suspended ? ", so it starts suspended." : ". Make sure that this is someone else.");
-    advise(warning, advice_on_card(card->suspended ? "card_resume" : "card_suspend", card->id));
+    advise(warning, advice_on_card(card->suspended ? "card_resume" : "card_suspend", card));
     return true;
 }
 

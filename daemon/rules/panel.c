@@ -8,6 +8,9 @@ char *panel_frame(const struct decision *decision, enum wiegand_format format, e
     out[0] = '\0';
     if (!verdict_ok(&decision->judgment.verdict) || !decision->vouches_for_id)
         return out;
+    /* Every PIV-I card would have the same frame. */
+    if (card_id_is_of_uuid(card->id))
+        return out;
     if (format == WIEGAND_48)
         wiegand48_format(card->id, out);
     else if (format == WIEGAND_75 && decision->expires != 0)

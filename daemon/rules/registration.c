@@ -42,6 +42,7 @@ static void take_chuid(struct card *card, const struct card_report *report, bool
     card->proof->has_uuid = report->has_uuid;
     memcpy(card->proof->uuid, report->uuid, UUID_BYTES);
     card->expires = report->expires;
+    card->fascn = report->fascn; /* which for a PIV-I card is no part of its name */
 }
 
 static void take_certificate(struct proof *proof, const struct card_report *report, bool pin_key)
@@ -50,6 +51,20 @@ static void take_certificate(struct proof *proof, const struct card_report *repo
     proof->card_auth = report->checks[CHECK_CARD_AUTH].summary;
     proof->has_card_key = pin_key;
     memcpy(proof->card_key_digest, report->card_key_digest, SHA256_BYTES);
+}
+
+/* A read that missed the second key keeps it, unless the card has been given new keys since. */
+static void take_keys(struct proof *proof, const struct card_report *report)
+{
+    if (report->checks[CHECK_CARD_AUTH].authentic) {
+        proof->has_piv_key &= memcmp(proof->card_key_digest, report->card_key_digest, SHA256_BYTES) == 0;
+        take_certificate(proof, report, true);
+    }
+    if (report->checks[CHECK_CARD_AUTH_PIV].authentic) {
+        proof->has_piv_key = true;
+        proof->piv_auth = report->checks[CHECK_CARD_AUTH_PIV].summary;
+        memcpy(proof->piv_key_digest, report->piv_key_digest, SHA256_BYTES);
+    }
 }
 
 static time_t reference_end(struct span reference, time_t end)
@@ -62,8 +77,8 @@ static void take_reading(struct card *card, const struct registration *registrat
     const struct card_report *report = registration->report;
 
     take_chuid(card, report, true);
-    if (report->checks[CHECK_CARD_AUTH].authentic)
-        take_certificate(card->proof, report, true);
+    take_keys(card->proof, report);
+    card->proof->no_usable_finger = report_has_no_usable_finger(report);
     card->proof->fingerprints_end = reference_end(blob_span(report->fingerprints), report->fingerprints_end);
     card->proof->picture_end = reference_end(registration->picture, report->face_end);
     if (report->has_tpk)
@@ -80,7 +95,7 @@ bool registration_check_lists(const struct site *site, const struct registration
                               struct verdict *why)
 {
     const struct card_report *report = registration->report;
-    struct subject subject = {true, identifier_of_fascn(&report->fascn), registration->cin, NULL};
+    struct subject subject = {true, report_identifier(report), registration->cin, NULL};
     const struct card *known = site_card(site, &subject.identifier);
 
     if (subject.cin == CIN_NONE && known != NULL)
@@ -96,22 +111,21 @@ bool registration_check_lists(const struct site *site, const struct registration
 
 static bool check_place(const struct site *site, const struct registration *registration, struct verdict *why)
 {
-    const struct fascn *fascn = &registration->report->fascn;
-    const struct card *existing = card_index_get(site->cards, fascn_id(fascn));
+    struct identifier number = report_identifier(registration->report);
+    const struct card *existing = card_index_get(site->cards, number.id);
     char title[CARD_TITLE_SIZE];
 
-    if (!card_check_cin(site, fascn_id(fascn), registration->cin, why))
+    if (!card_check_cin(site, number.id, registration->cin, why))
         return false;
     if (existing == NULL)
         return true;
     card_format_title(existing, title);
     if (existing->successor != 0)
         return refuse(why, REASON_SUSPENDED, "Card %s was replaced by a newer one already.", title)
-            || advise(why, advice_on_card("card_unretire", existing->id));
+            || advise(why, advice_on_card("card_unretire", existing));
     if (registration->again || existing == registration->replaces)
         return true;
     /* One that was only imported, or verified at a gate, gains by being registered. */
-    struct identifier number = identifier_of_fascn(fascn);
     if (site_card(site, &number) == NULL)
         refuse(why, REASON_MISMATCH, "Card %s is here with another FASC-N.", title);
     else if (existing->proof != NULL
@@ -128,7 +142,7 @@ struct card *registration_apply(const struct situation *at, const struct registr
 {
     if (!check_place(at->site, registration, why))
         return NULL;
-    struct identifier number = identifier_of_fascn(&registration->report->fascn);
+    struct identifier number = report_identifier(registration->report);
     g_autoptr(card_t) card = card_arriving(at->site, &number);
 
     take_reading(card, registration);
@@ -141,7 +155,7 @@ struct card *registration_apply(const struct situation *at, const struct registr
 
 struct capture capture_of(const struct site *site, const struct card_report *report)
 {
-    struct identifier identifier = identifier_of_fascn(&report->fascn);
+    struct identifier identifier = report_identifier(report);
     const struct card *card = site_card(site, &identifier);
     bool signed_chuid = report->checks[CHECK_CHUID].present && report->checks[CHECK_CHUID].authentic;
     struct capture capture = {.card = card};
@@ -163,7 +177,7 @@ struct card *capture_apply(const struct capture *capture, const struct card_repo
     struct card *card = card_copy(capture->card);
 
     if (capture->chuid) {
-        struct identifier number = identifier_of_fascn(&report->fascn);
+        struct identifier number = report_identifier(report);
 
         card_take_number(card, &number);
         take_chuid(card, report, false);

@@ -95,7 +95,7 @@ bool renewal_undo(const struct site *site, struct card *old, struct card **new, 
     if (successor != NULL && successor->successor != 0)
         return refuse(why, REASON_SUSPENDED, "Its successor, card %s, was replaced in turn. Undo that first.",
                       card_format_title(successor, title))
-            || advise(why, advice_on_card("card_unretire", successor->id));
+            || advise(why, advice_on_card("card_unretire", successor));
     old->retired = false;
     old->successor = 0;
     if (successor == NULL)

@@ -74,7 +74,8 @@ void note_certificates(const struct situation *at, const struct card *card, unsi
                        struct verdict *sum)
 {
     const struct proof *proof = card->proof;
-    struct moment moment = {.now = at->now, .kinds = card_kind_of(card->id), .overlook_expiry = waivers & WAIVE_EXPIRY};
+    struct moment moment = {
+        .now = at->now, .kinds = card_kind_of(card->id), .overlook_expiry = waivers & WAIVE_EXPIRY};
 
     for (size_t i = 0; proof != NULL && i < proof->signer_count; i++)
         trust_note_validity(at->site->trust, &proof->signers[i], "The content signing certificate", moment,
@@ -82,6 +83,9 @@ void note_certificates(const struct situation *at, const struct card *card, unsi
     moment.overlook_own_revocation = waivers & WAIVE_CANCELLATION;
     if (proof != NULL && proof->has_card_auth)
         trust_note_validity(at->site->trust, &proof->card_auth, "The card authentication certificate", moment,
+                            sum);
+    if (proof != NULL && proof->has_piv_key)
+        trust_note_validity(at->site->trust, &proof->piv_auth, "The PIV application's certificate", moment,
                             sum);
 }
 

@@ -22,7 +22,7 @@ void site_verify(const struct site *site, time_t now, bool require_chuid, struct
     if (!report_lacks_key(report) || !report->has_fascn || objects->of[OBJECT_TPK].len > 0)
         return;
 
-    struct identifier identifier = identifier_of_fascn(&report->fascn);
+    struct identifier identifier = report_identifier(report);
     const struct card *card = site_card(site, &identifier);
 
     if (card == NULL || !card->has_tpk)

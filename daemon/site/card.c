@@ -166,6 +166,8 @@ bool card_is_withheld(const struct card *card, const char *zone)
 
 struct identifier card_identifier(const struct card *card)
 {
+    if (card->by_uuid)
+        return identifier_of_uuid(card->uuid);
     if (card->by_id)
         return (struct identifier){.id = card->id,
                                    .issue = (uint8_t)(fascn_tail(&card->fascn) / AFTER_ISSUE)};
@@ -175,10 +177,13 @@ struct identifier card_identifier(const struct card *card)
 void card_set_identifier(struct card *card, const struct identifier *identifier)
 {
     card->id = identifier->id;
-    card->by_id = !identifier->has_fascn;
-    card->namesake &= card->by_id;
-    card->fascn =
-        card->by_id ? fascn_of_id(identifier->id, identifier->issue * AFTER_ISSUE) : identifier->fascn;
+    card->by_uuid = card_id_is_of_uuid(identifier->id);
+    card->by_id = !identifier->has_fascn && !card->by_uuid;
+    memcpy(card->uuid, identifier->uuid, UUID_BYTES);
+    if (identifier->has_fascn)
+        card->fascn = identifier->fascn;
+    else
+        card->fascn = fascn_of_id(MIN(identifier->id, PIV_I_PLACEHOLDER_ID), identifier->issue * AFTER_ISSUE);
 }
 
 static bool schedules_equal(const struct schedule *a, const struct schedule *b)
@@ -224,11 +229,16 @@ const struct grant *card_grant(const struct card *card, const char *zone)
     return NULL;
 }
 
+char *card_format_id(const struct card *card, char out[CARD_ID_TEXT_SIZE])
+{
+    return card->by_uuid ? uuid_format(card->uuid, out) : card_id_format(card->id, out);
+}
+
 char *card_format_title(const struct card *card, char out[CARD_TITLE_SIZE])
 {
     char id[CARD_ID_TEXT_SIZE];
 
-    card_id_format(card->id, id);
+    card_format_id(card, id);
     if (card->name != NULL)
         g_snprintf(out, CARD_TITLE_SIZE, "%s (%s)", id, card->name);
     else
@@ -236,11 +246,11 @@ char *card_format_title(const struct card *card, char out[CARD_TITLE_SIZE])
     return out;
 }
 
-struct advice advice_on_card(const char *action, card_id id)
+struct advice advice_on_card(const char *action, const struct card *card)
 {
     char text[CARD_ID_TEXT_SIZE];
 
-    return advice_on(action, "card", card_id_format(id, text));
+    return advice_on(action, "card", card_format_id(card, text));
 }
 
 const char *exception_word(enum exception_reason reason)

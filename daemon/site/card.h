@@ -39,10 +39,12 @@ struct exception {
 #define PROOF_MAX_SIGNERS 4
 struct proof {
     bool has_uuid, has_card_auth;
-    bool has_card_key; /* pinned by a registration; a gate only remembers the certificate */
+    bool has_card_key;     /* pinned by a registration; a gate only remembers the certificate */
+    bool has_piv_key;      /* a NEXGEN card's second, likewise pinned */
+    bool no_usable_finger; /* by its signed record (Part 3, Appendix F) */
     uint8_t uuid[UUID_BYTES];
-    uint8_t card_key_digest[SHA256_BYTES];
-    struct certificate_summary card_auth;
+    uint8_t card_key_digest[SHA256_BYTES], piv_key_digest[SHA256_BYTES];
+    struct certificate_summary card_auth, piv_auth;
     time_t fingerprints_end, picture_end; /* 0 where no reference is stored */
     size_t signer_count;
     struct certificate_summary signers[]; /* of the CHUID, and of the references if others signed them */
@@ -71,6 +73,8 @@ struct card {
     struct fascn fascn;
     bool by_id;    /* a roster gave no more than that: zeros stand for the rest of `fascn` */
     bool namesake; /* of a suspended worker, and its FASC-N is yet to tell whether they are one */
+    bool by_uuid;  /* a PIV-I card, whose `fascn` is a placeholder */
+    uint8_t uuid[UUID_BYTES];
     uint8_t tpk[TPK_BYTES];
     bool has_tpk;
 
@@ -122,7 +126,8 @@ bool card_is_withheld(const struct card *card, const char *zone);
 /* "7099-5012-000004 (NAME)", for a sentence. */
 #define CARD_TITLE_SIZE (UUID_TEXT_SIZE + PERSON_NAME_MAX + sizeof " ()")
 char *card_format_title(const struct card *card, char out[CARD_TITLE_SIZE]);
-struct advice advice_on_card(const char *action, card_id id);
+char *card_format_id(const struct card *card, char out[CARD_ID_TEXT_SIZE]);
+struct advice advice_on_card(const char *action, const struct card *card);
 
 const char *exception_word(enum exception_reason reason);
 /* EXCEPTION_NONE for any other word. */

@@ -27,6 +27,7 @@ struct zone {
     char name[LABEL_MAX + 1];
     enum admits admits;
     mode_set modes[MARSEC_LEVELS];
+    bool picture_without_fingerprints; /* a card with no usable finger may use mode 6 for 4, and 5 for 3 */
 };
 
 struct reader {

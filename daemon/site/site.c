@@ -74,8 +74,9 @@ static bool build_trust(struct site *site, struct verdict *why)
     for (guint i = 0; i < site->certificates->all->len; i++) {
         const struct known_certificate *known = site->certificates->all->pdata[i];
 
-        if (!(known->role == CERTIFICATE_ANCHOR ? trust_add_anchor(trust, blob_span(known->der), known->mark, why)
-                                                : trust_add_certificate(trust, blob_span(known->der), false, why)))
+        if (!(known->role == CERTIFICATE_ANCHOR
+                  ? trust_add_anchor(trust, blob_span(known->der), known->mark, why)
+                  : trust_add_certificate(trust, blob_span(known->der), false, why)))
             return false;
     }
     for (guint i = 0; i < site->lists->all->len; i++) {
@@ -149,6 +150,13 @@ const struct card *site_card_or_remains(const struct site *site, card_id id)
     return card != NULL ? card : card_index_get(site->removed, id);
 }
 
+char *site_format_id(const struct site *site, card_id id, char out[CARD_ID_TEXT_SIZE])
+{
+    const struct card *card = card_id_is_of_uuid(id) ? site_card_or_remains(site, id) : NULL;
+
+    return card != NULL ? card_format_id(card, out) : card_id_format(id, out);
+}
+
 time_t site_heard(const struct site *site, const struct reader *reader)
 {
     return (time_t)GPOINTER_TO_SIZE(g_hash_table_lookup(site->heard->by_reader, reader->name));
@@ -161,13 +169,13 @@ bool site_accepts(const struct site *site, card_id id, struct verdict *why)
     if (card_id_is_placeholder(id))
         return refuse(
             why, REASON_UNSUPPORTED_CARD,
-            "The id %s is a placeholder that many cards share, so it cannot be registered or admitted.",
-            card_id_format(id, text));
+            "The id %s is a placeholder that many cards share, so it cannot be registered or admitted.%s",
+            card_id_format(id, text), id == PIV_I_PLACEHOLDER_ID ? " A PIV-I card goes by its UUID." : "");
     if (site->rules->accepted & card_kind_of(id))
         return true;
     return refuse(why, REASON_UNSUPPORTED_CARD,
-                  "Card %s is %s, and the setting cards.accept leaves such cards out.",
-                  card_id_format(id, text), card_id_is_twic(id) ? "a TWIC" : "not a TWIC");
+                  "This is %sa %s, and the setting cards.accept leaves such cards out.",
+                  card_id_is_twic(id) ? "" : "not a TWIC but ", kinds_title(card_kind_of(id)));
 }
 
 const char *certificate_role_word(enum certificate_role role)

@@ -129,6 +129,9 @@ const struct card *site_card(const struct site *site, const struct identifier *i
 /* The card of that id, or else what is left of it after its removal. */
 const struct card *site_card_or_remains(const struct site *site, card_id id);
 
+/* Finds the UUID for a PIV-I card's id, if the site knows that card. */
+char *site_format_id(const struct site *site, card_id id, char out[CARD_ID_TEXT_SIZE]);
+
 /* 0 if never. */
 time_t site_heard(const struct site *site, const struct reader *reader);
 

@@ -68,7 +68,8 @@ static bool add_accept(const char *text, void *member, struct verdict *why)
     kind_set kinds;
 
     if (!kinds_parse(text, &kinds, why))
-        return refuse(why, REASON_MALFORMED, "\"%s\" is neither twic nor piv nor piv-i. For several, write [twic, piv].",
+        return refuse(why, REASON_MALFORMED,
+                      "\"%s\" is neither twic nor piv nor piv-i. For several, write [twic, piv].",
                       setting_quotable(text));
     *(kind_set *)member |= kinds;
     return true;

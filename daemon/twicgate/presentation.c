@@ -131,11 +131,12 @@ static struct presentation begin(struct lane *lane, struct answer *answer)
 static void end(struct presentation *presentation, bool decided, const struct verdict *why)
 {
     struct answer *answer = presentation->answer;
+    struct identifier number = report_identifier(&presentation->report);
 
     if (!decided)
         answer_refuse(answer, why);
     if (!decided && presentation->report.has_fascn)
-        card_id_format(fascn_id(&presentation->report.fascn), answer->id);
+        identifier_format(&number, answer->id);
     if (answer->verdict.reason == REASON_BIOMETRIC_FAILED || verdict_ok(&answer->verdict))
         answer->match = presentation->match;
     answer->offline = presentation->duty.offline;

@@ -1,17 +1,8 @@
 #include "twicgate/screen.h"
 
-static bool add_authorities(struct trust *trust, struct span pem, struct verdict *why)
-{
-    g_autoptr(GPtrArray) certificates = certificate_file_parse(pem, why);
-    bool ok = certificates != NULL;
+#include "pki/trust/feed.h"
 
-    for (guint i = 0; ok && i < certificates->len; i++)
-        ok = trust_add_certificate(trust, span_of_bytes(certificates->pdata[i]), true, why);
-    return ok;
-}
-
-/* Part 3, 4.4.4 step 6: a reader trusts each CA that it holds. Which algorithms and kinds of card count is
- * left to the decision. */
+/* Which algorithms and kinds of card the site takes is left to the decision. */
 static void renew_authorities(struct lane *lane, bool from_site)
 {
     struct trust *trust = trust_new(&(struct trust_policy){.allow_sha1 = true, .allow_rsa_1024 = true});
@@ -28,10 +19,8 @@ static void renew_authorities(struct lane *lane, bool from_site)
 static void verify(struct presentation *presentation, const struct trust *trust)
 {
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
-    struct verify_options options = {.trust = trust,
-                                     .now = presentation_now(presentation),
-                                     .time_zone = utc,
-                                     .accepted = KINDS_ALL};
+    struct verify_options options = {
+        .trust = trust, .now = presentation_now(presentation), .time_zone = utc, .accepted = KINDS_ALL};
 
     card_report_free(&presentation->report);
     card_verify(&presentation->objects, &options, &presentation->report);
@@ -54,6 +43,8 @@ void screen_objects(struct presentation *presentation)
         verify(presentation, lane->authorities);
     }
     shared_unref(copy);
-    if (report->has_fascn)
+    if (report->has_uuid && (!report->has_fascn || card_id_is_of_uuid(report_identifier(report).id)))
+        uuid_format(report->uuid, presentation->answer->card);
+    else if (report->has_fascn)
         fascn_format_hex(&report->fascn, presentation->answer->card);
 }

@@ -14,7 +14,7 @@ GString *terms_format(const struct offline_terms *terms, const struct items *cer
 bool terms_parse(struct span text, struct offline_terms *out, struct items **certificates,
                  struct verdict *why);
 
-GBytes *barred_format(const GArray *ids);
+GBytes *barred_format(const struct site *site, const GArray *ids);
 bool barred_has(struct span text, card_id id);
 
 GBytes *known_cards_format(const struct site *site, time_t now, time_t horizon);

@@ -14,13 +14,17 @@ enum {
     FIELD_PINS
 };
 
-GBytes *barred_format(const GArray *ids)
+GBytes *barred_format(const struct site *site, const GArray *ids)
 {
     GString *text = g_string_new(NULL);
     char id[CARD_ID_TEXT_SIZE];
 
-    for (guint i = 0; i < ids->len; i++)
-        g_string_append_printf(text, "%s\n", card_id_format(g_array_index(ids, card_id, i), id));
+    for (guint i = 0; i < ids->len; i++) {
+        card_id barred = g_array_index(ids, card_id, i);
+
+        if (!card_id_is_of_uuid(barred) || site_card_or_remains(site, barred) != NULL)
+            g_string_append_printf(text, "%s\n", site_format_id(site, barred, id));
+    }
     return g_string_free_to_bytes(text);
 }
 

@@ -14,11 +14,10 @@
 
 static json_t *rules_json(const struct rules *rules)
 {
-    return json_pack(WRITE(RULES_LAYOUT), "time_zone", g_time_zone_get_identifier(rules->time_zone),
-                     "accept", (int)rules->accepted, "allow_sha1",
-                     rules->trust.allow_sha1, "allow_rsa_1024", rules->trust.allow_rsa_1024, "require_crl",
-                     rules->trust.require_crl, "lockout_failures", (int)rules->lockout.failures,
-                     "lockout_seconds", (json_int_t)rules->lockout.duration);
+    return json_pack(WRITE(RULES_LAYOUT), "time_zone", g_time_zone_get_identifier(rules->time_zone), "accept",
+                     (int)rules->accepted, "allow_sha1", rules->trust.allow_sha1, "allow_rsa_1024",
+                     rules->trust.allow_rsa_1024, "require_crl", rules->trust.require_crl, "lockout_failures",
+                     (int)rules->lockout.failures, "lockout_seconds", (json_int_t)rules->lockout.duration);
 }
 
 /* No sum of two such numbers overflows. */
@@ -33,9 +32,9 @@ static bool read_rules(json_t *json, struct rules *out)
     int accepted, sha1, rsa_1024, crl, failures;
     json_int_t seconds;
 
-    if (json_unpack(json, READ(RULES_LAYOUT), "time_zone", &zone, "accept", &accepted,
-                    "allow_sha1", &sha1, "allow_rsa_1024", &rsa_1024, "require_crl", &crl, "lockout_failures",
-                    &failures, "lockout_seconds", &seconds)
+    if (json_unpack(json, READ(RULES_LAYOUT), "time_zone", &zone, "accept", &accepted, "allow_sha1", &sha1,
+                    "allow_rsa_1024", &rsa_1024, "require_crl", &crl, "lockout_failures", &failures,
+                    "lockout_seconds", &seconds)
             != 0
         || failures < 1 || !is_seconds(seconds))
         return false;
@@ -74,9 +73,9 @@ static json_t *certificates_json(const struct items *certificates)
         const struct known_certificate *known = certificates->all->pdata[i];
         g_autofree char *der = g_base64_encode(known->der.data, known->der.len);
 
-        json_array_append_new(
-            all,
-            json_pack(WRITE(CERTIFICATE_LAYOUT), "role", certificate_role_word(known->role), "mark", (int)known->mark, "der", der));
+        json_array_append_new(all,
+                              json_pack(WRITE(CERTIFICATE_LAYOUT), "role", certificate_role_word(known->role),
+                                        "mark", (int)known->mark, "der", der));
     }
     return all;
 }

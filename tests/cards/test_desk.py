@@ -11,7 +11,7 @@ import termios
 import pytest
 
 from rig import BUILD, run, twicctl
-from twicsim import Pki, ccl
+from twicsim import Pki, Reader, ccl
 from twicsim.chip import PIV_TAGS, TWIC_TAGS, Chip, chip_of, chip_of_folder
 from twicsim.encoding import flip, tlv
 from twicsim.pcscd import Pcscd, Removed
@@ -381,6 +381,15 @@ def test_a_legacy_name_that_is_not_signed_for_this_card_is_left_out(desk, site, 
         chip.piv[PIV_TAGS["printed"]] = flip(chip.piv[PIV_TAGS["printed"]], 5)
     result = site.ctl("--json", "card", "register", "--pcsc", "--pin", input="123456\n", env=desk.env)
     assert not result.json["card"]["name"] and "could not be verified" in result.err
+
+
+def test_both_keys_are_challenged_and_kept(desk, site, pki):
+    card = pki.issue(two_keys=True)
+    chip = desk.insert(card, piv_respond=card.clone().respond)
+    assert desk.register(site, code=1)["checks"]["challenge_piv"]["reason"] == "challenge_failed"
+    chip.piv_respond = card.piv_side.respond
+    assert desk.register(site)["checks"]["challenge_piv"]["reason"] == "ok"
+    assert Reader(site.add_reader().url()).present(card.piv_side, 2)["granted"]
 
 
 def test_a_copy_is_refused(desk, site, pki):

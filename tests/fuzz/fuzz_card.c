@@ -78,8 +78,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
     struct trust *issuers = read_trust(span_of(data, size), NULL);
     struct trust *trust = read_trust(span_of(data, size), issuers);
-    struct verify_options options = {
-        .trust = trust, .now = NOW, .time_zone = utc, .accepted = KINDS_ALL};
+    struct verify_options options = {.trust = trust, .now = NOW, .time_zone = utc, .accepted = KINDS_ALL};
     struct card_objects objects = {0};
     struct card_report report;
 

@@ -87,7 +87,7 @@ class Card:
 
     @property
     def id(self) -> str:
-        return self.fascn.id
+        return str(self.uuid) if self.fascn.id == "9999-9999-999999" else self.fascn.id
 
     @property
     def wiegand48(self) -> str:

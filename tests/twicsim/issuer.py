@@ -34,8 +34,10 @@ class Pki:
 
     def issue(self, kind: str = "nexgen", *, number: int | None = None, fault: str | None = None,
               **fields: Any) -> Card:
-        """`kind` is nexgen, legacy or piv; `fault` a name in FAULTS; `fields` any of Card's."""
+        """`kind` is nexgen, legacy, piv or piv-i; `fault` a name in FAULTS; `fields` any of Card's."""
         number = next(_numbers) if number is None else number
+        if kind == "piv-i":
+            kind, fields = "piv", {"fascn": identifiers.Fascn(9999, 9999, 999999), **fields}
         agency = identifiers.PIV_AGENCY if kind == "piv" else identifiers.TWIC_AGENCY
         fascn = fields.setdefault("fascn", identifiers.fascn_of(number, agency))
         uuids = {"nexgen": fascn.nexgen_uuid, "legacy": uuid.UUID(int=0), "piv": uuid.uuid4()}

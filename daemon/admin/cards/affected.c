@@ -48,12 +48,11 @@ size_t report_affected(struct call *call, bool by_certificates, const char *caus
             continue;
         record(call, card, &why);
         if (count < NAMED_IN_ALERT)
-            g_string_append_printf(ids, "%s%s", count > 0 ? ", " : "", card_id_format(card->id, id));
+            g_string_append_printf(ids, "%s%s", count > 0 ? ", " : "", card_format_id(card, id));
         if (count++ < NAMED_IN_REPLY)
             json_array_append_new(workers,
-                                  json_pack("{s:o, s:s?, s:s?, s:s}", "id", id_json(card->id), "name",
-                                            card->name, "employer", card->employer, "reason",
-                                            reason_word(why.reason)));
+                                  json_pack("{s:o, s:s?, s:s?, s:s}", "id", id_json(card), "name", card->name,
+                                            "employer", card->employer, "reason", reason_word(why.reason)));
     }
     /* By id alone, since an alert also goes to the system log. */
     if (count > 0)

@@ -37,7 +37,7 @@ bool enrollment_verify(struct call *call, struct enrollment *enrollment)
         call->why = report->verdict;
         return false;
     }
-    card_id id = fascn_id(&report->fascn);
+    card_id id = report_identifier(report).id;
     return site_accepts(call->site, id, &call->why)
         && (!enrollment->has_scan
             || scan_fits(call->site, &enrollment->scan, id, report->cin,

@@ -85,7 +85,7 @@ void export_row(const struct situation *at, const struct card *card, GStringChun
     judge_status(at, &subject, &judgment);
     if (subject.identifier.has_fascn)
         cells[EXPORT_FASCN] = keep(strings, fascn_format_hex(&card->fascn, text));
-    card_id_format(card->id, text);
+    card_format_id(card, text);
     if (subject.identifier.issue != 0)
         g_snprintf(text + strlen(text), sizeof "-1-1", "-%d-%d", subject.identifier.issue / 10 % 10,
                    subject.identifier.issue % 10);

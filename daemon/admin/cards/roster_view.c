@@ -16,7 +16,7 @@ json_t *roster_preview_json(const struct roster *roster)
         json_array_append_new(
             preview,
             json_pack("{s:I, s:o, s:s?, s:s?, s:o, s:b, s:s?, s:s?, s:s?, s:o, s:o, s:s?}", "line",
-                      (json_int_t)row->line, "id", id_json(row->card.id), "name", row->name, "employer",
+                      (json_int_t)row->line, "id", identifier_json(&row->card), "name", row->name, "employer",
                       row->employer, "expires", date_json(row->expires), "has_key", row->has_tpk, "badge",
                       row->badge, "status", statuses[row->status], "zones", row->zones, "from",
                       date_json(row->from), "until", date_json(row->until), "schedule", row->schedule));

@@ -50,6 +50,8 @@ struct search *search_new(const char *text)
     if (text == NULL)
         return search;
     search->exact = identifier_parse(text, &identifier, &why);
+    /* Other cards than PIV-I ones have such a UUID too. */
+    search->exact = search->exact && !card_id_is_of_uuid(identifier.id);
     search->id = search->exact ? identifier.id : 0;
     if (!cin_parse(text, &search->cin, &why))
         search->cin = CIN_NONE;
@@ -81,6 +83,8 @@ static bool matches_number(const struct search *search, const struct card *card)
 
     if (search->number == NULL)
         return false;
+    if (card->by_uuid)
+        return strstr(hex_encode(span_of(card->uuid, UUID_BYTES), hex), search->number) == hex;
     if (search->decimal)
         return has_digits(card->id, 14, search->number)
             || (card->cin != CIN_NONE && has_digits(card->cin, CIN_DIGITS, search->number));

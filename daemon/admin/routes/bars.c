@@ -48,7 +48,7 @@ static bool say_not_suspended(struct call *call, const struct card *card)
 {
     if (card->retired) {
         call_warn(call, "It was replaced by a newer card, and stays refused.");
-        call_advise(call, advice_on_card("card_unretire", card->id));
+        call_advise(call, advice_on_card("card_unretire", card));
     }
     return call_say(call, "Card %s was not suspended.", card_title(call, card)) && reply_card(call, card->id);
 }
@@ -112,11 +112,11 @@ static bool card_unretire(struct call *call)
         call_warn(call,
                   "Card %s stays registered, without what it had taken over. Check its name and grants.",
                   card_title(call, successor));
-        call_advise(call, advice_on_card("card_show", successor->id));
+        call_advise(call, advice_on_card("card_show", successor));
     }
     if (card_is_barred(card)) {
         call_warn(call, "The card is still %s.", card->suspended ? "suspended" : "marked lost or stolen");
-        call_advise(call, advice_on_card("card_resume", card->id));
+        call_advise(call, advice_on_card("card_resume", card));
     }
     return commit(call, card,
                   call_format(call, "Card %s is no longer retired, and has its name and %s back.",
@@ -141,7 +141,7 @@ static bool card_remove(struct call *call)
         card_delete(&call->change, card->id);
     } else if (keep_remains(call, card) && card_is_barred(card)) {
         call_warn(call, "The card stays refused, also if it is imported or registered again.");
-        call_advise(call, advice_on_card("card_resume", card->id));
+        call_advise(call, advice_on_card("card_resume", card));
     }
     if (forget && card_is_barred(card))
         call_warn(
@@ -150,7 +150,7 @@ static bool card_remove(struct call *call)
     return call_commit_admin(call, card,
                              "Removed card %s, with its key and biometrics%s. Its entries stay in the log.",
                              card_title(call, card), forget ? ", and forgot all that counted against it" : "")
-        && call_reply(call, "id", id_json(card->id));
+        && call_reply(call, "id", id_json(card));
 }
 
 /* A zone that admits any valid TWIC can lock out a card that is not registered. */

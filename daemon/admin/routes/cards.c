@@ -5,6 +5,7 @@
 #include "admin/find.h"
 #include "admin/render.h"
 #include "card/picture.h"
+#include "card/scan.h"
 #include "lists/roster.h"
 #include "rules/card_lifecycle.h"
 #include "store/tables/card_objects.h"
@@ -39,7 +40,7 @@ static bool card_list(struct call *call)
     }
     return call_reply_all(call,
                           json_pack("{s:o, s:I, s:o}", "cards", cards, "total", (json_int_t)total, "next",
-                                    more && last != NULL ? id_json(last->id) : json_null()));
+                                    more && last != NULL ? id_json(last) : json_null()));
 }
 
 static bool card_show(struct call *call)
@@ -51,7 +52,7 @@ static bool card_show(struct call *call)
     call_reply(call, "card", card_json(call, card));
     refuse(&call->why, REASON_NOT_REGISTERED, "Card %s was removed%s.", card_title(call, card),
            card_is_barred(card) ? ", and stays refused" : "");
-    return card_is_barred(card) && advise(&call->why, advice_on_card("card_resume", card->id));
+    return card_is_barred(card) && advise(&call->why, advice_on_card("card_resume", card));
 }
 
 static bool card_picture(struct call *call)
@@ -99,13 +100,37 @@ static struct card *scanned(struct call *call, struct span scan)
     return card_copy(card_index_get(after->cards, card->id));
 }
 
+static bool set_cin(struct call *call, struct card *card, GString *edits)
+{
+    const char *typed = call_text(call, "cin");
+    char before[CIN_TEXT_SIZE] = "", after[CIN_TEXT_SIZE] = "";
+    card_cin old = card->cin, new = CIN_NONE;
+
+    if (!call_has(call, "cin"))
+        return true;
+    if (!call_input_ok(call) || (typed != NULL && typed[0] != '\0' && !cin_parse(typed, &new, &call->why)))
+        return false;
+    if (new == old)
+        return true;
+    if (card_index_get(call->site->cards, card->id) != find_card(call, call->arguments[0]))
+        return refuse(&call->why, REASON_SUSPENDED,
+                      "That card was replaced by card %s. Name the one that has this CIN.",
+                      card_title(call, card));
+    if (!card_correct_cin(call->site, card, new, call_flag(call, "force"), &call->why))
+        return false;
+    g_string_append_printf(edits, " The CIN was \"%s\" and is now \"%s\".",
+                           old != CIN_NONE ? cin_format(old, before) : "",
+                           new != CIN_NONE ? cin_format(new, after) : "");
+    return call_pass_on(call, &call->why);
+}
+
 static bool card_set(struct call *call)
 {
     struct span scan = call_bytes(call, "scan");
     g_autoptr(card_t) card = scan.data != NULL ? scanned(call, scan) : edit_worker(call);
     g_autoptr(GString) edits = g_string_new(scan.data != NULL ? " Its privacy key is stored." : "");
 
-    if (card == NULL)
+    if (card == NULL || !set_cin(call, card, edits))
         return false;
     const char *title = card_title(call, card);
 
@@ -140,9 +165,12 @@ static bool cin_check(struct call *call)
         || !store_check_current(call->store, &call->why))
         return false;
     struct subject subject = subject_of_cin(call->site, cin);
+    civil_date last_day = scan_last_day(span_of_string(text));
 
     approve(&judgment.verdict);
     note_standing(&at, &subject, WAIVE_NOTHING, &judgment.verdict);
+    if (last_day != 0)
+        note_last_day(&at, last_day, &judgment.verdict);
     judgment_close(&at, &judgment);
     event_set_subject(&event, &subject, &names);
     event_set_judgment(&event, call->site, &judgment);
@@ -159,7 +187,8 @@ const struct route card_routes[] = {
     {"GET", "/api/v1/cards", ROLE_VIEWER, LANE_MEMORY, card_list,
      "search employer zone standing expiring removed limit after", 0},
     {"GET", "/api/v1/cards/{card}", ROLE_VIEWER, LANE_MEMORY, card_show, "", 0},
-    {"PATCH", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_set, "name employer badge scan", 0},
+    {"PATCH", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_set,
+     "name employer badge cin force scan", 0},
     {"GET", "/api/v1/cards/{card}/picture", ROLE_VIEWER, LANE_DATABASE, card_picture, "", 0},
     {"POST", "/api/v1/check-cin", ROLE_VIEWER, LANE_MEMORY, cin_check, "cin reader", 0},
     {0},

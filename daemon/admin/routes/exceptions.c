@@ -105,7 +105,7 @@ static bool exception_end(struct call *call)
         return refuse(&call->why, REASON_NOT_REGISTERED, "Card %s has no exception.", card_title(call, card));
     if (card->lost) {
         call_warn(call, "The card is still marked lost or stolen, until it is found and resumed.");
-        call_advise(call, advice_on_card("card_resume", card->id));
+        call_advise(call, advice_on_card("card_resume", card));
     }
     return commit(call, card, call_format(call, "Ended the exception for card %s.", card_title(call, card)));
 }

@@ -44,7 +44,7 @@ static bool grant_list(struct call *call)
         for (size_t i = 0; i < card->grant_count && (only != NULL || !card->retired); i++) {
             if ((zone != NULL && !g_str_equal(card->grants[i].zone, zone->name)) || total++ >= limit)
                 continue;
-            json_t *view = json_pack("{s:o, s:s?}", "id", id_json(card->id), "name", card->name);
+            json_t *view = json_pack("{s:o, s:s?}", "id", id_json(card), "name", card->name);
 
             json_object_update_new(view, grant_json(&card->grants[i]));
             json_array_append_new(grants, view);
@@ -98,7 +98,7 @@ static bool grant_remove(struct call *call)
         return false;
     if (right_by_employer(call->site, card, zone->name) != NULL) {
         call_warn(call, "The grant of the employer %s no longer holds for this worker.", card->employer);
-        call_advise(call, advice_on_card("grant_restore", card->id));
+        call_advise(call, advice_on_card("grant_restore", card));
     }
     if (!right_withdraw(call->site, card, zone->name))
         return call_refuse(call, 404, REASON_NO_GRANT, "Card %s has no grant for zone %s.",

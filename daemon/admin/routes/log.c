@@ -27,7 +27,7 @@ static const char *read_search(struct call *call)
         struct subject subject = subject_of_identifier(call->site, &identifier);
 
         if (subject.has_id)
-            return call_format(call, "%s", card_id_format(subject.identifier.id, id));
+            return call_format(call, "%s", identifier_format(&subject.identifier, id));
     }
     if (text != NULL && strlen(text) > CIN_DIGITS && cin_parse(text, &cin, &why))
         return call_format(call, "%s", cin_format(cin, id));
@@ -51,7 +51,7 @@ static bool read_filter(struct call *call, int64_t usual_limit, struct log_filte
     if (filter->until != 0 && filter->until < filter->since)
         call_reject(call, "The period would end before it starts.");
     if (card != NULL && find_subject(call, card, &subject)) {
-        filter->id = subject.has_id ? card_id_format(subject.identifier.id, text->id) : NULL;
+        filter->id = subject.has_id ? identifier_format(&subject.identifier, text->id) : NULL;
         filter->cin = subject.has_id ? NULL : cin_format(subject.cin, text->cin);
     }
     return call_input_ok(call);

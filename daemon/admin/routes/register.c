@@ -28,10 +28,27 @@ static bool challenge_open(struct call *call)
                                     call_keep(call, g_base64_encode(challenge.data, challenge.len))));
 }
 
+/* Puts the challenge that `member` names in place of a recorded one. */
+static bool take_challenge(struct call *call, const char *member, enum card_key key,
+                           struct card_objects *objects)
+{
+    const char *id = call_text(call, member);
+    struct key_objects of_key = card_key_objects(key);
+
+    if (!call_input_ok(call) || id == NULL)
+        return call_input_ok(call);
+    if (objects->of[of_key.response].len == 0)
+        return refuse(&call->why, REASON_CHALLENGE_FAILED, "The card gave no answer to its challenge.");
+    blob_free(&objects->of[of_key.challenge]);
+    return challenges_take(call->options->challenges, challenge_owner(call), id,
+                           blob_span(objects->of[of_key.certificate]), monotonic_ms(),
+                           &objects->of[of_key.challenge], &call->why);
+}
+
 static bool read_objects(struct call *call, struct card_objects *objects)
 {
     json_t *sent = json_object_get(call->input, "objects"), *value;
-    const char *member, *challenge_id = call_text(call, "challenge_id");
+    const char *member;
 
     if (!json_is_object(sent))
         return call_reject(call, "\"objects\" must be an object with the card's data objects in base64.");
@@ -43,14 +60,8 @@ static bool read_objects(struct call *call, struct card_objects *objects)
             return call_reject(call, "A card has no object \"%.40s\".", member);
         objects->of[object] = blob_copy(call_bytes_in(call, sent, member));
     }
-    if (!call_input_ok(call) || challenge_id == NULL)
-        return call_input_ok(call);
-    if (objects->of[OBJECT_RESPONSE].len == 0)
-        return refuse(&call->why, REASON_CHALLENGE_FAILED, "The card gave no answer to its challenge.");
-    blob_free(&objects->of[OBJECT_CHALLENGE]);
-    return challenges_take(call->options->challenges, challenge_owner(call), challenge_id,
-                           blob_span(objects->of[OBJECT_CARD_AUTH]), monotonic_ms(),
-                           &objects->of[OBJECT_CHALLENGE], &call->why);
+    return take_challenge(call, "challenge_id", CARD_KEY_MAIN, objects)
+        && take_challenge(call, "challenge_piv_id", CARD_KEY_PIV, objects);
 }
 
 static bool check_lists(struct call *call, const struct registration *registration)
@@ -72,11 +83,12 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
         call_warn(call,
                   "The card has no privacy key here, so KeyLookup fails and its enciphered fingerprints and "
                   "picture are not stored.");
-        call_advise(call, advice_on_card("card_scan", card->id));
+        call_advise(call, advice_on_card("card_scan", card));
     }
     if (!card_has_fingerprints(card) && !report_lacks_key(report))
         call_warn(call,
-                  "The card has no usable fingerprints, so modes 3 and 4 will not work for this worker.");
+                  "The card has no usable fingerprints, so modes 3 and 4 will not work for this worker.%s",
+                  card->proof->no_usable_finger ? " A zone can be set to take a picture instead." : "");
     if (!report->checks[CHECK_FACE].present) {
         call_warn(call,
                   "No picture was read, so none is stored for modes 5 and 6. A Legacy card gives it only "
@@ -89,7 +101,7 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
                   "revocation goes unseen.");
     if (card->name == NULL) {
         call_warn(call, "The card gave no name.");
-        call_advise(call, advice_on_card("card_name", card->id));
+        call_advise(call, advice_on_card("card_name", card));
     }
     const struct card *before = site_card_or_remains(call->site, card->id);
     if (card_is_barred(card) && (renewal || (before != NULL && card_is_barred(before)))) {
@@ -97,7 +109,7 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
                   card->suspended  ? "suspended"
                       : card->lost ? "marked lost or stolen"
                                    : "retired");
-        call_advise(call, advice_on_card("card_resume", card->id));
+        call_advise(call, advice_on_card("card_resume", card));
     }
 }
 
@@ -112,7 +124,7 @@ static bool check_certificates(struct call *call, const struct site *after, cons
 static bool store_card(struct call *call, const struct enrollment *enrollment, bool dry_run)
 {
     const struct card *replaces = enrollment->registration.replaces;
-    card_id id = fascn_id(&enrollment->report.fascn);
+    card_id id = report_identifier(&enrollment->report).id;
 
     if (!enrollment_store(call, &enrollment->registration))
         return false;
@@ -123,12 +135,12 @@ static bool store_card(struct call *call, const struct enrollment *enrollment, b
 
     if (!check_certificates(call, after, card))
         return false;
-    call_reply_all(call, json_pack("{s:o, s:s?, s:n}", "id", id_json(id), "name", card->name, "card"));
+    call_reply_all(call, json_pack("{s:o, s:s?, s:n}", "id", id_json(card), "name", card->name, "card"));
     warn_of_gaps(call, card, &enrollment->report, replaces != NULL);
     if (replaces != NULL && replaces->id != id && (replaces->name == NULL || card->inherited & FIELD_NAME)) {
         call_warn(call, "There were no two names to compare. Make sure that card %s was this worker's.",
                   card_title(call, replaces));
-        call_advise(call, advice_on_card("card_unretire", replaces->id));
+        call_advise(call, advice_on_card("card_unretire", replaces));
     }
     if (dry_run)
         return call_say(call, "Card %s passes every check. Nothing was stored.", card_title(call, card));
@@ -168,7 +180,7 @@ static void record_refusal(struct call *call, const struct card_report *report)
     struct event event = {.kind = "admin",
                           .reason = reason_word(why.reason),
                           .message = call_format(call, "Refused to register a card. %s", why.message)};
-    struct subject subject = {true, identifier_of_fascn(&report->fascn), CIN_NONE, NULL};
+    struct subject subject = {true, report_identifier(report), CIN_NONE, NULL};
     struct subject_text text;
 
     event_set_subject(&event, &subject, &text);
@@ -191,7 +203,7 @@ static bool card_enroll(struct call *call)
 
 const struct route register_routes[] = {
     {"POST", "/api/v1/cards", ROLE_REGISTRAR, LANE_DATABASE, card_enroll,
-     "objects challenge_id name employer scan replace replaces force dry_run", 0},
+     "objects challenge_id challenge_piv_id name employer scan replace replaces force dry_run", 0},
     {"POST", "/api/v1/challenges", ROLE_REGISTRAR, LANE_MEMORY, challenge_open, "certificate", 0},
     {0},
 };

@@ -32,7 +32,7 @@ static void note_left_alone(struct plan *plan, const struct roster_row *row, enu
     if (json_array_size(plan->left_alone) < LEFT_ALONE_NAMED)
         json_array_append_new(plan->left_alone,
                               json_pack("{s:I, s:o, s:s}", "line", (json_int_t)row->line, "id",
-                                        id_json(row->card.id), "what", left_alone_word(what)));
+                                        identifier_json(&row->card), "what", left_alone_word(what)));
 }
 
 static void screen(struct plan *plan, const struct roster_merge *merge)

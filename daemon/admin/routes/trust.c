@@ -25,8 +25,9 @@ static json_t *certificate_json(const struct site *site, const struct known_cert
     }
     return json_pack("{s:o, s:s, s:s, s:s, s:o, s:b, s:o, s:o}", "fingerprint",
                      hex_json(facts->fingerprint, SHA256_BYTES), "subject", facts->subject, "issuer",
-                     facts->issuer, "role", certificate_role_word(known->role), "for", kinds, "marked", known->mark != 0,
-                     "not_before", time_json(facts->not_before), "not_after", time_json(facts->not_after));
+                     facts->issuer, "role", certificate_role_word(known->role), "for", kinds, "marked",
+                     known->mark != 0, "not_before", time_json(facts->not_before), "not_after",
+                     time_json(facts->not_after));
 }
 
 static bool trust_list(struct call *call)
@@ -45,7 +46,8 @@ static bool read_mark(struct call *call, kind_set *mark)
     const char *words = given != NULL && !json_is_null(given) ? call_words(call, given) : NO_MARK;
 
     *mark = 0;
-    return call_input_ok(call) && (g_ascii_strcasecmp(words, NO_MARK) == 0 || kinds_parse(words, mark, &call->why));
+    return call_input_ok(call)
+        && (g_ascii_strcasecmp(words, NO_MARK) == 0 || kinds_parse(words, mark, &call->why));
 }
 
 struct addition {
@@ -114,7 +116,8 @@ static json_t *tell_of_new(struct call *call, const struct site *after)
     return added;
 }
 
-static const char *describe_kinds(struct call *call, const struct site *site, const struct known_certificate *known)
+static const char *describe_kinds(struct call *call, const struct site *site,
+                                  const struct known_certificate *known)
 {
     char kinds[KINDS_TEXT_SIZE];
 
@@ -122,8 +125,8 @@ static const char *describe_kinds(struct call *call, const struct site *site, co
                        kinds_format(vouches_for(site, known), kinds), known->mark == 0 ? ", by default" : "");
 }
 
-/* Records each anchor that is newly marked, or vouches for other cards than before. True if an old one does. One
- * anchor's name can change the default for the others. */
+/* Records each anchor that is newly marked, or vouches for other cards than before. True if an old one does.
+ * One anchor's name can change the default for the others. */
 static bool tell_of_kinds(struct call *call, const struct site *after)
 {
     size_t anchors = 0, unlimited = 0;
@@ -136,17 +139,20 @@ static bool tell_of_kinds(struct call *call, const struct site *after)
 
         anchors += kinds != 0;
         unlimited += kinds == KINDS_ALL && known->mark == 0;
-        if (old == NULL ? known->mark == 0 : old->mark == known->mark && vouches_for(call->site, old) == kinds)
+        if (old == NULL ? known->mark == 0
+                        : old->mark == known->mark && vouches_for(call->site, old) == kinds)
             continue;
-        change_record(&call->change, &(struct event){.kind = "admin", .message = describe_kinds(call, after, known)});
+        change_record(&call->change,
+                      &(struct event){.kind = "admin", .message = describe_kinds(call, after, known)});
         if (old != NULL && old->mark == 0 && known->mark == 0)
             call_warn(call, "This changes another anchor too. %s", describe_kinds(call, after, known));
         changed |= old != NULL;
     }
     if (anchors > 1 && unlimited > 0)
-        call_warn(call,
-                  "No anchor's name says TWIC, so each that has no mark vouches for every kind of card. Set what "
-                  "each is trusted for.");
+        call_warn(
+            call,
+            "No anchor's name says TWIC, so each that has no mark vouches for every kind of card. Set what "
+            "each is trusted for.");
     return changed;
 }
 
@@ -164,8 +170,9 @@ static bool trust_add(struct call *call)
             return false;
     }
     if (addition.mark != 0 && addition.anchors == 0)
-        return refuse(&call->why, REASON_MALFORMED,
-                      "Only an anchor vouches for kinds of card, and none of these is self-signed. Nothing was added.");
+        return refuse(
+            &call->why, REASON_MALFORMED,
+            "Only an anchor vouches for kinds of card, and none of these is self-signed. Nothing was added.");
     const struct site *after = change_preview(&call->change);
     if (after == NULL)
         return db_ok(call->db, &call->why);
@@ -179,9 +186,10 @@ static bool trust_add(struct call *call)
     return call_reply_all(call, json_pack("{s:o, s:I}", "added", added, "already", (json_int_t)known))
         && call_say(call, "Added %s%s.%s", counted(call, count, "certificate"),
                     known > 0 ? call_format(call, "; %zu known already", known) : "",
-                    changed ? call_format(call, " What an anchor vouches for has changed, which shuts out %s.",
-                                          counted(call, affected, "registered card"))
-                            : "")
+                    changed
+                        ? call_format(call, " What an anchor vouches for has changed, which shuts out %s.",
+                                      counted(call, affected, "registered card"))
+                        : "")
         && ((count == 0 && !changed) || call_commit(call, NULL));
 }
 

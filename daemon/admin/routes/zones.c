@@ -24,10 +24,11 @@ static size_t count_readers(const struct site *site, const struct zone *zone)
 
 static json_t *zone_json(const struct site *site, const struct zone *zone)
 {
-    return json_pack("{s:s, s:s, s:{s:o, s:o, s:o}, s:I}", "name", zone->name, "admits",
-                     admits_word(zone->admits), "modes", "1", modes_json(zone->modes[0]), "2",
-                     modes_json(zone->modes[1]), "3", modes_json(zone->modes[2]), "readers",
-                     (json_int_t)count_readers(site, zone));
+    return json_pack("{s:s, s:s, s:s, s:{s:o, s:o, s:o}, s:I}", "name", zone->name, "admits",
+                     admits_word(zone->admits), "without_fingerprints",
+                     zone->picture_without_fingerprints ? "picture" : "refuse", "modes", "1",
+                     modes_json(zone->modes[0]), "2", modes_json(zone->modes[1]), "3",
+                     modes_json(zone->modes[2]), "readers", (json_int_t)count_readers(site, zone));
 }
 
 static bool zone_list(struct call *call)
@@ -56,6 +57,19 @@ static bool apply_modes(struct call *call, struct zone *zone)
     return true;
 }
 
+static bool apply_without_fingerprints(struct call *call, struct zone *zone)
+{
+    const char *word = call_text(call, "without_fingerprints");
+
+    if (word == NULL)
+        return call_input_ok(call);
+    zone->picture_without_fingerprints = g_ascii_strcasecmp(word, "picture") == 0;
+    return zone->picture_without_fingerprints || g_ascii_strcasecmp(word, "refuse") == 0
+        || call_reject(call,
+                       "\"%.30s\" is no way to treat a card without fingerprints. Use refuse or picture.",
+                       word);
+}
+
 static bool apply_members(struct call *call, struct zone *zone)
 {
     const char *admits = call_text(call, "admits"), *preset = call_text(call, "preset");
@@ -65,7 +79,8 @@ static bool apply_members(struct call *call, struct zone *zone)
                            preset);
     if (preset != NULL)
         memset(zone->modes, MODE(4), sizeof zone->modes);
-    return (admits == NULL || admits_parse(admits, &zone->admits, &call->why)) && apply_modes(call, zone);
+    return (admits == NULL || admits_parse(admits, &zone->admits, &call->why)) && apply_modes(call, zone)
+        && apply_without_fingerprints(call, zone);
 }
 
 static void warn_of_stopped_readers(struct call *call, const struct zone *zone)
@@ -84,11 +99,12 @@ static bool save(struct call *call, const struct zone *zone, const char *verb)
 {
     char modes[MARSEC_LEVELS][MODES_TEXT_SIZE];
     const char *message = call_format(
-        call, "%s zone %s, which admits %s. Modes at MARSEC 1: %s; at 2: %s; at 3: %s.", verb, zone->name,
+        call, "%s zone %s, which admits %s. Modes at MARSEC 1: %s; at 2: %s; at 3: %s.%s", verb, zone->name,
         zone->admits == ADMITS_ANY ? "any valid card"
                                    : call_format(call, "%s workers", admits_word(zone->admits)),
         modes_format(zone->modes[0], modes[0]), modes_format(zone->modes[1], modes[1]),
-        modes_format(zone->modes[2], modes[2]));
+        modes_format(zone->modes[2], modes[2]),
+        zone->picture_without_fingerprints ? " A worker with no usable fingerprints may use a picture." : "");
 
     zone_save(&call->change, zone);
     if (!call_commit(call, &(struct event){.kind = "admin", .zone = zone->name, .message = message}))
@@ -144,7 +160,7 @@ static bool zone_remove(struct call *call)
                         .message = call_format(call, "Removed zone %s and its %s.", zone->name, grants)});
 }
 
-#define ZONE_MEMBERS "admits preset modes"
+#define ZONE_MEMBERS "admits preset modes without_fingerprints"
 
 const struct route zone_routes[] = {
     {"GET", "/api/v1/zones", ROLE_VIEWER, LANE_MEMORY, zone_list, "", 0},

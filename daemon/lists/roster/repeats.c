@@ -61,7 +61,7 @@ static void drop_repeat(struct roster *roster, const struct roster_row *first, s
     else if (column != NULL)
         roster_add_fault(roster, repeat->line,
                          "The card %s is on line %zu too, with another value for %s. Keep one row.",
-                         card_id_format(id, text), first->line, column);
+                         identifier_format(&repeat->card, text), first->line, column);
     repeat->line = DROPPED;
 }
 

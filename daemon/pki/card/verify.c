@@ -271,6 +271,22 @@ void card_verify(const struct card_objects *objects, const struct verify_options
     card_report_free(&second);
 }
 
+/* A NEXGEN card's UUID is never another card's name, so with one the placeholder stays, and names nothing. */
+struct identifier report_identifier(const struct card_report *report)
+{
+    struct identifier by_fascn = identifier_of_fascn(&report->fascn);
+
+    if (by_fascn.id != PIV_I_PLACEHOLDER_ID || !report->has_uuid)
+        return by_fascn;
+    struct identifier by_uuid = identifier_of_uuid(report->uuid);
+    return card_id_is_of_uuid(by_uuid.id) ? by_uuid : by_fascn;
+}
+
+bool report_has_no_usable_finger(const struct card_report *report)
+{
+    return report->checks[CHECK_FINGERPRINTS].authentic && report->fingerprints.len == 0;
+}
+
 void card_report_free(struct card_report *report)
 {
     for (size_t i = 0; i < CHECK_COUNT; i++)

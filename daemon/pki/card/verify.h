@@ -75,4 +75,9 @@ struct card_report {
 /* Checks every object that is present, whatever the others gave. Always fills `report`. */
 void card_verify(const struct card_objects *objects, const struct verify_options *options,
                  struct card_report *report);
+/* The card that a report with a FASC-N names. */
+struct identifier report_identifier(const struct card_report *report);
+/* True only for an authentic record that says so. A missing one proves nothing, as anyone can leave it out.
+ */
+bool report_has_no_usable_finger(const struct card_report *report);
 void card_report_free(struct card_report *report);

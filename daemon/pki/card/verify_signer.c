@@ -9,8 +9,8 @@ struct voucher {
     struct verdict verdict;
 };
 
-/* The first FASC-N settles it, as one of another kind is a mismatch. A kind that is not accepted is refused as
- * that, whoever vouches for it. */
+/* The first FASC-N settles it, as one of another kind is a mismatch. A kind that is not accepted is refused
+ * as that, whoever vouches for it. */
 void claim_kind(struct examination *exam, const struct card_name *name)
 {
     if (exam->kind_claimed)

@@ -28,7 +28,8 @@ static bool add_block(struct trust *trust, struct span above, struct span body, 
     if (mark == NULL)
         return trust_add_certificate(trust, blob_span(der), false, why);
     mark[strcspn(mark, "\r\n")] = '\0';
-    return kinds_parse(mark + strlen(MARK), &kinds, why) && trust_add_anchor(trust, blob_span(der), kinds, why);
+    return kinds_parse(mark + strlen(MARK), &kinds, why)
+        && trust_add_anchor(trust, blob_span(der), kinds, why);
 }
 
 bool trust_add_feed(struct trust *trust, struct span feed, struct verdict *why)

@@ -96,7 +96,8 @@ static void settle_kinds(struct trust *trust)
     g_hash_table_iter_init(&anchors, trust->anchors);
     while (g_hash_table_iter_next(&anchors, &anchor, &mark)) {
         if (mark == NULL)
-            g_hash_table_iter_replace(&anchors, GUINT_TO_POINTER(is_named_twic(anchor) ? KIND_TWIC : of_others));
+            g_hash_table_iter_replace(&anchors,
+                                      GUINT_TO_POINTER(is_named_twic(anchor) ? KIND_TWIC : of_others));
     }
 }
 

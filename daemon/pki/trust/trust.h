@@ -17,8 +17,9 @@ struct trust;
 struct trust *trust_new(const struct trust_policy *policy);
 /* A certificate that is no anchor is an intermediate, or a content signer for objects that bring none. */
 bool trust_add_certificate(struct trust *trust, struct span der, bool anchor, struct verdict *why);
-/* An anchor that vouches for just these kinds of card. With none it has no mark, as with the call above: where
- * some anchor's name says TWIC, those vouch for TWICs alone and the others for the rest; otherwise all do for all. */
+/* An anchor that vouches for just these kinds of card. With none it has no mark, as with the call above:
+ * where some anchor's name says TWIC, those vouch for TWICs alone and the others for the rest; otherwise all
+ * do for all. */
 bool trust_add_anchor(struct trust *trust, struct span der, kind_set mark, struct verdict *why);
 void trust_add_crl(struct trust *trust, const struct crl *crl); /* takes its own reference */
 void trust_seal(struct trust *trust);

@@ -227,7 +227,8 @@ static void explain(const struct validity *validity, const char *who, struct ver
         refuse(why, reason, "%s needs a current CRL, and none of \"%s\" covers it. Load that CA's CRL.", who,
                issuer);
     else if (validity->kinds != 0)
-        refuse(why, reason, "%s does not vouch for %ss. If it should, change what that anchor is trusted for.", who,
+        refuse(why, reason,
+               "%s does not vouch for %ss. If it should, change what that anchor is trusted for.", who,
                kinds_title(validity->kinds));
     else
         refuse(why, reason,

@@ -32,7 +32,7 @@ const char *event_digit(int64_t number)
 void event_set_subject(struct event *event, const struct subject *subject, struct subject_text *text)
 {
     if (subject->has_id)
-        event->id = card_id_format(subject->identifier.id, text->id);
+        event->id = identifier_format(&subject->identifier, text->id);
     if (subject->has_id && subject->identifier.has_fascn)
         event->fascn = fascn_format_hex(&subject->identifier.fascn, text->fascn);
     if (subject->cin != CIN_NONE)

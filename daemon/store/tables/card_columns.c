@@ -31,6 +31,7 @@ enum holder {
 
 #define PLACE(type, member) offsetof(struct type, member), sizeof(((struct type *)NULL)->member)
 #define CARD(member) IN_CARD, PLACE(card, member), 0
+#define CARD_IF(flag, member) IN_CARD, PLACE(card, member), offsetof(struct card, flag)
 #define PROOF(member) IN_PROOF, PLACE(proof, member), 0
 #define PROOF_IF(flag, member) IN_PROOF, PLACE(proof, member), offsetof(struct proof, flag)
 #define EXCEPTION(member) IN_EXCEPTION, PLACE(exception, member), 0
@@ -47,6 +48,7 @@ static const struct column {
     {"by_id", AS_BOOL, CARD(by_id)},
     {"namesake", AS_BOOL, CARD(namesake)},
     {"badge", AS_TEXT, CARD(badge)},
+    {"naming_uuid", AS_OPTIONAL_BYTES, CARD_IF(by_uuid, uuid)},
     {"name", AS_TEXT, CARD(name)},
     {"employer", AS_TEXT, CARD(employer)},
     {"expires", AS_DATE, CARD(expires)},
@@ -66,6 +68,9 @@ static const struct column {
     {"uuid", AS_OPTIONAL_BYTES, PROOF_IF(has_uuid, uuid)},
     {"card_auth_stub", AS_OPTIONAL_BYTES, PROOF_IF(has_card_auth, card_auth)},
     {"card_key_hash", AS_OPTIONAL_BYTES, PROOF_IF(has_card_key, card_key_digest)},
+    {"piv_auth_stub", AS_OPTIONAL_BYTES, PROOF_IF(has_piv_key, piv_auth)},
+    {"piv_key_hash", AS_OPTIONAL_BYTES, PROOF_IF(has_piv_key, piv_key_digest)},
+    {"no_usable_finger", AS_BOOL, PROOF(no_usable_finger)},
     {"fingerprints_end", AS_TIME, PROOF(fingerprints_end)},
     {"picture_end", AS_TIME, PROOF(picture_end)},
 
@@ -104,7 +109,7 @@ static void read_tpk(struct span sealed, struct sealer *sealer, struct card *car
         memcpy(card->tpk, tpk.data, TPK_BYTES);
     else
         log_error("the stored key of card %s is damaged or another card's; register the card again",
-                  card_id_format(card->id, id));
+                  card_format_id(card, id));
 }
 
 static void read_signers(struct span signers, struct card *card)

@@ -12,9 +12,9 @@ static void known_certificate_free(void *pointer)
 
 void load_certificates(struct load *load)
 {
-    g_auto(rows_t) rows =
-        db_query(load->db,
-                 "SELECT role = 'anchor', role = 'signer', mark, der FROM certificates ORDER BY role, fingerprint");
+    g_auto(rows_t) rows = db_query(
+        load->db,
+        "SELECT role = 'anchor', role = 'signer', mark, der FROM certificates ORDER BY role, fingerprint");
     struct items *certificates = items_new(known_certificate_free);
     struct verdict why;
 
@@ -42,8 +42,8 @@ void certificate_save(struct change *change, struct span der, enum certificate_r
 void certificate_mark(struct change *change, struct span der, kind_set mark)
 {
     change_touch(change, PART_CERTIFICATES);
-    db_run(change->db, "UPDATE certificates SET mark = $2 WHERE fingerprint = sha256($1)", db_bytes(der.data, der.len),
-           db_int(mark));
+    db_run(change->db, "UPDATE certificates SET mark = $2 WHERE fingerprint = sha256($1)",
+           db_bytes(der.data, der.len), db_int(mark));
 }
 
 void certificate_delete(struct change *change, const struct known_certificate *certificate)

@@ -4,8 +4,9 @@
 
 static void read_zones(struct db *db, struct perimeter *perimeter)
 {
-    g_auto(rows_t) rows =
-        db_query(db, "SELECT name, admits, modes_1, modes_2, modes_3 FROM zones ORDER BY lower(name)");
+    g_auto(rows_t) rows = db_query(db,
+                                   "SELECT name, admits, modes_1, modes_2, modes_3, "
+                                   "picture_without_fingerprints FROM zones ORDER BY lower(name)");
     struct verdict why;
 
     while (rows_next(&rows)) {
@@ -16,6 +17,7 @@ static void read_zones(struct db *db, struct perimeter *perimeter)
             db_fail(db, "%s", why.message);
         for (int level = 0; level < MARSEC_LEVELS; level++)
             zone.modes[level] = (mode_set)row_int(&rows) & MODES_ALL;
+        zone.picture_without_fingerprints = row_int(&rows);
         perimeter_add_zone(perimeter, &zone);
     }
 }
@@ -75,10 +77,11 @@ void zone_save(struct change *change, const struct zone *zone)
 {
     change_touch(change, PART_PERIMETER);
     db_run(change->db,
-           "INSERT INTO zones VALUES ($1, $2, $3, $4, $5) "
-           "ON CONFLICT (name) DO UPDATE SET admits = $2, modes_1 = $3, modes_2 = $4, modes_3 = $5",
+           "INSERT INTO zones VALUES ($1, $2, $3, $4, $5, $6) "
+           "ON CONFLICT (name) DO UPDATE SET admits = $2, modes_1 = $3, modes_2 = $4, modes_3 = $5, "
+           "picture_without_fingerprints = $6",
            db_text(zone->name), db_text(admits_word(zone->admits)), db_int(zone->modes[0]),
-           db_int(zone->modes[1]), db_int(zone->modes[2]));
+           db_int(zone->modes[1]), db_int(zone->modes[2]), db_bool(zone->picture_without_fingerprints));
 }
 
 size_t zone_delete(struct change *change, const struct zone *zone)

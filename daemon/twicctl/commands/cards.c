@@ -82,7 +82,9 @@ static enum exit_code card_set(struct call *call)
 
     if (call_has(call, "scan") && !scan_input_read(call_option(call, "scan"), &scan, &why))
         return output_refusal(call, &why);
-    json_t *body = call_copy_options(call, json_object(), "name", "employer", "badge", NULL);
+    json_t *body = call_copy_options(call, json_object(), "name", "employer", "badge", "cin", NULL);
+    if (call_has(call, "force"))
+        json_object_set_new(body, "force", json_true());
     if (call_has(call, "scan"))
         json_object_set_new(body, "scan", api_base64(blob_span(scan)));
     return api_run_change(call, "/cards/%s", body);
@@ -179,9 +181,11 @@ static enum exit_code card_check(struct call *call)
 
 const struct command card_commands[] = {
     {"card show", "CARD", "show a card, its standing and its grants", card_show, NULL},
-    {"card set", "CARD", "change a card's name, employer or privacy key", card_set,
+    {"card set", "CARD", "change a card's name, employer, CIN or privacy key", card_set,
      OPTIONS({"name", "NAME", "the worker's name", 0}, {"employer", "NAME", "the worker's employer", 0},
              {"badge", "TEXT", "its number in the site's other system", 0},
+             {"cin", "CIN", "the 8 digits on the card's back, which mode 0 goes by", 0},
+             {"force", NULL, "change the CIN even if the present one is on the VCCL", 0},
              {"scan", "FILE", "a scan of the card's bar code or stripe; - to scan it now", 0})},
     {"card suspend", "CARD", "refuse a card until it is resumed", card_suspend,
      OPTIONS({"note", "TEXT", "why, for the log", 0})},

@@ -69,9 +69,13 @@ static json_t *describe_identifier(const char *kind, const struct identifier *ca
                                    enum wiegand_parity parity)
 {
     char id[CARD_ID_TEXT_SIZE], uuid[UUID_TEXT_SIZE], frame[WIEGAND200_SIZE];
-    json_t *object = json_pack("{ss ss sb}", "kind", kind, "id", card_id_format(card->id, id), "twic",
+    json_t *object = json_pack("{ss ss sb}", "kind", kind, "id", identifier_format(card, id), "twic",
                                card_id_is_twic(card->id));
 
+    if (card_id_is_of_uuid(card->id)) {
+        put(object, "kind", "uuid");
+        return object;
+    }
     if (card->has_fascn)
         put_fascn(object, &card->fascn);
     if (card->issue != 0) {
@@ -118,7 +122,8 @@ static json_t *decode_text(struct blob input, civil_date expires, enum wiegand_p
     struct verdict ignored;
     card_cin cin;
 
-    bool is_frame = looks_like("^\\s*([01]\\s*){40,}$", text) && !looks_like("^\\s*([01]\\s*){200}$", text);
+    bool is_frame = !looks_like("^\\s*0{50}\\s*$", text) && looks_like("^\\s*([01]\\s*){40,}$", text)
+        && !looks_like("^\\s*([01]\\s*){200}$", text);
     if (is_frame ? wiegand_parse(text, parity, &card, why) : identifier_parse(text, &card, why)) {
         card.expires = card.expires != 0 ? card.expires : expires;
         json_t *described = describe_identifier(is_frame             ? "wiegand"

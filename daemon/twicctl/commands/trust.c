@@ -98,7 +98,8 @@ static enum exit_code trust_remove(struct call *call)
 
 const struct command trust_commands[] = {
     {"trust add", "PATH...", "trust the certificates in these files or folders", trust_add,
-     OPTIONS({"for", "KINDS", "the cards that their anchors vouch for: any of twic, piv and piv-i", OPTION_REPEATS})},
+     OPTIONS({"for", "KINDS", "the cards that their anchors vouch for: any of twic, piv and piv-i",
+              OPTION_REPEATS})},
     {"trust list", "", "list the trusted certificates", trust_list, NULL},
     {"trust set", "FINGERPRINT", "change the kinds of card that an anchor vouches for", trust_set,
      OPTIONS({"for", "KINDS", "any of twic, piv and piv-i; or default", OPTION_REPEATS | OPTION_REQUIRED})},

@@ -86,14 +86,14 @@ static void print_card(const json_t *result)
 static json_t *card_json(const struct card_report *report)
 {
     char id[CARD_ID_TEXT_SIZE], fascn[FASCN_HEX_SIZE], expires[DATE_TEXT_SIZE], cin[CIN_TEXT_SIZE];
+    struct identifier number = report_identifier(report);
     json_t *result = result_json(
         &report->verdict, "The card is genuine and current. The Canceled Card List was not consulted.");
 
     json_object_update_new(
         result,
-        json_pack("{ss? ss? ss? ss? ss? so}", "id",
-                  report->has_fascn ? card_id_format(fascn_id(&report->fascn), id) : NULL, "fascn",
-                  report->has_fascn ? fascn_format_hex(&report->fascn, fascn) : NULL, "expires",
+        json_pack("{ss? ss? ss? ss? ss? so}", "id", report->has_fascn ? identifier_format(&number, id) : NULL,
+                  "fascn", report->has_fascn ? fascn_format_hex(&report->fascn, fascn) : NULL, "expires",
                   report->expires != 0 ? date_format(report->expires, expires) : NULL, "name",
                   report->name[0] != '\0' ? report->name : NULL, "cin",
                   report->cin != CIN_NONE ? cin_format(report->cin, cin) : NULL, "checks",
@@ -205,7 +205,9 @@ static enum exit_code verify_certificate(struct call *call)
 
 const struct command verify_commands[] = {
     {"card verify", "DIR", "check that a card folder is genuine and current; needs no daemon", verify_card,
-     OPTIONS(TRUST_OPTIONS, {"accept", "KINDS", "any of twic (the default), piv and piv-i; piv takes PIV-I cards too", OPTION_REPEATS})},
+     OPTIONS(TRUST_OPTIONS,
+             {"accept", "KINDS", "any of twic (the default), piv and piv-i; piv takes PIV-I cards too",
+              OPTION_REPEATS})},
     {"cert verify", "FILE", "check a certificate's path to a trust anchor; needs no daemon",
      verify_certificate, OPTIONS(TRUST_OPTIONS)},
     {0},

@@ -15,6 +15,7 @@ static const struct column zone_columns[] = {
     {"Modes at MARSEC 1", "1", cell_modes},
     {"At 2", "2", cell_modes},
     {"At 3", "3", cell_modes},
+    {"Without fingerprints", "without_fingerprints", NULL},
     {"Readers", "readers", NULL},
     {0},
 };
@@ -50,12 +51,20 @@ static bool add_modes(const struct call *call, json_t *body, struct verdict *why
     return true;
 }
 
+static bool add_settings(const struct call *call, json_t *body, struct verdict *why)
+{
+    if (call_has(call, "without-fingerprints"))
+        json_object_set_new(body, "without_fingerprints",
+                            json_string(call_option(call, "without-fingerprints")));
+    return add_modes(call, call_copy_options(call, body, "admits", "preset", NULL), why);
+}
+
 static enum exit_code zone_add(struct call *call)
 {
     json_auto_t *body = json_pack("{ss}", "name", call_argument(call, 0));
     struct verdict why;
 
-    if (!add_modes(call, call_copy_options(call, body, "admits", "preset", NULL), &why))
+    if (!add_settings(call, body, &why))
         return output_usage(call, "%s", why.message);
     return api_run(call, "POST", "/zones", json_incref(body), output_message);
 }
@@ -65,7 +74,7 @@ static enum exit_code zone_set(struct call *call)
     json_auto_t *body = json_object();
     struct verdict why;
 
-    if (!add_modes(call, call_copy_options(call, body, "admits", "preset", NULL), &why))
+    if (!add_settings(call, body, &why))
         return output_usage(call, "%s", why.message);
     return api_run_change(call, "/zones/%s", json_incref(body));
 }
@@ -114,6 +123,8 @@ static const struct command_option zone_options[] = {
     {"admits", "granted|registered|any", "workers with a grant (at first), all registered, or any valid TWIC",
      0},
     {"modes", "LEVEL=MODES", "the modes allowed at a MARSEC level, such as 2=4,6", OPTION_REPEATS},
+    {"without-fingerprints", "refuse|picture",
+     "picture lets a card with no usable finger use mode 6 for 4, and 5 for 3", 0},
     {"preset", "NAME", "risk-group-a allows only mode 4", 0},
     {0},
 };

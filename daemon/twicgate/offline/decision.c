@@ -73,7 +73,7 @@ static void write_answer(const struct decision *decision, const struct offline_t
 
     answer->verdict = decision->judgment.verdict;
     if (subject->has_id)
-        card_id_format(subject->identifier.id, answer->id);
+        identifier_format(&subject->identifier, answer->id);
     if (!verdict_ok(&answer->verdict))
         return;
     g_strlcpy(answer->verdict.message, "Access granted off line.", sizeof answer->verdict.message);

@@ -98,7 +98,8 @@ static const char *validity_at(struct trust *trust, const struct registered *car
     struct verdict by_summary;
 
     approve(&by_summary);
-    trust_note_validity(trust, &card->summary, "It", (struct moment){.now = now, .kinds = KIND_PIV}, &by_summary);
+    trust_note_validity(trust, &card->summary, "It", (struct moment){.now = now, .kinds = KIND_PIV},
+                        &by_summary);
     verify(trust, card->leaf, now, &report);
     trust_unref(trust);
     assert_string_equal(reason_word(by_summary.reason), reason_word(report.verdict.reason));
@@ -322,7 +323,8 @@ static void the_summary_layout_is_fixed(void **state G_GNUC_UNUSED)
 
 static void a_name_that_says_twic_divides_the_anchors(void **state G_GNUC_UNUSED)
 {
-    static const char *const names[] = {"TWIC ROOT", "TSA twic-root 2", "TWICRootCA", "Gatwick", "TWICKENHAM"};
+    static const char *const names[] = {"TWIC ROOT", "TSA twic-root 2", "TWICRootCA", "Gatwick",
+                                        "TWICKENHAM"};
 
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
         const struct party *named = CA(names[i]);

@@ -81,8 +81,7 @@ static void add(const struct card_objects *card, unsigned objects)
 static const char *verify(void)
 {
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
-    struct verify_options options = {
-        .trust = trust, .now = NOW, .time_zone = utc, .accepted = KINDS_ALL};
+    struct verify_options options = {.trust = trust, .now = NOW, .time_zone = utc, .accepted = KINDS_ALL};
 
     card_report_free(&report);
     card_verify(&sent, &options, &report);

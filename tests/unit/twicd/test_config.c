@@ -46,8 +46,8 @@ static void check_defaults(struct config c)
     assert_true(c.readers_max_rate == 100 && c.readers_max_connections == 4096);
     assert_true(c.lockout_failures == 3 && c.log_keep_months == 24 && c.cards_accept == KIND_TWIC
                 && c.cards_allow_sha1);
-    assert_false(c.readers_allow_plain_http || c.cards_require_crl
-                 || c.cards_allow_rsa_1024 || c.lists_warn_when_stale);
+    assert_false(c.readers_allow_plain_http || c.cards_require_crl || c.cards_allow_rsa_1024
+                 || c.lists_warn_when_stale);
     config_free(&c);
 }
 
