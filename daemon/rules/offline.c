@@ -20,6 +20,7 @@ struct offline_terms offline_terms_of(const struct site *site, const struct read
         terms.modes = reader_modes_at(reader, site->marsec.level);
     /* A yes on an old list needs the alert that goes with it. */
     terms.rules.warn_when_stale = false;
+    terms.rules.accepted &= (kind_set)~KIND_PIV_I; /* the known cards go by card id */
     for (enum list_kind kind = LIST_CCL; kind < LIST_CRL; kind++) {
         if (site->canceled[kind] != NULL)
             terms.ages[kind] = site->canceled[kind]->age;
@@ -105,6 +106,8 @@ static void add_pins(const struct card *card, struct known_card *known)
         known->pins[known->pin_count++] = pin_of(PIN_UUID, proof->uuid, UUID_BYTES);
     if (proof->has_card_key)
         known->pins[known->pin_count++] = pin_of(PIN_KEY, proof->card_key_digest, SHA256_BYTES);
+    if (proof->has_card_key && proof->has_piv_key)
+        known->pins[known->pin_count++] = pin_of(PIN_KEY, proof->piv_key_digest, SHA256_BYTES);
 }
 
 static enum reason standing_at(struct situation at, const struct subject *subject, time_t when)
@@ -160,7 +163,7 @@ void known_cards(const struct site *site, time_t now, time_t horizon,
     for (size_t i = 0; i < G_N_ELEMENTS(indexes); i++) {
         struct card_cursor cursor = card_index_from(indexes[i], 0);
 
-        for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
+        for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL && !card->by_uuid;) {
             struct known_card known = know_card(&at, card, horizon);
 
             visit(&known, context);
@@ -220,7 +223,8 @@ void decide_offline(const struct situation *at, const struct offline_terms *term
                     struct decision *out)
 {
     const struct known_card *known = record->known;
-    const struct zone zone = {"this reader's", ADMITS_ANY, {terms->modes, terms->modes, terms->modes}};
+    const struct zone zone = {"this reader's", ADMITS_ANY,
+                              .modes = {terms->modes, terms->modes, terms->modes}};
     const struct reader reader = {.zone = &zone, .modes = terms->modes, .enabled = true};
 
     decide(at, &reader, evidence, out);
