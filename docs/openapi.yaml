@@ -257,6 +257,7 @@ paths:
               properties:
                 objects: {type: object, description: 'Base64 by object name (chuid, card_auth, tpk, ...)'}
                 challenge_id: {type: string}
+                challenge_piv_id: {type: string, description: 'For card_auth_piv and response_piv, the second key of a NEXGEN card'}
                 name: {type: string}
                 employer: {type: string}
                 scan: {type: string, contentEncoding: base64}
@@ -418,6 +419,8 @@ paths:
               type: object
               properties:
                 name: {type: string}
+                cin: {type: [string, 'null'], description: Empty or null clears it}
+                force: {type: boolean, description: Changes the CIN even if the present one is on the VCCL}
                 employer: {type: string}
                 badge: {type: [string, 'null']}
                 scan: {type: string, contentEncoding: base64}
@@ -801,6 +804,7 @@ paths:
               properties:
                 name: {type: string}
                 admits: {type: string, enum: [granted, registered, any]}
+                without_fingerprints: {type: string, enum: [refuse, picture]}
                 preset: {type: string, description: risk-group-a}
                 modes: {$ref: '#/components/schemas/ZoneModes'}
       responses:
@@ -825,6 +829,7 @@ paths:
               type: object
               properties:
                 admits: {type: string, enum: [granted, registered, any]}
+                without_fingerprints: {type: string, enum: [refuse, picture]}
                 preset: {type: string, description: risk-group-a}
                 modes: {$ref: '#/components/schemas/ZoneModes'}
       responses:
@@ -952,6 +957,7 @@ paths:
               required: [files]
               properties:
                 files: {type: array, items: {$ref: '#/components/schemas/File'}}
+                for: {$ref: '#/components/schemas/Kinds'}
       responses:
         '200':
           description: Done
@@ -964,11 +970,38 @@ paths:
                     properties:
                       added: {type: array, items: {$ref: '#/components/schemas/Certificate'}}
                       already: {type: integer}
+                      affected: {type: integer}
+                      workers: {type: array, items: {$ref: '#/components/schemas/Affected'}}
         default: {$ref: '#/components/responses/Refusal'}
 
   /api/v1/trust/{fingerprint}:
     parameters:
       - {name: fingerprint, in: path, required: true, schema: {type: string}, description: 'SHA-256 in hex, or a unique prefix of 8 or more digits'}
+    patch:
+      operationId: trust_set
+      summary: Change the kinds of card that an anchor vouches for
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [for]
+              properties:
+                for: {$ref: '#/components/schemas/Kinds'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - type: object
+                    properties:
+                      affected: {type: integer}
+                      workers: {type: array, items: {$ref: '#/components/schemas/Affected'}}
+        default: {$ref: '#/components/responses/Refusal'}
     delete:
       operationId: trust_remove
       summary: Remove a certificate
@@ -1645,6 +1678,8 @@ components:
       properties:
         chuid: {$ref: '#/components/schemas/Verdict'}
         card_auth: {$ref: '#/components/schemas/Verdict'}
+        card_auth_piv: {$ref: '#/components/schemas/Verdict'}
+        challenge_piv: {$ref: '#/components/schemas/Verdict'}
         challenge: {$ref: '#/components/schemas/Verdict'}
         fingerprints: {$ref: '#/components/schemas/Verdict'}
         face: {$ref: '#/components/schemas/Verdict'}
@@ -1786,6 +1821,7 @@ components:
       properties:
         name: {type: string}
         admits: {type: string, enum: [granted, registered, any]}
+        without_fingerprints: {type: string, enum: [refuse, picture]}
         modes: {$ref: '#/components/schemas/ZoneModes'}
         readers: {type: integer}
     ZoneModes:
@@ -1795,6 +1831,10 @@ components:
         '2': {type: array, items: {type: integer}}
         '3': {type: array, items: {type: integer}}
     Stopped: {type: object, properties: {reader: {type: string}, zone: {type: string}}}
+    Kinds:
+      type: [array, string]
+      items: {type: string, enum: [twic, piv, piv-i]}
+      description: A list, or text with commas. The text "default" is no mark.
     Certificate:
       type: object
       properties:
@@ -1802,6 +1842,8 @@ components:
         subject: {type: string}
         issuer: {type: string}
         role: {type: string, enum: [anchor, intermediate, signer]}
+        for: {type: array, items: {type: string, enum: [twic, piv, piv-i]}, description: What an anchor vouches for}
+        marked: {type: boolean, description: False where that is the default}
         not_before: {type: string, format: date-time}
         not_after: {type: string, format: date-time}
     File:

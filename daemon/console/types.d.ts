@@ -89,6 +89,7 @@ interface Reader {
 
 interface Zone {
     name: string;
+    without_fingerprints: string;
     admits: string;
     modes: Record<string, number[]>;
     readers: number;
@@ -140,6 +141,7 @@ interface Certificate {
     subject: string;
     issuer: string;
     role: string;
+    for: string[];
     not_before: string;
     not_after: string;
 }

@@ -19,9 +19,11 @@ def test_both_clients_know_every_action():
 
 
 def test_no_sentence_of_the_api_names_a_command():
+    """But for one option, in an answer to a reader, which has no place for advice."""
     for path in sources("admin", "lists", "pki", "site", "rules", "rpc"):
         sentences = re.findall(r'"((?:[^"\\\n]|\\.)*)"', re.sub(r'"\n\s*"', "", path.read_text()))
-        assert [text for text in sentences if re.search(r"twicctl|\s--[a-z]+\b(?!:)", text)] == [], path
+        command = r"twicctl|\s--(?!without-fingerprints)[a-z]+\b(?!:)"
+        assert [text for text in sentences if re.search(command, text)] == [], path
 
 
 def test_twicctl_makes_a_command_of_it(daemon):

@@ -142,6 +142,7 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
 
     call("status_show")
     anchor = call("trust_add", {"files": [{"name": "ca.pem", "data": b64(pki.trust_pem())}]})["added"][0]
+    call("trust_set", {"for": ["twic"]}, pki.root.certificate.fingerprint)
     call("list_import", ccl(filler=5), "ccl")
     call("list_import", vccl(filler=5), "vccl")
     call("list_import", pki.crl(), "crl")

@@ -122,6 +122,8 @@ void examine_security_object(struct examination *exam)
     bool readable = read_hashes(data.enclosed, &hashes, &why);
     if (readable)
         data.weaknesses |= weakness_of_digest(hashes.digest);
+    if (exam->first_name.has_fascn)
+        claim_kind(exam, &exam->first_name);
     examine_signature(exam, OBJECT_SECURITY_OBJECT, &data, data.enclosed, check);
     if (readable)
         compare_hashes(exam, object.map, &hashes, check);

@@ -33,8 +33,8 @@ struct examination {
     struct examined of[OBJECT_COUNT];
     const struct certificate *chuid_signer, *card_auth[CARD_KEYS];
     civil_date chuid_expires, unsigned_chuid_expires;
-    bool kind_claimed;
-    bool map_complete; /* the security object's map accounts for all its hashes */
+    struct card_name first_name; /* the first with a FASC-N, else the latest */
+    bool map_complete;           /* the security object's map accounts for all its hashes */
 };
 
 /* "The CHUID" and "the CHUID". */

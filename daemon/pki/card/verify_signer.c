@@ -9,14 +9,16 @@ struct voucher {
     struct verdict verdict;
 };
 
-/* The first FASC-N settles it, as one of another kind is a mismatch. A kind that is not accepted is refused
- * as that, whoever vouches for it. */
+/* The first FASC-N settles it, but one that cannot be that card's keeps its own kind, to be refused as a
+ * mismatch. Likewise a kind that is not accepted is refused as that, whoever vouches for it. */
 void claim_kind(struct examination *exam, const struct card_name *name)
 {
-    if (exam->kind_claimed)
-        return;
-    exam->kind_claimed = name->has_fascn;
-    exam->moment.kinds = card_name_kinds(name) & exam->options->accepted;
+    if (!exam->first_name.has_fascn)
+        exam->first_name = *name;
+    bool by_fascn = name->has_fascn
+        && (card_name_has_unique_fascn(name) || card_name_has_unique_fascn(&exam->first_name));
+
+    exam->moment.kinds = card_name_kinds(by_fascn ? name : &exam->first_name) & exam->options->accepted;
 }
 
 static void validate(const struct trust *trust, const char *what, struct voucher *voucher)

@@ -123,9 +123,9 @@ static void what_names_no_card_is_refused(void **state G_GNUC_UNUSED)
          "character 2 of 40, in byte 1, fails its parity"},
         {"0F0339DAA1822C10842125A1685821084216C1B9870339A3EB", "not the right separator"},
         {"D7C339DAA1822C10842125A1685821084216C1B9870339A3EB", "not a digit"},
-        {"00000000-0000-0000-0000-000000000000", "wrong place"},
-        {"91be2094-f6dc-5349-8001-4090e49e505c", "not a NEXGEN"},
-        {"91be2094-f6dc-5349-8000-ffffffffffff", "not a NEXGEN"},
+        {"00000000-0000-0000-0000-000000000000", "names no card"},
+        {"91be2094f6dc534980014090e49e505c", "not a NEXGEN"},
+        {"91be2094f6dc53498000ffffffffffff", "not a NEXGEN"},
         {"1wM52qGCLBCEISWhaFghCEIWwbmHAzm!6w==", "not a card number"},
     };
     struct identifier card;
