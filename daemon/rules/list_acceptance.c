@@ -171,7 +171,7 @@ static void doubt_returns(const struct site *site, const struct list *old, const
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
         uint64_t key = list->kind == LIST_CCL ? card->id : card->cin;
 
-        if (card->expires >= today && canceled_list_has(old->canceled, key, NULL)
+        if ((card->expires == 0 || card->expires >= today) && canceled_list_has(old->canceled, key, NULL)
             && !canceled_list_has(list->canceled, key, NULL) && count++ < CARDS_NAMED)
             g_string_append_printf(ids, "%s%s", count > 1 ? ", " : "", card_id_format(card->id, id));
     }
