@@ -65,12 +65,8 @@ struct site *site_new(const struct rules *rules, const struct site *previous)
     return site;
 }
 
-static bool build_trust(struct site *site, struct verdict *why)
+static bool add_certificates(const struct site *site, struct trust *trust, struct verdict *why)
 {
-    struct trust *trust = trust_new(&site->rules->trust);
-
-    trust_unref(site->trust);
-    site->trust = trust;
     for (guint i = 0; i < site->certificates->all->len; i++) {
         const struct known_certificate *known = site->certificates->all->pdata[i];
 
@@ -79,6 +75,18 @@ static bool build_trust(struct site *site, struct verdict *why)
                   : trust_add_certificate(trust, blob_span(known->der), false, why)))
             return false;
     }
+    return true;
+}
+
+static bool build_trust(struct site *site, bool same_certificates, struct verdict *why)
+{
+    struct trust *trust =
+        same_certificates ? trust_without_crls(site->trust) : trust_new(&site->rules->trust);
+
+    trust_unref(site->trust);
+    site->trust = trust;
+    if (!same_certificates && !add_certificates(site, trust, why))
+        return false;
     for (guint i = 0; i < site->lists->all->len; i++) {
         const struct list *list = site->lists->all->pdata[i];
 
@@ -96,7 +104,8 @@ bool site_finish(struct site *site, unsigned changed, struct verdict *why)
         if (site->canceled[kind] != NULL)
             list_label(site->canceled[kind], site->canceled_label[kind]);
     }
-    return !(changed & (PART_CERTIFICATES | PART_LISTS)) || build_trust(site, why);
+    return !(changed & (PART_CERTIFICATES | PART_LISTS))
+        || build_trust(site, site->trust != NULL && !(changed & PART_CERTIFICATES), why);
 }
 
 const struct list *site_list(const struct site *site, const char *series)

@@ -119,6 +119,7 @@ void paths_find(struct trust *trust)
     GQueue unexplored = G_QUEUE_INIT;
     const struct certificate **certificates = (const struct certificate **)trust->certificates->pdata;
 
+    g_assert(trust->authorities->len == 0);
     for (guint i = 0; i < trust->certificates->len; i++) {
         if (g_hash_table_contains(trust->anchors, certificates[i]) && may_issue(certificates[i], true))
             add_path(trust, NULL, certificates[i], &unexplored);

@@ -119,9 +119,10 @@ void trust_add_crl(struct trust *trust, const struct crl *crl)
 
 void trust_seal(struct trust *trust)
 {
-    if (!trust->has_paths)
+    if (!trust->has_paths) {
         settle_kinds(trust);
-    paths_find(trust);
+        paths_find(trust);
+    }
     trust->has_paths = true;
     crl_sources_find(trust);
 }
