@@ -3,7 +3,7 @@
 #include "admin/alerts.h"
 #include "base/log.h"
 #include "store/log/audit.h"
-#include "store/log/log.h"
+#include "store/log/indexer.h"
 #include "store/ticker.h"
 
 #define ALERTS_EVERY_MS 1000
@@ -12,6 +12,8 @@
 struct monitor {
     const struct admin_options *options;
     struct ticker alerts, retention;
+    int64_t retention_due_ms;
+    struct indexer indexer;
     GHashTable *told; /* the keys of the alerts that stand and were logged */
 };
 
@@ -36,19 +38,23 @@ static void tell_alerts(void *context)
     ticker_sleep(&monitor->alerts, ALERTS_EVERY_MS);
 }
 
-static void tend_old_months(void *context)
+static void tend_log(void *context)
 {
     struct monitor *monitor = context;
     struct store *store = monitor->options->store;
     struct db *db = store_borrow(store);
     struct verdict why;
 
-    if (!audit_drop_old_months(store, db, time(NULL), &why) && !db_is_unreachable(db))
-        log_warning("old events stay for now. %s", why.message);
-    if (db_start(db))
-        log_index_past_months(db);
+    if (monotonic_ms() >= monitor->retention_due_ms) {
+        monitor->retention_due_ms = monotonic_ms() + (int64_t)RETENTION_EVERY_MS;
+        if (!audit_drop_old_months(store, db, time(NULL), &why) && !db_is_unreachable(db))
+            log_warning("old events stay for now. %s", why.message);
+        db_start(db);
+    }
+    int pause_ms = indexer_step(&monitor->indexer, store, db);
+
     store_give_back(store, db);
-    ticker_sleep(&monitor->retention, RETENTION_EVERY_MS);
+    ticker_sleep(&monitor->retention, pause_ms);
 }
 
 struct monitor *monitor_start(const struct admin_options *options)
@@ -57,7 +63,7 @@ struct monitor *monitor_start(const struct admin_options *options)
 
     monitor->options = options;
     ticker_start(&monitor->alerts, "alerts", tell_alerts, monitor);
-    ticker_start(&monitor->retention, "retention", tend_old_months, monitor);
+    ticker_start(&monitor->retention, "retention", tend_log, monitor);
     return monitor;
 }
 

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
+#include "base/ssi.h"
 #include "twicgate/link/calls.h"
 #include "twicgate/lock.h"
 
@@ -178,8 +179,8 @@ static bool print_entry(json_t *entry, void *out)
     if (entry == NULL)
         fputs("(An entry was cut short here, by a power cut or a full disk.)\n", out);
     else
-        fprintf(out, "%s  %-5s  mode %c  %-8s  %s  %s: %s\n", json_text(entry, "time"), result,
-                json_is_integer(mode) ? (char)('0' + json_integer_value(mode)) : '-',
+        fprintf(out, "%s  %-5s  mode %c  %-8s  %s  %s: %s  [" SSI_MARKING "]\n", json_text(entry, "time"),
+                result, json_is_integer(mode) ? (char)('0' + json_integer_value(mode)) : '-',
                 json_is_true(json_object_get(entry, "offline")) ? "off line" : "on line",
                 card[0] != '\0' ? card : "(not read)", json_text(entry, "reason"),
                 json_text(entry, "message"));

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import zipfile
 from datetime import datetime, timedelta, timezone
 
 import pytest
@@ -123,3 +124,12 @@ def test_an_age_does_not_move_between_the_pages_of_an_export(daemon):
     page = daemon.api("GET", "/log/export", status=200, since="7d").json
     age = datetime.now(timezone.utc) - datetime.fromisoformat(page["since"])
     assert timedelta(days=7) <= age < timedelta(days=7, minutes=1) and page["until"] is None
+
+
+def test_the_export_of_workers_is_marked_too(site):
+    daemon = site[0].daemon
+    table = daemon.ctl("card", "export").out
+    assert [row[-1] for row in csv.reader(io.StringIO(table))] == [MARKING] * (1 + len(NAMES))
+    assert {card["marking"] for card in daemon.json("card", "export")["cards"]} == {MARKING}
+    workbook = zipfile.ZipFile(io.BytesIO(daemon.api("GET", "/cards/export", format="xlsx").body))
+    assert f"<oddHeader>&amp;C{MARKING}<" in workbook.read("xl/worksheets/sheet1.xml").decode()

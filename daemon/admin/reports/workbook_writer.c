@@ -22,11 +22,12 @@ static void add_row(struct workbook_writer *writer, const char *const *cells, lx
     writer->rows++;
 }
 
-struct workbook_writer *workbook_writer_new(const char *sheet, const char *const *titles,
+struct workbook_writer *workbook_writer_new(const char *sheet, const char *marking, const char *const *titles,
                                             const uint8_t *widths, size_t columns)
 {
     struct workbook_writer *writer = g_new0(struct workbook_writer, 1);
     lxw_workbook_options options = {.constant_memory = true, .tmpdir = (char *)g_get_tmp_dir()};
+    g_autofree char *centered = g_strconcat("&C", marking, NULL);
     int fd = g_file_open_tmp("twicd-XXXXXX.xlsx", &writer->path, NULL);
 
     writer->columns = (lxw_col_t)columns;
@@ -43,6 +44,8 @@ struct workbook_writer *workbook_writer_new(const char *sheet, const char *const
     format_set_num_format(text, "@"); /* so that a cell stays text when it is edited */
     for (lxw_col_t i = 0; i < writer->columns; i++)
         worksheet_set_column(writer->sheet, i, i, widths[i], text);
+    worksheet_set_header(writer->sheet, centered);
+    worksheet_set_footer(writer->sheet, centered);
     worksheet_freeze_panes(writer->sheet, 1, 0);
     add_row(writer, titles, bold);
     return writer;

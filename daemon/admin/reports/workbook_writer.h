@@ -8,8 +8,8 @@
 
 struct workbook_writer;
 
-/* `widths` are in characters. */
-struct workbook_writer *workbook_writer_new(const char *sheet, const char *const *titles,
+/* `marking` is printed above and below each page. `widths` are in characters. */
+struct workbook_writer *workbook_writer_new(const char *sheet, const char *marking, const char *const *titles,
                                             const uint8_t *widths, size_t columns);
 /* A NULL cell is empty. A failure is kept for the end. */
 void workbook_writer_add(struct workbook_writer *writer, const char *const *cells);

@@ -5,10 +5,12 @@
 #include "admin/cards/filter.h"
 #include "admin/render.h"
 #include "admin/reports/workbook_writer.h"
+#include "base/ssi.h"
 #include "base/table.h"
 #include "lists/roster.h"
 
-#define PLAIN_DIGITS_MAX 11 /* a spreadsheet shows and saves more as 1.2E+11 */
+#define PLAIN_DIGITS_MAX 11          /* a spreadsheet shows and saves more as 1.2E+11 */
+#define COLUMNS (EXPORT_COLUMNS + 1) /* the last is the marking, as in the log's export */
 
 struct output {
     GString *text;
@@ -37,7 +39,7 @@ static void add_csv(struct output *output, const char **cells)
             *cell = guarded[i];
         }
     }
-    table_write_row(output->text, cells, EXPORT_COLUMNS);
+    table_write_row(output->text, cells, COLUMNS);
     cells[EXPORT_CIN] = cells[EXPORT_BADGE] = NULL;
 }
 
@@ -49,6 +51,7 @@ static void add_json(struct output *output, const char **cells)
         json_object_set_new(row, export_titles[i],
                             i == EXPORT_VALID ? json_boolean(g_str_equal(cells[i], "true"))
                                               : text_json(cells[i]));
+    json_object_set_new(row, "marking", json_string(SSI_MARKING));
     g_autofree char *line = json_dumps(row, JSON_COMPACT);
     g_string_append_c(g_string_append(output->text, line), '\n');
 }
@@ -88,7 +91,7 @@ static size_t add_cards(struct call *call, const struct card_filter *filter, con
     size_t count = 0;
 
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
-        const char *cells[EXPORT_COLUMNS];
+        const char *cells[COLUMNS] = {[EXPORT_COLUMNS] = SSI_MARKING};
 
         if (!card_filter_passes(filter, card))
             continue;
@@ -102,19 +105,21 @@ static size_t add_cards(struct call *call, const struct card_filter *filter, con
 
 static bool card_export(struct call *call)
 {
-    static const uint8_t widths[EXPORT_COLUMNS] = {56, 18, 11, 30, 26, 10, 12, 11, 18, 11, 11, 20, 24, 6, 12};
+    static const uint8_t widths[COLUMNS] = {56, 18, 11, 30, 26, 10, 12, 11, 18, 11, 11, 20, 24, 6, 12, 36};
     const struct format *format = read_format(call);
     g_autoptr(card_filter_t) filter = format != NULL ? card_filter_read(call) : NULL;
+    const char *titles[COLUMNS] = {[EXPORT_COLUMNS] = SSI_MARKING};
     struct output output = {0};
 
     if (filter == NULL)
         return false;
+    memcpy((void *)titles, (const void *)export_titles, sizeof export_titles);
     if (format->add == add_xlsx)
-        output.workbook = workbook_writer_new("Workers", export_titles, widths, EXPORT_COLUMNS);
+        output.workbook = workbook_writer_new("Workers", SSI_MARKING, titles, widths, COLUMNS);
     else
         output.text = g_string_new(NULL);
     if (format->add == add_csv)
-        table_write_row(output.text, export_titles, EXPORT_COLUMNS);
+        table_write_row(output.text, titles, COLUMNS);
     const char *cards = counted(call, add_cards(call, filter, format, &output), "card");
     g_autoptr(GBytes) file = output.text != NULL ? g_string_free_to_bytes(output.text)
                                                  : workbook_writer_finish(output.workbook, &call->why);

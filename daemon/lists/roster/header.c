@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/date_column.h"
+#include "base/ssi.h"
 #include "base/text.h"
 
 #define TITLE_SHOWN 60
@@ -133,7 +134,7 @@ static size_t column_titled(const struct table_row *row, const char *title)
 static void ignore_what_an_export_adds(struct choosing *choosing, const struct table_row *row)
 {
     size_t columns[] = {column_titled(row, "valid"), column_titled(row, "reason"),
-                        column_titled(row, "other_grants")};
+                        column_titled(row, "other_grants"), column_titled(row, SSI_MARKING)};
 
     if (columns[0] == COLUMN_NONE || columns[1] == COLUMN_NONE || column_titled(row, "status") == COLUMN_NONE)
         return;

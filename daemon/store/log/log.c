@@ -24,8 +24,3 @@ void logged_event_read(struct rows *row, struct logged_event *out)
         }
     }
 }
-
-void log_index_past_months(struct db *db)
-{
-    db_run(db, "SELECT index_event_months()");
-}

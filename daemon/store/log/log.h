@@ -35,4 +35,3 @@ void logged_event_read(struct rows *row, struct logged_event *out);
 
 /* 0 if there is no event. */
 int64_t log_last_position(struct db *db);
-void log_index_past_months(struct db *db);
