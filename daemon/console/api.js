@@ -3,6 +3,9 @@ import { session } from './session.js';
 
 export const API = 'api/v1';
 
+/** @type {WeakMap<object, string>} The page on which each reply was asked for. */
+export const askedOn = new WeakMap();
+
 export class ApiError extends Error {
     /** @param {number} status 0 if the daemon did not answer @param {{message: string}} body */
     constructor(status, body) {
@@ -42,7 +45,7 @@ function requestOf(method, { body, background, timeoutMs }) {
 
 /** @param {string} method @param {string} route @param {Options} [options] @returns {Promise<any>} */
 export async function call(method, route, options = {}) {
-    const login = session.login;
+    const [login, page] = [session.login, location.hash];
     let response, body;
     try {
         response = await fetch(API + route + queryText(options.query || {}), requestOf(method, options));
@@ -61,6 +64,7 @@ export async function call(method, route, options = {}) {
         session.events.dispatchEvent(new Event('ended'));
     }
     if (!response.ok) throw new ApiError(response.status, body);
+    askedOn.set(body, page);
     return body;
 }
 

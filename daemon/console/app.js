@@ -13,7 +13,7 @@ import { nowPage } from './now.js';
 import { registerPage } from './register.js';
 import { can, session, siteStatus } from './session.js';
 import { sitePage } from './site.js';
-import { button, empty, errorNotice, notice } from './widgets.js';
+import { button, dropOtherPagesToasts, empty, errorNotice, notice } from './widgets.js';
 import { workersPage } from './workers.js';
 
 const STATUS_PAUSE_MS = 4000;
@@ -48,6 +48,7 @@ async function showPage() {
     visiting.abort();
     visiting = new AbortController();
     closeDialogs();
+    dropOtherPagesToasts();
 
     const {
         parts: [first, ...parts],

@@ -1,6 +1,9 @@
-import { h } from './dom.js';
+import { fill, h } from './dom.js';
 import { makeForm } from './forms.js';
+import { repeat } from './live.js';
 import { announce, button, copyable, notice } from './widgets.js';
+
+const RESULT_PAUSE_MS = 700;
 
 /**
  * @param {string} title @param {(close: () => void) => Child} content @returns {Promise<void>} once closed
@@ -60,8 +63,9 @@ export async function ask({ title, fields, verb, danger, submit }) {
 export async function change(question, then) {
     const reply = await ask(question);
     if (!reply) return;
+    const next = then(); // first, so that if it leaves the page, the message goes along
     announce(reply);
-    await then();
+    await next;
 }
 
 /**
@@ -81,6 +85,23 @@ export function tell(title, ...content) {
         content,
         h('div', 'actions', button('Done', close, { style: 'primary' })),
     ]);
+}
+
+/**
+ * For work that a service on the server does. Asks `result` until that gives something to show.
+ * @param {string} title @param {string} meanwhile @param {(waitedMs: number) => Promise<Child>} result
+ */
+export async function tellWhenKnown(title, meanwhile, result) {
+    const box = h('div', { class: 'stack', role: 'status' }, notice('plain', meanwhile));
+    const [asking, started] = [new AbortController(), Date.now()];
+    repeat(RESULT_PAUSE_MS, asking.signal, async () => {
+        const content = await result(Date.now() - started);
+        if (!content) return;
+        fill(box, content);
+        asking.abort();
+    });
+    await tell(title, box);
+    asking.abort();
 }
 
 /** @param {string} title @param {string} advice @param {string} secret */

@@ -1,5 +1,5 @@
 import { actionsOf } from './actions.js';
-import { ApiError, messageOf } from './api.js';
+import { ApiError, askedOn, messageOf } from './api.js';
 import { byId, h } from './dom.js';
 import { sentence } from './format.js';
 import { icon } from './icons.js';
@@ -109,7 +109,7 @@ export function tabs(current, choices) {
 }
 
 /**
- * Good news goes away by itself, and the rest stays until read.
+ * Good news goes away by itself, and the rest stays until it is read or its page is left.
  * @param {Tone} tone @param {Child[]} content
  */
 export function toast(tone, ...content) {
@@ -117,6 +117,7 @@ export function toast(tone, ...content) {
     box.append(
         h('button', { class: 'quiet', 'aria-label': 'Dismiss', onclick: () => box.remove() }, icon('bad')),
     );
+    box.dataset.page = location.hash;
     const toasts = byId('toasts');
     toasts.querySelectorAll('.good').forEach((earlier) => tone === 'good' && earlier.remove());
     toasts.append(box);
@@ -124,10 +125,20 @@ export function toast(tone, ...content) {
     if (tone === 'good') setTimeout(() => box.remove(), TOAST_MS);
 }
 
-/** @param {Reply} reply */
+/** What was said of one worker must not seem to be about the next. */
+export function dropOtherPagesToasts() {
+    const toasts = /** @type {HTMLElement[]} */ ([...byId('toasts').children]);
+    toasts.filter((each) => each.dataset.page !== location.hash).forEach((each) => each.remove());
+}
+
+/**
+ * A warning that arrives on another page comes with the message, which says whom it is about.
+ * @param {Reply} reply
+ */
 export function announce(reply) {
     toast('good', reply.message);
-    (reply.warnings || []).forEach((warning, place) => toast('warn', warning, actionsOf(reply, place)));
+    const about = askedOn.get(reply) === location.hash ? '' : `${reply.message} `;
+    (reply.warnings || []).forEach((text, place) => toast('warn', about + text, actionsOf(reply, place)));
 }
 
 /**
