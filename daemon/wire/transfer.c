@@ -1,18 +1,9 @@
 #include "wire/transfer.h"
 
-#include <arpa/inet.h>
 #include <errno.h>
 #include <string.h>
 
-static bool host_is_loopback(const char *host)
-{
-    struct in_addr address;
-
-    if (inet_pton(AF_INET, host, &address) == 1)
-        return ntohl(address.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
-    /* libcurl asks no resolver for this name. */
-    return g_ascii_strcasecmp(host, "localhost") == 0 || strcmp(host, "[::1]") == 0;
-}
+#include "base/url.h"
 
 struct url_facts url_examine(const char *url)
 {
