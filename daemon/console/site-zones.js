@@ -56,7 +56,7 @@ function zoneFields({ admits, modes, without_fingerprints: fallback }) {
         choices('radio', 'Who may enter', 'admits', ADMITS, [admits]),
         grid,
         h('div', '', button('Allow only mode 4, as Risk Group A requires', preset, { style: 'link' })),
-        choices('radio', 'A worker with no usable fingerprints', 'fallback', WITHOUT_FINGERPRINTS, [fallback]),
+        choices('radio', 'With no usable fingerprints', 'fallback', WITHOUT_FINGERPRINTS, [fallback]),
     ];
 }
 

@@ -14,8 +14,9 @@ static void check_card(const struct identifier *card)
 {
     char text[WIEGAND200_SIZE];
 
-    check_spelling(card_id_format(card->id, text), card, false);
-    check_spelling(card_id_format_uuid(card->id, text), card, false);
+    check_spelling(identifier_format(card, text), card, false);
+    if (!card_id_is_of_uuid(card->id))
+        check_spelling(card_id_format_uuid(card->id, text), card, false);
     if (card->has_fascn) {
         check_spelling(fascn_format_hex(&card->fascn, text), card, true);
         check_spelling(wiegand200_format(&card->fascn, text), card, true);

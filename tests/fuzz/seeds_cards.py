@@ -77,7 +77,10 @@ def files(pki: Pki) -> Seeds:
 def seeds() -> Seeds:
     pki = Pki(now=NOW)
     for card in (pki.issue(), pki.issue("legacy", gzip_certificate=True, sort_attributes=False),
-                 pki.issue("piv", key="p256", fingers="unusable")):
+                 pki.issue("piv", key="p256", fingers="unusable"),
+                 pki.issue("piv-i", attributes=("indefinite", "der")),
+                 pki.issue(two_keys=True, own_tags=True, buffer_length="signed",
+                           attributes=("long", "long"))):
         yield from objects(card)
         for without in ((), ("chuid", "face"), ("tpk", "card_auth", "face")):
             yield "card", whole_card(pki, card, without)
