@@ -86,7 +86,7 @@ async function upload(reload) {
                 'checkbox',
                 'Safeguard',
                 'force',
-                [['1', 'Accept it even if it is much shorter than the last']],
+                [['1', 'Accept it even if it is older or much shorter than the one in force']],
                 [],
             ),
         ],

@@ -36,13 +36,14 @@ static void add_gaps_of_version(GArray *gaps, const struct list_version *version
 GArray *list_gaps(const GArray *versions, const GArray *levels, struct period within)
 {
     GArray *gaps = g_array_new(FALSE, FALSE, sizeof(struct period));
+    g_autofree time_t *starts = g_new(time_t, versions->len + 1);
 
-    for (guint i = 0; i < versions->len; i++) {
-        const struct list_version *version = &g_array_index(versions, struct list_version, i);
-        time_t replaced = i + 1 < versions->len ? version[1].imported : within.end;
-
-        add_gaps_of_version(gaps, version, levels,
-                            (struct period){MAX(version->imported, within.start), MIN(replaced, within.end)});
-    }
+    /* No version came after its successors, whatever a clock that was ahead stamped on it. */
+    starts[versions->len] = within.end;
+    for (guint i = versions->len; i-- > 0;)
+        starts[i] = MIN(g_array_index(versions, struct list_version, i).imported, starts[i + 1]);
+    for (guint i = 0; i < versions->len; i++)
+        add_gaps_of_version(gaps, &g_array_index(versions, struct list_version, i), levels,
+                            (struct period){MAX(starts[i], within.start), starts[i + 1]});
     return gaps;
 }

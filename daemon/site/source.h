@@ -1,9 +1,7 @@
-/* Where a list is fetched from, and when. */
+/* Where a list is fetched from, and how that has gone. */
 #pragma once
 
 #include "site/list.h"
-
-#define SOURCE_HOLD (10 * MINUTE) /* for the run that is fetching it */
 
 struct source {
     int id;
@@ -17,9 +15,3 @@ struct source {
 };
 
 void source_free(void *source);
-
-/* `list` is the list in force if the source gave it, else NULL. */
-time_t source_next_due(const struct source *source, const struct list *list, int marsec, time_t now);
-
-/* How long to leave a source alone after one more failure. `asked` is its Retry-After, or 0. */
-time_t source_back_off(const struct source *source, time_t asked);

@@ -118,6 +118,15 @@ def test_a_list_from_a_clock_that_was_ahead_is_stale_and_blocks_nothing(port, wa
     assert port.reason() == "list_stale"
 
 
+def test_a_file_from_such_a_clock_makes_the_source_due(port):
+    port.source(dated(1))
+    port.daemon.set_clock(400 * DAY)
+    port.file(dated(1, filler=3))
+    port.daemon.set_clock(0)
+    port.source(dated(0))
+    assert port.reason() == "ok"
+
+
 def test_a_renewal_and_a_back_off_from_such_a_clock_do_not_last(port):
     port.source(dated(1))
     port.daemon.set_clock(400 * DAY)

@@ -10,6 +10,7 @@
 #include "admin/accounts/throttle.h"
 #include "admin/accounts/totp.h"
 #include "admin/call.h"
+#include "rules/account_times.h"
 #include "site/token.h"
 #include "store/tables/accounts.h"
 #include "store/tables/alerts.h"
@@ -42,7 +43,7 @@ static bool commit(struct call *call, const struct account *user, enum reason re
 
 static bool is_locked(const struct call *call, const struct account *user)
 {
-    return user != NULL && call->now < user->locked_until;
+    return user != NULL && account_is_locked(user, call->now);
 }
 
 /* Only the log tells the causes apart. Attempts on a locked account do not make the lock longer. */
@@ -156,7 +157,7 @@ static const struct account *invited(struct call *call)
     g_autofree char *code = g_strstrip(g_ascii_strup(call_required(call, "token"), -1));
     const struct account *user = account_with_secret(call->site->users->all, code);
 
-    if (user != NULL && call->now < user->setup_ends)
+    if (user != NULL && account_may_set_up(user, call->now))
         return user;
     if (call_input_ok(call))
         call_refuse(call, 401, REASON_NO_GRANT,

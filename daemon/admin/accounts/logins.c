@@ -6,6 +6,8 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "rules/clock.h"
+
 struct entry {
     uint8_t cookie_hash[SHA256_BYTES];
     struct login login;
@@ -49,7 +51,8 @@ static void drop_ended(struct logins *logins, time_t now)
 {
     for (unsigned i = logins->entries->len; i-- > 0;) {
         const struct entry *entry = entry_at(logins, i);
-        if (now - entry->active >= LOGIN_IDLE_SECONDS || now - entry->opened >= LOGIN_MAX_SECONDS)
+        if (now - entry->active >= LOGIN_IDLE_SECONDS || now - entry->opened >= LOGIN_MAX_SECONDS
+            || stamp_is_ahead(entry->opened, now))
             drop(logins, entry);
     }
 }

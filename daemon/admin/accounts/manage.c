@@ -3,10 +3,9 @@
 
 #include "admin/call.h"
 #include "admin/render.h"
+#include "rules/account_times.h"
 #include "site/token.h"
 #include "store/tables/accounts.h"
-
-#define SETUP_HOURS 24
 
 static bool user_list(struct call *call)
 {
@@ -18,7 +17,7 @@ static bool user_list(struct call *call)
         json_array_append_new(list,
                               json_pack("{s:s, s:s, s:b, s:b, s:o}", "name", user->name, "role", user->role,
                                         "enrolled", !user->has_secret, "locked",
-                                        call->now < user->locked_until, "last_login",
+                                        account_is_locked(user, call->now), "last_login",
                                         time_json(user->last_login)));
     }
     return call_reply(call, "users", list);

@@ -11,6 +11,7 @@
 #include "pki/algorithm.h"
 #include "rules/list_acceptance.h"
 #include "rules/list_age.h"
+#include "rules/source_schedule.h"
 #include "store/tables/lists.h"
 #include "store/tables/sources.h"
 
@@ -143,7 +144,7 @@ bool list_confirm(struct call *call, const struct source *source, const struct l
 bool source_commit_failure(struct call *call, const struct source *source, enum reason reason,
                            const char *error, time_t retry_after)
 {
-    source_save_failure(&call->change, source, error, retry_after);
+    source_save_failure(&call->change, source, error, source_back_off(source, retry_after));
     return call_commit(
         call,
         &(struct event){.kind = "list",

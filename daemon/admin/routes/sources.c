@@ -8,19 +8,10 @@
 #include "admin/render.h"
 #include "admin/routes/list_import.h"
 #include "base/url.h"
+#include "rules/source_schedule.h"
 
 #define SOURCES_MAX 200
 #define URL_MAX 2000
-
-static const struct list *list_from(const struct site *site, const struct source *source)
-{
-    return source->last_success != 0 ? site_list_by_digest(site, source->digest) : NULL;
-}
-
-static time_t next_due(const struct call *call, const struct source *source)
-{
-    return source_next_due(source, list_from(call->site, source), call->site->marsec.level, call->now);
-}
 
 /* A URL may hold a password, which only the run that fetches it gets to see. */
 static json_t *url_json(const char *url, bool whole)
@@ -32,8 +23,8 @@ static json_t *url_json(const char *url, bool whole)
 
 static json_t *source_json(const struct call *call, const struct source *source, bool to_fetch)
 {
-    bool in_force = list_from(call->site, source) != NULL;
-    time_t due = next_due(call, source);
+    bool in_force = source_list_in_force(call->site, source) != NULL;
+    time_t due = source_next_due(call->site, source, call->now);
 
     return json_pack("{s:i, s:s, s:o, s:o, s:s?, s:s?, s:o, s:o, s:s?, s:b, s:o}", "id", source->id, "kind",
                      list_kind_word(source->kind), "url", url_json(source->url, to_fetch), "md5_url",
@@ -141,8 +132,8 @@ static bool source_claim(struct call *call)
     for (guint i = 0; i < call->site->sources->all->len; i++) {
         const struct source *source = call->site->sources->all->pdata[i];
 
-        if (all || next_due(call, source) <= call->now) {
-            source_save_hold(&call->change, source);
+        if (all || source_next_due(call->site, source, call->now) <= call->now) {
+            source_save_hold(&call->change, source, SOURCE_HOLD);
             json_array_append_new(claimed, source_json(call, source, true));
         }
     }
@@ -164,7 +155,7 @@ static bool source_result(struct call *call)
                                      call_keep(call, text_clean(span_of_string(error), MESSAGE_MAX)),
                                      retry_after);
 
-    const struct list *list = list_from(call->site, source);
+    const struct list *list = source_list_in_force(call->site, source);
     if (list != NULL)
         return list_confirm(call, source, list);
     static const char unasked[] =

@@ -47,11 +47,11 @@ void source_delete(struct change *change, const struct source *source)
     db_run(change->db, "DELETE FROM sources WHERE id = $1", db_int(source->id));
 }
 
-void source_save_hold(struct change *change, const struct source *source)
+void source_save_hold(struct change *change, const struct source *source, time_t pause)
 {
     change_touch(change, PART_SOURCES);
     db_run(change->db, "UPDATE sources SET last_attempt = $2, not_before = $3 WHERE id = $1",
-           db_int(source->id), db_time(change->now), db_time(change->now + SOURCE_HOLD));
+           db_int(source->id), db_time(change->now), db_time(change->now + pause));
 }
 
 void source_save_success(struct change *change, const struct source *source,
@@ -66,13 +66,11 @@ void source_save_success(struct change *change, const struct source *source,
            db_time(change->now), db_int(change->revision));
 }
 
-void source_save_failure(struct change *change, const struct source *source, const char *error,
-                         time_t retry_after)
+void source_save_failure(struct change *change, const struct source *source, const char *error, time_t pause)
 {
     change_touch(change, PART_SOURCES);
     db_run(change->db,
            "UPDATE sources SET last_error = $2, last_attempt = $3, not_before = $4, failures = failures + 1 "
            "WHERE id = $1",
-           db_int(source->id), db_text(error), db_time(change->now),
-           db_time(change->now + source_back_off(source, retry_after)));
+           db_int(source->id), db_text(error), db_time(change->now), db_time(change->now + pause));
 }

@@ -2,9 +2,8 @@
 #include "base/url.h"
 #include "pki/issuing.h"
 #include "pki/trust/trust.h"
-#include "rules/list_age.h"
-#include "site/shared.h"
-#include "site/source.h"
+#include "rules/list_gaps.h"
+#include "rules/source_schedule.h"
 
 static void assert_good_until(struct list_age age, int marsec, time_t last, const char *then)
 {
@@ -43,6 +42,17 @@ static void a_source_can_vouch_for_the_same_bytes_for_a_week(void **state G_GNUC
     assert_good_until(age, 2, NOW + DAY, "allowed");
 }
 
+/* `list` is the only one in force, or NULL. */
+static time_t due_at(const struct source *source, const struct list *list, int marsec)
+{
+    g_autoptr(GPtrArray) lists = g_ptr_array_new();
+    struct site site = {.marsec.level = marsec, .lists = &(struct items){lists}};
+
+    if (list != NULL)
+        g_ptr_array_add(lists, (void *)list);
+    return source_next_due(&site, source, NOW);
+}
+
 static void a_source_is_due_daily_and_at_once_when_in_doubt(void **state G_GNUC_UNUSED)
 {
     static const struct {
@@ -56,11 +66,11 @@ static void a_source_is_due_daily_and_at_once_when_in_doubt(void **state G_GNUC_
         {{.last_success = NOW - HOUR, .rise_since_success = true}, 2, NOW},
         {{.last_success = NOW - HOUR, .failures = 1, .not_before = NOW + MINUTE}, 1, NOW + MINUTE},
         {{.last_success = NOW + YEAR}, 1, NOW},
-        {{.failures = 1, .not_before = NOW + YEAR}, 1, NOW},
+        {{.failures = 1, .last_attempt = NOW + YEAR, .not_before = NOW + YEAR}, 1, NOW},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        assert_int_equal(source_next_due(&cases[i].source, NULL, cases[i].marsec, NOW), cases[i].due);
+        assert_int_equal(due_at(&cases[i].source, NULL, cases[i].marsec), cases[i].due);
 }
 
 static time_t due_with_crl(const struct party *ca, const struct trust *trust, time_t next_update)
@@ -71,7 +81,7 @@ static time_t due_with_crl(const struct party *ca, const struct trust *trust, ti
 
     list->crl = crl_verify(CRL(ca, .this_update = next_update - 7 * DAY), trust, NOW, &issuer, &why);
     assert_accepted(list->crl != NULL, &why);
-    time_t due = source_next_due(&(struct source){.last_success = NOW}, list, 1, NOW);
+    time_t due = due_at(&(struct source){.kind = LIST_CRL, .last_success = NOW}, list, 1);
     shared_unref(list);
     return due;
 }
@@ -99,6 +109,21 @@ static void failures_back_off_within_bounds(void **state G_GNUC_UNUSED)
     assert_int_equal(source_back_off(&(struct source){.failures = 0}, YEAR), 12 * HOUR);
 }
 
+static void a_list_from_a_clock_that_was_ahead_makes_no_gap(void **state G_GNUC_UNUSED)
+{
+    static const time_t imports[] = {NOW, NOW + YEAR, NOW + 2 * DAY, NOW + 8 * DAY};
+    g_autoptr(GArray) versions = g_array_new(FALSE, FALSE, sizeof(struct list_version));
+    g_autoptr(GArray) levels = g_array_new(FALSE, FALSE, sizeof(struct level_change));
+
+    for (size_t i = 0; i < G_N_ELEMENTS(imports); i++)
+        g_array_append_vals(versions,
+                            &(struct list_version){.imported = imports[i], .age.published = imports[i]}, 1);
+    g_autoptr(GArray) gaps = list_gaps(versions, levels, (struct period){NOW, NOW + 16 * DAY});
+
+    assert_int_equal(gaps->len, 1);
+    assert_int_equal(g_array_index(gaps, struct period, 0).start, NOW + 15 * DAY);
+}
+
 static void a_url_is_shown_without_its_password(void **state G_GNUC_UNUSED)
 {
     g_autofree char *secret = url_without_login("https://user:p@ss@lists.example/CCL.CSV");
@@ -117,6 +142,7 @@ int main(void)
         cmocka_unit_test(a_source_is_due_daily_and_at_once_when_in_doubt),
         cmocka_unit_test(a_crl_is_fetched_ahead_of_its_successor_but_not_in_a_loop),
         cmocka_unit_test(failures_back_off_within_bounds),
+        cmocka_unit_test(a_list_from_a_clock_that_was_ahead_makes_no_gap),
         cmocka_unit_test(a_url_is_shown_without_its_password),
     };
 
