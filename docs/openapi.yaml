@@ -854,6 +854,30 @@ paths:
                   - {type: object, properties: {name: {type: string}}}
         default: {$ref: '#/components/responses/Refusal'}
 
+  /api/v1/master-key:
+    get:
+      operationId: key_status
+      summary: Which versions of the master key are in use, and which nodes lack the newest
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/MasterKey'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /api/v1/master-key/rotate:
+    post:
+      operationId: key_rotate
+      summary: Add a version to the master key, unless a rotation is under way, and wait up to 20 seconds for its end
+      x-role: admin
+      responses:
+        '200':
+          description: Done, or under way
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/MasterKey'}
+        default: {$ref: '#/components/responses/Refusal'}
   /api/v1/site:
     get:
       operationId: site_show
@@ -1645,6 +1669,25 @@ components:
         application/json:
           schema: {$ref: '#/components/schemas/Refusal'}
   schemas:
+    MasterKey:
+      type: object
+      properties:
+        reason: {type: string}
+        message: {type: string}
+        warnings: {type: array, items: {type: string}}
+        in_use: {type: integer}
+        newest: {type: integer}
+        added: {type: [string, 'null'], format: date-time, description: Of the newest version}
+        done: {type: boolean, description: All secrets are sealed under the newest version}
+        lacking: {type: array, items: {type: string}, description: The running nodes that lack it}
+        versions:
+          type: array
+          items:
+            type: object
+            properties:
+              version: {type: integer}
+              secrets: {type: integer}
+              in_use: {type: boolean}
     Message:
       type: object
       properties:

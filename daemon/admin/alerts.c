@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "http/tls.h"
+#include "store/rotation.h"
 
 /* Alerts are asked for every second, and this part of them reads every card. */
 static const struct reliances *reliances_of(const struct site *site, time_t now)
@@ -33,6 +34,7 @@ GArray *alerts_find(const struct admin_options *options, const struct site *site
     char waiting_for[SITE_TEXT_SIZE];
     struct node_state node = {
         .journal_error = journal_error(store_journal(store)),
+        .copy_error = store_copy_error(store),
         .connected = store_is_connected(store),
         .cut_off = store_check_current(store, &why) ? NULL : why.message,
         .foreign = store_foreign(store),
@@ -40,6 +42,8 @@ GArray *alerts_find(const struct admin_options *options, const struct site *site
         .max_offline = store_options(store)->max_offline,
         .stalled = store_stalled_ms(store) / 1000,
         .tls_expires = options->identity != NULL ? tls_identity_expires(options->identity) : 0,
+        .key_waited = rotation_waited(store),
+        .key_behind = rotation_is_behind(store),
         .silent_after = options->silent_after,
         .lockouts = lockouts,
         .reliances = reliances_of(site, now),

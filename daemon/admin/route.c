@@ -19,6 +19,7 @@ extern const struct route list_import_routes[];
 extern const struct route list_routes[];
 extern const struct route log_routes[];
 extern const struct route marsec_routes[];
+extern const struct route master_key_routes[];
 extern const struct route metrics_routes[];
 extern const struct route reader_routes[];
 extern const struct route register_routes[];
@@ -33,8 +34,9 @@ static const struct route *const tables[] = {
     account_routes,        attempt_routes,    bar_routes,         card_export_routes, card_routes,
     card_selection_routes, cookie_routes,     database_routes,    employer_routes,    exception_routes,
     grant_routes,          inspection_routes, list_import_routes, list_routes,        log_routes,
-    marsec_routes,         metrics_routes,    reader_routes,      register_routes,    roster_routes,
-    site_routes,           source_routes,     status_routes,      trust_routes,       zone_routes,
+    marsec_routes,         master_key_routes, metrics_routes,     reader_routes,      register_routes,
+    roster_routes,         site_routes,       source_routes,      status_routes,      trust_routes,
+    zone_routes,
 };
 
 /* `found` gets the parts of `path` that stand where the pattern has braces. */

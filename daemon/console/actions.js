@@ -23,6 +23,8 @@ const ACTIONS = {
     choose_sheet: () => 'Choose it below.',
     force: () => 'If it is right all the same, check the box that says so.',
     grant_restore: worker('See that worker'),
+    key_rotate: link('Change the key', 'site', 'key'),
+    key_status: link('See the key', 'site', 'key'),
     list_import: link('Load the list', 'site', 'lists'),
     list_update: link('Update the lists', 'site', 'lists'),
     map_columns: () => 'Choose below what the columns hold.',

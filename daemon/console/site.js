@@ -6,6 +6,7 @@ import { can } from './session.js';
 import { accountsSection } from './site-accounts.js';
 import { employersSection } from './site-employers.js';
 import { facilitySection } from './site-facility.js';
+import { keySection } from './site-key.js';
 import { listsSection } from './site-lists.js';
 import { readersSection } from './site-readers.js';
 import { trustSection } from './site-trust.js';
@@ -21,6 +22,7 @@ const SECTIONS = [
     ['lists', 'viewer', listsSection],
     ['facility', 'viewer', facilitySection],
     ['accounts', 'admin', accountsSection],
+    ['key', 'admin', keySection],
 ];
 
 /** @type {Page} */

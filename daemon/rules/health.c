@@ -12,6 +12,7 @@
 #define STALE_NOTICE (2 * DAY)
 #define STALE_NOTICE_SHORT (2 * HOUR) /* for what is renewed daily */
 #define FROZEN_AFTER (2 * DAY)
+#define ROTATION_NOTICE 4 /* seconds in which nodes that share the key file read it */
 #define BACKLOG_NOTICE MINUTE
 
 const char *const alert_kinds[] = {"list_stale",
@@ -34,6 +35,8 @@ const char *const alert_kinds[] = {"list_stale",
                                    "readers_stopped",
                                    "records_waiting",
                                    "settings_differ",
+                                   "key_rotation",
+                                   "local_copy",
                                    NULL};
 
 static void check_canceled_list(struct search *search, enum list_kind kind)
@@ -194,6 +197,20 @@ static void check_settings(struct search *search)
     }
 }
 
+static void check_master_key(struct search *search)
+{
+    if (search->node->key_waited >= ROTATION_NOTICE)
+        health_add(search, "key_rotation", "waiting", false, 0,
+                   "The new master key is not in use yet, since a running node lacks it. Copy the key file "
+                   "to that node.")
+            ->advice = advice_to("key_status");
+    else if (search->node->key_behind)
+        health_add(search, "key_rotation", "behind", false, 0,
+                   "This node has a newer master key than the site uses, as after an older backup was "
+                   "restored. The older one may have leaked.")
+            ->advice = advice_to("key_rotate");
+}
+
 static void check_waiting(struct search *search)
 {
     const struct node_state *node = search->node;
@@ -217,6 +234,11 @@ static void check_node(struct search *search)
             "The journal cannot be written (%s), so every answer is a no. Free some space on the node's "
             "disk.",
             g_strerror(node->journal_error));
+    if (node->copy_error != 0)
+        health_add(search, "local_copy", "", false, 0,
+                   "The local copy of the site cannot be written (%s), so this node could not start without "
+                   "the database. Check the node's disk.",
+                   g_strerror(node->copy_error));
     if (node->cut_off != NULL)
         health_add(search, "database", "cut off", true, 0, "%s", node->cut_off);
     else if (node->foreign != NULL)
@@ -281,6 +303,7 @@ GArray *health_check(const struct site *site, const struct node_state *node, tim
     health_check_certificates(&search);
     check_tls(&search);
     check_settings(&search);
+    check_master_key(&search);
     g_array_sort(search.alerts, critical_first);
     return search.alerts;
 }

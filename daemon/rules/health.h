@@ -25,12 +25,15 @@ extern const char *const alert_kinds[]; /* ends with NULL */
 /* What a node knows besides the site. */
 struct node_state {
     int journal_error;   /* an errno, or 0 */
+    int copy_error;      /* likewise, of the local copy */
     bool connected;      /* to the database */
     const char *cut_off; /* why the snapshot may not be used any more, or NULL */
     const char *foreign; /* why the database is not this site's any more, or NULL */
     time_t offline, max_offline;
     time_t stalled;         /* for how long events have waited with none being shipped */
     time_t tls_expires;     /* 0 if no listener uses TLS */
+    time_t key_waited;      /* for how long a new version of the master key has waited for some node */
+    bool key_behind;        /* this node has a newer version than the site */
     time_t silent_after;    /* 0: a silent reader is no alert */
     const GArray *lockouts; /* struct failed_matches */
     const struct reliances *reliances;

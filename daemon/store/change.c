@@ -16,9 +16,7 @@ static void catch_up(struct change *change)
     struct store *store = change->store;
 
     pthread_mutex_lock(&store->publishing);
-    const struct site *site = load_site(store, change->db, store->site, 0, NULL);
-    if (site != NULL)
-        store_publish(store, site);
+    store_catch_up(store, change->db, 0);
     pthread_mutex_unlock(&store->publishing);
 }
 
@@ -26,6 +24,7 @@ bool change_begin(struct change *change, struct store *store, struct db *db, con
 {
     *change = (struct change){.store = store, .db = db, .actor = actor};
     change->records = g_ptr_array_new_with_free_func(record_free);
+    change->tape = tape_new();
     db_script(db, "BEGIN; SELECT FROM site FOR UPDATE");
     if (db_ok(db, NULL))
         catch_up(change);
@@ -42,7 +41,7 @@ const struct site *change_preview(struct change *change)
 {
     const struct site *base = change->after != NULL ? change->after : change->before;
     const struct site *site =
-        load_site(change->store, change->db, base, change->parts_unloaded, change->offered);
+        load_taped(change->store, change->db, base, change->parts_unloaded, change->offered, change->tape);
 
     if (site != NULL)
         SITE_REPLACE(change->after, site);
@@ -91,8 +90,10 @@ bool change_commit(struct change *change, struct verdict *why)
     pthread_mutex_lock(&store->publishing);
     db_run(change->db, "COMMIT");
     bool ok = db_ok(change->db, why);
-    if (ok)
+    if (ok) {
         store_publish(store, shared_ref(change->after));
+        copy_follow(store->copy, change->before, change->after, change->tape);
+    }
     pthread_mutex_unlock(&store->publishing);
     return ok
         || refuse(why, REASON_UNAVAILABLE,
@@ -104,5 +105,6 @@ void change_free(struct change *change)
     shared_unref(change->before);
     shared_unref(change->after);
     g_clear_pointer(&change->records, g_ptr_array_unref);
+    g_clear_pointer(&change->tape, tape_free);
     change->before = change->after = NULL;
 }

@@ -18,6 +18,7 @@ struct change {
 
     unsigned parts, parts_unloaded;
     GPtrArray *records;
+    struct tape *tape; /* leads from `before` to `after` */
 };
 
 /* `db` is started and has no transaction open. Always pair it with change_free. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "store/change.h"
+#include "store/copy/copy.h"
 #include "store/journal/reader.h"
 #include "store/ticker.h"
 
@@ -10,6 +11,7 @@ struct watcher {
     struct db *db;
     unsigned listening_on; /* db_connection_count */
     int64_t heard_ms;      /* when PART_HEARD was loaded */
+    int64_t touched_ms;    /* copy_touch */
     atomic_bool connected;
     _Atomic int64_t current_ms; /* when the snapshot was last known to be current */
 };
@@ -28,10 +30,18 @@ struct shipper {
     _Atomic int64_t progress_ms;
 };
 
+struct rotator {
+    struct ticker ticker;
+    bool failing;               /* to read the key file */
+    atomic_uint behind;         /* ticks in a row in which the site lacked the file's newest version */
+    _Atomic int64_t waiting_ms; /* since when the site's newest version has waited for a node, or 0 */
+};
+
 struct store {
     const struct store_options *options;
     struct keys keys;
     struct journal *journal;
+    struct copy *copy;
     struct tally *tally;
     struct db_pulse pulse;
 
@@ -47,18 +57,25 @@ struct store {
 
     struct watcher watcher;
     struct shipper shipper;
+    struct rotator rotator;
 };
 
 /* With `publishing` held. Takes over the reference. */
 void store_publish(struct store *store, const struct site *site);
+/* Likewise: publishes the snapshot that `db` shows, and has the local copy follow. */
+bool store_catch_up(struct store *store, struct db *db, unsigned more);
 
+/* Of the first version, by which a site knows its master key. */
+const uint8_t *store_key_check(const struct store *store);
 /* Of the newest snapshot. */
 void store_site_id(struct store *store, char out[SITE_TEXT_SIZE]);
 
-void watcher_start(struct store *store);
+void watcher_start(struct store *store, bool connected);
 void watcher_stop(struct store *store);
 /* Publishes the database's present revision. */
 bool watcher_refresh(struct store *store, struct db *db);
+
+void rotator_start(struct store *store);
 
 void shipper_start(struct store *store);
 void shipper_stop(struct store *store);

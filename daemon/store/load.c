@@ -33,7 +33,7 @@ static const char *why_foreign(const struct store *store, struct span key_check,
 {
     const char *own = journal_site(store->journal);
     char found[SITE_TEXT_SIZE];
-    bool same_key = span_equal(key_check, span_of(store->keys.check, SHA256_BYTES));
+    bool same_key = span_equal(key_check, span_of(store_key_check(store), SHA256_BYTES));
 
     if (!same_key && key_check.len > 0)
         return "The database now holds a site with another master key. Install that key and restart twicd.";
@@ -43,12 +43,23 @@ static const char *why_foreign(const struct store *store, struct span key_check,
     return NULL;
 }
 
+static const char *why_lacking(const struct store *store, unsigned version, struct span check)
+{
+    return version == 0 || keys_have(&store->keys, version, check)
+        ? NULL
+        : "This node's master key file lacks the version that the site uses. Copy the file from another node "
+          "or from your backup.";
+}
+
 static bool read_head(struct store *store, struct db *db, struct head *head)
 {
     g_auto(rows_t) row =
         db_query(db,
-                 "SELECT (SELECT max(version) FROM schema_migrations), key_check, id, stamp, revision "
-                 "FROM site JOIN revisions USING (revision)");
+                 "SELECT (SELECT max(version) FROM schema_migrations), site.key_check, id, stamp, revision, "
+                 "newest.* "
+                 "FROM site JOIN revisions USING (revision) LEFT JOIN "
+                 "(SELECT version, key_check FROM master_keys WHERE in_use ORDER BY version DESC LIMIT 1) AS "
+                 "newest ON true");
 
     if (!rows_next(&row))
         return db_fail(db, "The database has no site in it. Restore it from a backup.");
@@ -60,6 +71,12 @@ static bool read_head(struct store *store, struct db *db, struct head *head)
     head->revision = row_int(&row);
 
     const char *foreign = why_foreign(store, key_check, head->id);
+    unsigned version = (unsigned)row_int(&row);
+
+    if (foreign == NULL)
+        foreign = why_lacking(store, version, row_bytes(&row));
+    if (foreign == NULL)
+        store->keys.in_use = MAX(version, 1);
     store->foreign = foreign;
     return foreign == NULL || db_fail(db, "%s", foreign);
 }

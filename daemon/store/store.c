@@ -15,6 +15,11 @@ const struct keys *store_keys(const struct store *store)
     return &store->keys;
 }
 
+const uint8_t *store_key_check(const struct store *store)
+{
+    return keys_version(&store->keys, 1)->check;
+}
+
 struct journal *store_journal(const struct store *store)
 {
     return store->journal;
@@ -63,6 +68,25 @@ void store_publish(struct store *store, const struct site *site)
     const struct site *old = atomic_exchange(&store->site, site);
     pthread_mutex_unlock(&store->lock);
     shared_unref(old);
+}
+
+bool store_catch_up(struct store *store, struct db *db, unsigned more)
+{
+    g_autoptr(tape_t) tape = tape_new();
+    const struct site *previous = store_site(store);
+    const struct site *site = load_taped(store, db, previous, more, NULL, tape);
+
+    if (site != NULL) {
+        store_publish(store, site);
+        copy_follow(store->copy, previous, site, tape);
+    }
+    shared_unref(previous);
+    return site != NULL;
+}
+
+int store_copy_error(const struct store *store)
+{
+    return copy_error(store->copy);
 }
 
 int64_t store_offline_ms(const struct store *store)

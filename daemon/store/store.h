@@ -16,7 +16,8 @@ struct store_options {
 
 struct store;
 
-/* Migrates, checks the master key, loads the site and starts to follow it. */
+/* Migrates, checks the master key, loads the site and starts to follow it. Without a database, it goes by the
+ * local copy. */
 struct store *store_open(const struct store_options *options, struct verdict *why);
 /* Ships what the journal still has, if the database is there. Takes NULL. */
 void store_close(struct store *store);
@@ -38,6 +39,9 @@ int64_t store_offline_ms(const struct store *store);
 bool store_is_connected(const struct store *store);
 /* False if the node has been cut off for too long to trust its snapshot. */
 bool store_check_current(const struct store *store, struct verdict *why);
+
+/* An errno if the local copy cannot be written, else 0. */
+int store_copy_error(const struct store *store);
 
 /* Why the database is not this node's any more, as after a restore of another site, or NULL. */
 const char *store_foreign(const struct store *store);

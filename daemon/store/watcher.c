@@ -7,6 +7,7 @@
 
 #define POLL_MS 250
 #define HEARD_EVERY_MS 2000
+#define TOUCH_EVERY_MS 1000
 #define LOAD_PATIENCE_MS 60000
 
 /* Lets go of `publishing`, which the caller took. */
@@ -15,11 +16,17 @@ static bool refresh(struct store *store, struct db *db, unsigned more)
     int64_t started_ms = monotonic_ms();
 
     db_run(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    const struct site *site = load_site(store, db, store->site, more, NULL);
-    if (site != NULL) {
-        store_publish(store, site);
-        store->watcher.current_ms = started_ms;
+    if (store->site == NULL) {
+        const struct site *site = copy_renew(store->copy, db);
+
+        if (site != NULL)
+            store_publish(store, site);
+    } else if (store_catch_up(store, db, more) && copy_is_due(store->copy)) {
+        db_be_patient(db, LOAD_PATIENCE_MS);
+        shared_unref(copy_renew(store->copy, db));
     }
+    if (db_ok(db, NULL))
+        store->watcher.current_ms = started_ms;
     pthread_mutex_unlock(&store->publishing);
     db_run(db, "COMMIT");
     return db_ok(db, NULL);
@@ -90,6 +97,10 @@ static void tick(void *context)
     follow(store, watcher);
     bool connected = db_ok(watcher->db, &why);
 
+    if (monotonic_ms() - watcher->touched_ms >= TOUCH_EVERY_MS) {
+        copy_touch(store->copy);
+        watcher->touched_ms = monotonic_ms();
+    }
     if (connected && !watcher->connected)
         log_info("the database is back");
     if (!connected && watcher->connected && !store->pulse.stopping) {
@@ -105,10 +116,10 @@ static void tick(void *context)
         ticker_sleep(&watcher->ticker, POLL_MS);
 }
 
-void watcher_start(struct store *store)
+void watcher_start(struct store *store, bool connected)
 {
     store->watcher.db = db_new(store->options->conninfo, &store->pulse);
-    store->watcher.connected = true;
+    store->watcher.connected = connected;
     store->pulse.heard_ms = monotonic_ms();
     ticker_start(&store->watcher.ticker, "watcher", tick, store);
 }
@@ -116,5 +127,6 @@ void watcher_start(struct store *store)
 void watcher_stop(struct store *store)
 {
     ticker_stop(&store->watcher.ticker);
+    copy_touch(store->copy);
     db_free(store->watcher.db);
 }

@@ -20,6 +20,8 @@ static const struct step {
     {"choose_sheet", "Name it with --sheet NAME.", NULL, NULL},
     {"force", "If it is right all the same, add --force.", NULL, NULL},
     {"grant_restore", "To undo that: twicctl grant restore ", "card", " ZONE"},
+    {"key_rotate", "To change it: twicctl key rotate", NULL, NULL},
+    {"key_status", "See which with: twicctl key status", NULL, NULL},
     {"list_import", "Run: twicctl list import ", "kind", " FILE"},
     {"list_update", "Run: twicctl list update --now, or import TSA's current list.", NULL, NULL},
     {"map_columns", "Use --map 'HEADER=COLUMN' or --ignore HEADER.", NULL, NULL},

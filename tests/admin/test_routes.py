@@ -172,6 +172,7 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
     call("card_enroll", pki.issue().registration() | {"replaces": card.id})
     call("card_unretire", None, card.id)
     call("marsec_set", {"level": 2, "notified": "1h"})
+    call("key_rotate")
     call("site_set", {"name": "Pier 9"})
     source = call("source_add", {"kind": "ccl", "url": "file:///nowhere"})["id"]
     call("source_claim")

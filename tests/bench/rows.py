@@ -123,6 +123,19 @@ def scale(site: Terminal, plan: Plan) -> Iterator[Row]:
         yield Row(f"ten times the size: {key[0]}", key[1], pairs, 12)
 
 
+def cold_start(site: Terminal, plan: Plan) -> Iterator[Row]:
+    daemon, pairs = site.daemon, []
+    usual = daemon.settings["database"]
+    for _ in range(plan.rounds):
+        seconds = []
+        for database in (f"host={daemon.folder} dbname=absent", usual):
+            daemon.stop()
+            daemon.settings["database"] = database
+            seconds.append(timed(daemon.start))
+        pairs.append((seconds[0], seconds[1]))
+    yield Row("start-up from the local copy, over PostgreSQL", "s", pairs, 0.5)
+
+
 def memory(site: Terminal, plan: Plan) -> Iterator[Row]:
     requests = site.for_wrk(site.key_lookups())
     peaks = []
@@ -159,4 +172,5 @@ BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
     "cas": crl_among_many_cas, "json": json_memory,
     "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "sizes": sizes,
     "downloads": crl_downloads, "gate": gate, "log": long_log, "workbook": workbook_import, "scale": scale,
+    "cold": cold_start,
 }

@@ -64,21 +64,19 @@ def test_time_offline_is_not_told_by_the_clock(make_daemon, database, max_offlin
     assert 0 <= status(daemon)["database"]["offline_seconds"] < HOUR
 
 
-def test_no_lock_throttle_login_or_setup_code_outlasts_a_clock_that_was_ahead(make_daemon):
+def test_no_accounts_lock_or_setup_code_outlasts_a_clock_that_was_ahead(make_daemon):
     daemon = make_daemon(clock=0)
     officer = Person.enroll(daemon, "officer")
     daemon.set_clock(400 * DAY)
     token = daemon.api("POST", "/users", {"name": "new", "role": "admin"}, status=200).json["token"]
     other = Person(daemon, "other")
     assert other.api("POST", "/setup/begin", {"token": token}).status == 200
-    wait_until(lambda: officer.log_in(code="000000").status == 429, "the address to be throttled")
-    assert daemon.json("user", "list")["users"][1]["locked"]
+    wait_until(lambda: officer.log_in(code="000000", source="127.0.0.2")
+               and daemon.json("user", "list")["users"][1]["locked"], "the account to be locked")
 
     daemon.set_clock(0)
     assert officer.log_in().status == 200
     assert other.api("POST", "/setup/begin", {"token": token}).status != 200
-    daemon.set_clock(-400 * DAY)
-    assert officer.api("GET", "/status").status == 401
 
 
 def test_a_period_has_its_events_in_whatever_order_and_month_they_came(make_daemon):

@@ -6,8 +6,6 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "rules/clock.h"
-
 struct entry {
     uint8_t cookie_hash[SHA256_BYTES];
     struct login login;
@@ -51,8 +49,7 @@ static void drop_ended(struct logins *logins, time_t now)
 {
     for (unsigned i = logins->entries->len; i-- > 0;) {
         const struct entry *entry = entry_at(logins, i);
-        if (now - entry->active >= LOGIN_IDLE_SECONDS || now - entry->opened >= LOGIN_MAX_SECONDS
-            || stamp_is_ahead(entry->opened, now))
+        if (now - entry->active >= LOGIN_IDLE_SECONDS || now - entry->opened >= LOGIN_MAX_SECONDS)
             drop(logins, entry);
     }
 }

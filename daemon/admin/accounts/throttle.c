@@ -6,8 +6,6 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "rules/clock.h"
-
 #define IPV6_NETWORK_BYTES 8
 #define IPV4_MAPPED_OFFSET 12
 
@@ -80,8 +78,7 @@ time_t throttle_attempt(struct throttle *throttle, const struct sockaddr *peer, 
 {
     pthread_mutex_lock(&throttle->lock);
     struct debt *debt = debt_of(throttle, peer);
-    time_t settled =
-        (stamp_is_ahead(debt->settled, now) ? now : MAX(debt->settled, now)) + THROTTLE_SECONDS_PER_ATTEMPT;
+    time_t settled = MAX(debt->settled, now) + THROTTLE_SECONDS_PER_ATTEMPT;
     time_t wait = MAX(settled - now - (time_t)THROTTLE_BURST * THROTTLE_SECONDS_PER_ATTEMPT, 0);
     if (wait == 0)
         debt->settled = settled;

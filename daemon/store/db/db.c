@@ -15,9 +15,11 @@ struct db {
     PGconn *connection;
     unsigned era, connection_count;
     int64_t patience_ms;
-    bool failed, unreachable;
+    bool failed, unreachable, turned_away;
     struct verdict failure;
     GString *copy;
+    struct tape *tape;
+    struct playback *playback;
 };
 
 struct db *db_new(const char *conninfo, struct db_pulse *pulse)
@@ -76,6 +78,26 @@ bool db_fail(struct db *db, const char *format, ...)
 bool db_is_unreachable(const struct db *db)
 {
     return db->failed && db->unreachable;
+}
+
+bool db_is_absent(const struct db *db)
+{
+    return db->failed && (db->unreachable || db->turned_away);
+}
+
+void db_record(struct db *db, struct tape *tape)
+{
+    db->tape = tape;
+}
+
+void db_play(struct db *db, struct playback *playback)
+{
+    db->playback = playback;
+}
+
+bool db_is_playing(const struct db *db)
+{
+    return db->playback != NULL;
 }
 
 static bool lose_connection(struct db *db, const char *cause)
@@ -162,7 +184,7 @@ static PGresult *finish(struct db *db, bool sent)
 
 void db_script(struct db *db, const char *sql)
 {
-    if (!db->failed)
+    if (!db->failed && db->playback == NULL)
         PQclear(finish(db, PQsendQuery(db->connection, sql)));
 }
 
@@ -178,9 +200,12 @@ struct rows db_query_values(struct db *db, const char *sql, const struct db_valu
     const char *data[DB_MAX_VALUES];
     int lengths[DB_MAX_VALUES], formats[DB_MAX_VALUES], count;
     uint8_t numbers[DB_MAX_VALUES][8];
+    struct rows rows = {0};
 
-    if (db->failed)
-        return (struct rows){0};
+    if (!db->failed && db->playback != NULL && !playback_result(db->playback, sql, &rows))
+        db_fail(db, "It does not hold what this version of twicd reads.");
+    if (db->failed || db->playback != NULL)
+        return rows;
     for (count = 0; count < DB_MAX_VALUES && values[count].type != 0; count++) {
         struct span bytes = encode(&values[count], numbers[count]);
 
@@ -189,9 +214,10 @@ struct rows db_query_values(struct db *db, const char *sql, const struct db_valu
         lengths[count] = (int)bytes.len;
         formats[count] = 1;
     }
-    return (struct rows){
-        .result =
-            finish(db, PQsendQueryParams(db->connection, sql, count, types, data, lengths, formats, 1))};
+    rows.result = finish(db, PQsendQueryParams(db->connection, sql, count, types, data, lengths, formats, 1));
+    if (db->tape != NULL && rows.result != NULL)
+        tape_add_result(db->tape, sql, rows.result);
+    return rows;
 }
 
 size_t db_run_values(struct db *db, const char *sql, const struct db_value *values)
@@ -286,9 +312,9 @@ static bool log_in(struct db *db)
     db->connection = PQconnectdbParams(keys, values, 1);
     if (PQstatus(db->connection) != CONNECTION_OK) {
         g_autofree char *cause = g_strdup(PQerrorMessage(db->connection));
-        bool turned_away = strstr(cause, "FATAL") != NULL && strstr(cause, "the database system is") == NULL;
+        db->turned_away = strstr(cause, "FATAL") != NULL && strstr(cause, "the database system is") == NULL;
 
-        if (!turned_away)
+        if (!db->turned_away)
             return lose_connection(db, cause);
         db_disconnect(db);
         return db_fail(db, "Cannot log in to the database: %.*s.", (int)strcspn(cause, "\n"), cause);
@@ -350,7 +376,7 @@ static bool is_usable(struct db *db)
 
 void db_roll_back(struct db *db)
 {
-    db->failed = db->unreachable = false;
+    db->failed = db->unreachable = db->turned_away = false;
     db->patience_ms = 0;
     if (db->connection != NULL && !is_usable(db))
         db_disconnect(db);

@@ -6,7 +6,7 @@
 
 #include <stdatomic.h>
 
-#include "store/db/rows.h"
+#include "store/db/tape.h"
 
 /* What a node's connections know together, which tells a slow statement from a server that hangs. */
 struct db_pulse {
@@ -39,6 +39,14 @@ bool db_ok(const struct db *db, struct verdict *why);
 bool db_fail(struct db *db, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Whether the failure was that no server answered, which may pass by itself. */
 bool db_is_unreachable(const struct db *db);
+/* That, or that the server would not let it in. */
+bool db_is_absent(const struct db *db);
+
+/* Until it is called with NULL, the result of each query also goes to the tape. */
+void db_record(struct db *db, struct tape *tape);
+/* For a `db` that is never started: its queries are answered by the playback. */
+void db_play(struct db *db, struct playback *playback);
+bool db_is_playing(const struct db *db);
 
 #define DB_MAX_VALUES 24
 #define DB_VALUES(...) ((const struct db_value[]){{0}, ##__VA_ARGS__, {0}} + 1)

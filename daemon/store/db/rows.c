@@ -82,7 +82,7 @@ struct db_value db_if(bool present, struct db_value value)
 
 bool rows_next(struct rows *rows)
 {
-    if (rows->result == NULL || rows->next_row >= PQntuples(rows->result))
+    if (rows->next_row >= (rows->result != NULL ? PQntuples(rows->result) : rows->count))
         return false;
     rows->next_row++;
     rows->column = 0;
@@ -92,21 +92,32 @@ bool rows_next(struct rows *rows)
 void rows_free(struct rows *rows)
 {
     PQclear(rows->result);
+    g_clear_pointer(&rows->chunk, g_bytes_unref);
+    g_free(rows->values);
     *rows = (struct rows){0};
+}
+
+static struct span value_at(const struct rows *rows, int column)
+{
+    int row = rows->next_row - 1;
+
+    if (rows->chunk != NULL)
+        return row >= 0 && column < rows->width
+            ? rows->values[(size_t)row * (size_t)rows->width + (size_t)column]
+            : (struct span){0};
+    if (PQgetisnull(rows->result, row, column))
+        return (struct span){0};
+    return span_of(PQgetvalue(rows->result, row, column), (size_t)PQgetlength(rows->result, row, column));
 }
 
 bool row_is_null(const struct rows *rows)
 {
-    return PQgetisnull(rows->result, rows->next_row - 1, rows->column);
+    return value_at(rows, rows->column).data == NULL;
 }
 
 struct span row_bytes(struct rows *rows)
 {
-    int row = rows->next_row - 1, column = rows->column++;
-
-    if (PQgetisnull(rows->result, row, column))
-        return (struct span){0};
-    return span_of(PQgetvalue(rows->result, row, column), (size_t)PQgetlength(rows->result, row, column));
+    return value_at(rows, rows->column++);
 }
 
 const char *row_text(struct rows *rows)

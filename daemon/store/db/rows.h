@@ -29,6 +29,11 @@ struct db_value db_if(bool present, struct db_value value);
 typedef struct rows {
     PGresult *result;
     int next_row, column;
+
+    /* In place of `result`, where it comes from a tape. */
+    GBytes *chunk;
+    struct span *values;
+    int count, width;
 } rows_t;
 
 bool rows_next(struct rows *rows);

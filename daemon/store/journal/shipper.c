@@ -55,7 +55,7 @@ static uint64_t shipped_so_far(struct store *store, struct db *db, const struct 
 static bool check_site(struct store *store, struct db *db, const char *site)
 {
     return db_number(db, "SELECT id = $1::uuid AND key_check = $2 FROM site", db_text(site),
-                     db_bytes(store->keys.check, SHA256_BYTES))
+                     db_bytes(store_key_check(store), SHA256_BYTES))
         || db_fail(db, "The database now holds another site.");
 }
 

@@ -29,7 +29,13 @@ static bool seal_ends(const struct chain *chain, uint8_t seal[SHA256_BYTES])
     uint8_t ends[2 * (8 + SHA256_BYTES) + 4];
 
     put_number(put_end(put_end(ends, &chain->dropped), &chain->last), 4, chain->month);
-    return hmac_of(chain->hmac, span_of_string("E"), span_of(ends, sizeof ends), seal);
+
+    const struct key_version *key = keys_version(chain->keys, chain->key_version);
+    EVP_MAC_CTX *hmac = key != NULL ? hmac_new(key->log) : NULL;
+    bool ok = hmac_of(hmac, span_of_string("E"), span_of(ends, sizeof ends), seal);
+
+    EVP_MAC_CTX_free(hmac);
+    return ok;
 }
 
 static void write_ends(struct chain *chain)
@@ -39,18 +45,24 @@ static void write_ends(struct chain *chain)
     if (!seal_ends(chain, seal))
         db_fail(chain->db, "Cannot seal the log.");
     db_run(chain->db,
-           "INSERT INTO log_ends VALUES (true, $1, $2, $3, $4, $5, $6) ON CONFLICT (one) DO UPDATE SET "
+           "INSERT INTO log_ends (dropped_position, dropped_link, last_position, last_link, month, seal, "
+           "key_version) "
+           "VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (one) DO UPDATE SET "
            "dropped_position = $1, dropped_link = $2, last_position = $3, last_link = $4, "
-           "month = $5, seal = $6, written = now(), "
+           "month = $5, seal = $6, key_version = $7, written = now(), "
            "leaped = CASE WHEN now() > log_ends.written + " CLOCK_LEAP " THEN now() ELSE log_ends.leaped END",
            db_int(chain->dropped.position), db_bytes(chain->dropped.link, SHA256_BYTES),
            db_int(chain->last.position), db_bytes(chain->last.link, SHA256_BYTES), db_date(chain->month),
-           db_bytes(seal, sizeof seal));
+           db_bytes(seal, sizeof seal), db_int(chain->key_version));
 }
 
 static void chain_init(struct chain *chain, struct db *db, const struct keys *keys)
 {
-    *chain = (struct chain){.db = db, .hmac = hmac_new(keys->log), .month = FIRST_MONTH};
+    *chain = (struct chain){.db = db,
+                            .keys = keys,
+                            .hmac = hmac_new(keys_version(keys, 1)->log),
+                            .key_version = MAX(keys->in_use, 1),
+                            .month = FIRST_MONTH};
     chain->heard = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
 }
 
@@ -65,12 +77,14 @@ void chain_create(struct db *db, const struct keys *keys)
     struct chain chain;
 
     chain_init(&chain, db, keys);
+    chain.key_version = 1;
     write_ends(&chain);
     chain_free(&chain);
 }
 
 #define SELECT_ENDS                                                                                          \
-    "SELECT dropped_position, dropped_link, last_position, last_link, month, seal FROM log_ends"
+    "SELECT dropped_position, dropped_link, last_position, last_link, month, key_version, "                  \
+    "(SELECT max(version) FROM master_keys WHERE in_use), seal FROM log_ends"
 
 static void read_ends(struct chain *chain, const char *sql)
 {
@@ -84,6 +98,12 @@ static void read_ends(struct chain *chain, const char *sql)
     chain->last.position = row_int(&row);
     row_copy(&row, chain->last.link, SHA256_BYTES);
     chain->month = row_date(&row);
+    unsigned version = (unsigned)row_int(&row), least = (unsigned)row_int(&row);
+
+    /* A version that was replaced may have leaked, so its seal shows nothing. */
+    chain->key_version = MAX(version, MAX(least, 1));
+    if (keys_version(chain->keys, chain->key_version) == NULL)
+        db_fail(chain->db, "The log is sealed under a version of the master key that this node lacks.");
     chain->sealed = row_copy(&row, stored, sizeof stored) && seal_ends(chain, expected)
         && CRYPTO_memcmp(stored, expected, sizeof stored) == 0;
 }

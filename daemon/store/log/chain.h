@@ -18,7 +18,9 @@ struct chain_end {
 
 struct chain {
     struct db *db;
-    EVP_MAC_CTX *hmac;
+    const struct keys *keys;
+    EVP_MAC_CTX *hmac;              /* for links, always under the first version of the master key */
+    unsigned key_version;           /* for the seal of the ends, which vouches for every link */
     struct chain_end dropped, last; /* the last event that retention dropped, and the newest */
     civil_date month;
     bool sealed; /* the ends are as a holder of the key left them */

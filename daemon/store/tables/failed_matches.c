@@ -25,6 +25,8 @@ void load_failed_matches(struct load *load)
     }
     table->counted = (uint64_t)db_number(load->db, "SELECT shipped FROM journals WHERE node = $1",
                                          db_text(journal_node(load->store->journal)));
+    if (db_is_playing(load->db))
+        table->counted = 0; /* that was of an earlier run */
     SITE_REPLACE(load->site->failed_matches, table);
 }
 

@@ -42,13 +42,16 @@ struct blob list_read_file(struct db *db, const uint8_t digest[SHA256_BYTES])
     return file;
 }
 
-static void parse_stored(struct db *db, struct list *list)
+/* Without `parse`, it is read only for the tape. */
+static void read_stored(struct db *db, struct list *list, bool parse)
 {
     g_auto(rows_t) row =
         db_query(db, "SELECT issuer FROM list_files WHERE digest = $1", db_bytes(list->digest, SHA256_BYTES));
     g_auto(blob_t) file = list_read_file(db, list->digest);
     struct verdict why = {.message = "Its file is missing or damaged."};
 
+    if (!parse)
+        return;
     if (file.len > 0 && rows_next(&row)) {
         if (list->kind == LIST_CRL)
             list->crl = crl_restore(blob_span(file), row_bytes(&row), &why);
@@ -63,12 +66,17 @@ static void load_entries(struct load *load, struct list *list)
 {
     const struct list *twin =
         load->previous != NULL ? site_list_by_digest(load->previous, list->digest) : NULL;
+    bool known = twin != NULL && twin->kind == list->kind;
+    bool offered = load->offered != NULL && load->offered->kind == list->kind
+        && memcmp(load->offered->digest, list->digest, SHA256_BYTES) == 0;
 
-    if (load->offered != NULL && memcmp(load->offered->digest, list->digest, SHA256_BYTES) == 0)
+    if (!known)
+        read_stored(load->db, list, !offered);
+    if (!known && !offered)
+        return;
+    if (!known)
         twin = load->offered;
-    if (twin == NULL || twin->kind != list->kind)
-        parse_stored(load->db, list);
-    else if (list->kind == LIST_CRL)
+    if (list->kind == LIST_CRL)
         list->crl = crl_ref(twin->crl);
     else
         list->canceled = canceled_list_ref(twin->canceled);

@@ -44,11 +44,30 @@ void load_nodes(struct load *load)
 void node_announce(const struct store *store, struct db *db)
 {
     g_autofree char *name = own_name(store), *settings = settings_describe(&store->options->rules);
+    g_autoptr(GByteArray) checks = g_byte_array_new();
 
+    for (unsigned version = 1; version <= store->keys.count; version++)
+        g_byte_array_append(checks, keys_version(&store->keys, version)->check, SHA256_BYTES);
     db_run(db,
-           "INSERT INTO nodes (name, settings, seen) SELECT $1, $2, now() FROM site WHERE key_check = $3 "
-           "ON CONFLICT (name) DO UPDATE SET settings = $2, seen = now()",
-           db_text(name), db_text(settings), db_bytes(store->keys.check, SHA256_BYTES));
+           "INSERT INTO nodes (name, settings, key_checks, seen) SELECT $1, $2, $4, now() FROM site WHERE "
+           "key_check = $3 "
+           "ON CONFLICT (name) DO UPDATE SET settings = $2, key_checks = $4, seen = now()",
+           db_text(name), db_text(settings), db_bytes(store_key_check(store), SHA256_BYTES),
+           db_bytes(checks->data, checks->len));
+}
+
+GPtrArray *nodes_lacking_key(struct db *db, unsigned version, const uint8_t check[SHA256_BYTES])
+{
+    g_auto(rows_t) rows =
+        db_query(db,
+                 "SELECT name FROM nodes WHERE substr(key_checks, $1, length($2)) <> $2 AND " IS_RUNNING
+                 " ORDER BY name",
+                 db_int4((int32_t)(version - 1) * SHA256_BYTES + 1), db_bytes(check, SHA256_BYTES));
+    GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
+
+    while (rows_next(&rows))
+        g_ptr_array_add(names, g_strdup(row_text(&rows)));
+    return names;
 }
 
 void node_withdraw(const struct store *store, struct db *db)

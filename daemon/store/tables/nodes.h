@@ -7,4 +7,6 @@
 
 /* Does nothing in a database that has another master key. */
 void node_announce(const struct store *store, struct db *db);
+/* The names of the running nodes whose key file lacks this version. */
+GPtrArray *nodes_lacking_key(struct db *db, unsigned version, const uint8_t check[SHA256_BYTES]);
 void node_withdraw(const struct store *store, struct db *db);

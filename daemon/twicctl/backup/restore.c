@@ -13,7 +13,7 @@
 #include "twicctl/backup/postgres.h"
 
 #define MASTER_KEY_BYTES 32
-#define KEY_FILE_MAX_BYTES KIB
+#define KEY_FILE_MAX_BYTES (32 * KIB)
 #define KEY_CHECK_LABEL "twicd key check"
 
 /* pg_restore only turns the file into SQL. psql runs it, inside a transaction of ours. */
@@ -107,28 +107,65 @@ static char *escaped_bytes(const char *hex)
     return g_string_free(text, false);
 }
 
-static bool key_matches(const char *key_file, const char *site_row, struct verdict *why)
+/* Whether `rows` has the check of the version that is on this line of a key file. */
+static bool has_check(const char *rows, const char *line)
 {
-    g_auto(blob_t) text = {0};
     g_auto(blob_t) key = blob_new(MASTER_KEY_BYTES);
 
-    if (!file_read(key_file, KEY_FILE_MAX_BYTES, &text, why))
+    if (line == NULL || !hex_decode(span_of_string(line), key.data, key.len))
         return false;
-    if (!hex_decode(span_of_string(g_strstrip((char *)text.data)), key.data, key.len))
-        return refuse(why, REASON_MALFORMED, "%s does not hold a master key.", key_file);
     g_autofree char *check =
         g_compute_hmac_for_string(G_CHECKSUM_SHA256, key.data, key.len, KEY_CHECK_LABEL, -1);
     g_autofree char *escaped = escaped_bytes(check);
-    return strstr(site_row, check) != NULL || strstr(site_row, escaped) != NULL
+    return strstr(rows, check) != NULL || strstr(rows, escaped) != NULL;
+}
+
+/* The last version in use, by the rows of master_keys. */
+static unsigned version_in_use(const char *rows)
+{
+    g_autoptr(GRegex) in_use =
+        g_regex_new("^([0-9]+)\t.*\tt\t[tf]$", G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    unsigned version = 1;
+
+    for (g_regex_match(in_use, rows, 0, &match); g_match_info_matches(match);
+         g_match_info_next(match, NULL)) {
+        g_autofree char *number = g_match_info_fetch(match, 1);
+
+        version = MAX(version, (unsigned)g_ascii_strtoull(number, NULL, 10));
+    }
+    return version;
+}
+
+static bool key_matches(const char *key_file, const char *rows, struct verdict *why)
+{
+    g_auto(blob_t) text = {0};
+    unsigned needed = version_in_use(rows);
+    char *rest;
+
+    if (!file_read(key_file, KEY_FILE_MAX_BYTES, &text, why))
+        return false;
+    const char *line = strtok_r((char *)text.data, " \t\r\n", &rest);
+
+    if (line == NULL || strlen(line) != 2 * (size_t)MASTER_KEY_BYTES)
+        return refuse(why, REASON_MALFORMED, "%s does not hold a master key.", key_file);
+    if (!has_check(rows, line))
+        return refuse(
+            why, REASON_WRONG_KEY,
+            "%s is not the master key of the site in this backup. Put that site's key in its place.",
+            key_file);
+    for (unsigned version = 1; version < needed && line != NULL; version++)
+        line = strtok_r(NULL, " \t\r\n", &rest);
+    return has_check(rows, line)
         || refuse(why, REASON_WRONG_KEY,
-                  "%s is not the master key of the site in this backup. Put that site's key in its place.",
-                  key_file);
+                  "%s lacks version %u of the master key, which this backup needs. Use a later copy of it.",
+                  key_file, needed);
 }
 
 /* `key_file` may be NULL. The daemon checks its key in any case, but only once the restore is done. */
 static bool check_site(const struct restore *restore, const char *key_file, struct verdict *why)
 {
-    static const char *const argv[] = {AS_SQL, "--data-only", "--table=site", NULL};
+    static const char *const argv[] = {AS_SQL, "--data-only", "--table=site", "--table=master_keys", NULL};
     g_autofree char *sql = postgres_capture(&restore->postgres, reading(restore, argv, NO_FILE), why);
 
     if (sql == NULL)

@@ -19,22 +19,35 @@ extern const struct command zone_commands[];
 extern const struct command event_commands[];
 extern const struct command backup_commands[];
 extern const struct command restore_commands[];
+extern const struct command master_key_commands[];
 extern const struct command account_commands[];
 extern const struct command decode_commands[];
 
 /* In the order of --help. */
 static const struct command *const groups[] = {
-    status_commands,      site_commands,
-    reader_commands,      card_register_commands,
-    card_read_commands,   card_import_commands,
-    card_export_commands, card_list_commands,
-    card_commands,        verify_commands,
-    sticker_commands,     list_commands,
-    update_commands,      trust_commands,
-    zone_commands,        grant_commands,
-    event_commands,       backup_commands,
-    restore_commands,     account_commands,
-    decode_commands,      NULL,
+    status_commands,
+    site_commands,
+    reader_commands,
+    card_register_commands,
+    card_read_commands,
+    card_import_commands,
+    card_export_commands,
+    card_list_commands,
+    card_commands,
+    verify_commands,
+    sticker_commands,
+    list_commands,
+    update_commands,
+    trust_commands,
+    zone_commands,
+    grant_commands,
+    event_commands,
+    backup_commands,
+    restore_commands,
+    master_key_commands,
+    account_commands,
+    decode_commands,
+    NULL,
 };
 
 const struct command_option global_options[] = {

@@ -6,7 +6,8 @@
 #define CARD 70995012000004
 #define SECRET span_of_string("0123456789012345")
 
-static const struct keys keys = {.seal = {1}}, other_keys = {.seal = {2}};
+static const struct keys keys = {.versions = {{.seal = {1}}}, .count = 1, .in_use = 1},
+                         other_keys = {.versions = {{.seal = {2}}}, .count = 1, .in_use = 1};
 
 static bool opens(struct sealer *sealer, const char *column, uint64_t owner, struct span sealed)
 {

@@ -1,0 +1,127 @@
+#include "store/db/tape.h"
+
+#include <string.h>
+
+#define CHUNK_BYTES MIB
+#define NULL_LENGTH UINT32_MAX
+
+struct tape *tape_new(void)
+{
+    struct tape *tape = g_new0(struct tape, 1);
+
+    tape->chunks = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    tape->open = g_byte_array_new();
+    return tape;
+}
+
+void tape_free(struct tape *tape)
+{
+    g_ptr_array_unref(tape->chunks);
+    g_byte_array_unref(tape->open);
+    g_free(tape);
+}
+
+static uint8_t *extend(struct tape *tape, size_t len)
+{
+    guint start = tape->open->len;
+
+    return g_byte_array_set_size(tape->open, start + (guint)len)->data + start;
+}
+
+void tape_add_mark(struct tape *tape, uint32_t mark)
+{
+    put_number(put_number(extend(tape, 5), 1, 'M'), 4, mark);
+}
+
+void tape_add_result(struct tape *tape, const char *sql, const PGresult *result)
+{
+    int rows = PQntuples(result), columns = PQnfields(result);
+    size_t size = 13;
+
+    for (int row = 0; row < rows; row++) {
+        for (int column = 0; column < columns; column++)
+            size += 5 + (size_t)PQgetlength(result, row, column);
+    }
+    uint8_t *at = put_number(put_number(extend(tape, size), 1, 'R'), 4, g_str_hash(sql));
+
+    at = put_number(put_number(at, 4, (uint64_t)rows), 4, (uint64_t)columns);
+    for (int row = 0; row < rows; row++) {
+        for (int column = 0; column < columns; column++) {
+            size_t len = (size_t)PQgetlength(result, row, column);
+
+            at = put_number(at, 4, PQgetisnull(result, row, column) ? NULL_LENGTH : len);
+            at = mempcpy(at, PQgetvalue(result, row, column), len + 1);
+        }
+    }
+    if (tape->open->len >= CHUNK_BYTES)
+        tape_cut(tape);
+}
+
+void tape_cut(struct tape *tape)
+{
+    if (tape->open->len == 0)
+        return;
+    g_ptr_array_add(tape->chunks, g_byte_array_free_to_bytes(tape->open));
+    tape->open = g_byte_array_new();
+    if (tape->drain != NULL)
+        tape->drain(tape, tape->context);
+}
+
+void playback_clear(struct playback *playback)
+{
+    g_clear_pointer(&playback->chunk, g_bytes_unref);
+    playback->rest = (struct span){0};
+}
+
+bool playback_ended(struct playback *playback)
+{
+    if (playback->rest.len > 0)
+        return false;
+    playback_clear(playback);
+    playback->chunk = playback->next_chunk(playback->context);
+    if (playback->chunk != NULL)
+        playback->rest = span_of(g_bytes_get_data(playback->chunk, NULL), g_bytes_get_size(playback->chunk));
+    return playback->rest.len == 0;
+}
+
+static bool take_head(struct playback *playback, uint8_t kind, uint64_t *number)
+{
+    uint8_t found;
+
+    return !playback_ended(playback) && span_take_byte(&playback->rest, &found) && found == kind
+        && span_take_number(&playback->rest, 4, number);
+}
+
+bool playback_mark(struct playback *playback, uint32_t *mark)
+{
+    uint64_t number = 0;
+    bool ok = take_head(playback, 'M', &number);
+
+    *mark = (uint32_t)number;
+    return ok;
+}
+
+bool playback_result(struct playback *playback, const char *sql, struct rows *out)
+{
+    struct span *in = &playback->rest;
+    uint64_t hash, rows, columns, len;
+
+    if (!take_head(playback, 'R', &hash) || hash != g_str_hash(sql) || !span_take_number(in, 4, &rows)
+        || !span_take_number(in, 4, &columns) || rows > INT32_MAX || columns > UINT16_MAX
+        || rows * columns > in->len / 5)
+        return false;
+    g_autofree struct span *values = g_new0(struct span, rows * columns);
+
+    for (size_t i = 0; i < rows * columns; i++) {
+        uint8_t end;
+
+        if (!span_take_number(in, 4, &len) || (len != NULL_LENGTH && !span_take(in, len, &values[i]))
+            || !span_take_byte(in, &end) || end != 0)
+            return false;
+    }
+    *out = (struct rows){.chunk = g_bytes_ref(playback->chunk),
+                         .values = g_steal_pointer(&values),
+                         .count = (int)rows,
+                         .width = (int)columns};
+    return true;
+}

@@ -1,0 +1,120 @@
+"""A node starts without its database, from the copy in its state_dir."""
+
+import shutil
+import time
+
+import pytest
+
+from rig import wait_until
+from rig.traffic import Site, alerts, check_log, status, wait_for_database
+from twicsim import ccl, roster
+
+HOUR = 3600
+
+
+def close(database, closed=True):
+    database.cluster.sql(f"ALTER DATABASE {database.name} ALLOW_CONNECTIONS {not closed}")
+    database.cluster.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = %s",
+                         database.name)
+
+
+def files(daemon):
+    """The head, and the tape."""
+    return sorted((daemon.state_dir / "copy").iterdir(), key=lambda path: path.stat().st_size)
+
+
+def views(daemon, site):
+    paths = ("/cards", f"/cards/{site.card.id}", "/zones", "/trust", "/marsec", "/tokens", "/site")
+    replies = {path: daemon.api("GET", path) for path in paths}
+    return {path: reply.json for path, reply in replies.items() if reply.status == 200}
+
+
+def test_a_power_cut(make_cluster, make_daemon):
+    cluster = make_cluster()
+    daemon = make_daemon(database=cluster.create_database())
+    site = Site(daemon)
+    good, suspended, canceled = site.cards
+    daemon.api("POST", "/cards", good.registration(), status=200)
+    daemon.restart()
+    daemon.import_cards(roster(filler=6000))
+    daemon.import_list("crl", site.pki.crl())
+    daemon.api("POST", f"/cards/{suspended.id}/suspend", {}, status=200)
+    daemon.import_list("ccl", ccl([canceled]))
+    before = views(daemon, site)
+    daemon.kill()
+    cluster.stop()
+    assert not any(good.name.encode() in path.read_bytes() for path in files(daemon))
+
+    daemon.start()
+    after = views(daemon, site)
+    assert "/cards" in after and after.items() <= before.items() and "database" in alerts(daemon)
+    answers = [site.present(card=card) for card in site.cards]
+    assert [answer["reason"] for answer in answers] == ["ok", "suspended", "canceled"]
+    assert site.rpc().KeyLookup(good.fascn.encode()) == good.tpk
+    assert [site.reason(mode=3, match=False) for _ in range(4)][-2:] == ["biometric_failed", "locked_out"]
+
+    cluster.start()
+    wait_for_database(daemon)
+    daemon.ctl("card", "resume", suspended.id)
+    check_log(daemon, answers)
+    daemon.kill()
+    close(daemon.database)
+    daemon.start()
+    assert [site.reason(card=card) for card in site.cards] == ["locked_out", "ok", "canceled"]
+
+
+def test_it_follows_another_node_and_a_new_master_key(daemon, make_daemon):
+    site, other = Site(daemon), make_daemon(beside=daemon)
+    daemon.ctl("key", "rotate")
+    wait_until(lambda: [path.read_bytes()[4] for path in files(other)[1:]] == [2], "a copy under the new key")
+    daemon.ctl("card", "suspend", site.card.id)
+    time.sleep(2)
+    other.kill()
+    close(daemon.database)
+    other.start()
+    assert site.reason(other) == "suspended"
+
+
+def test_max_offline_counts_across_restarts_whatever_the_clock(make_daemon):
+    daemon = make_daemon({"max_offline": "3h"}, clock=0)
+    site = Site(daemon)
+    daemon.stop()
+    close(daemon.database)
+    for hours in (1, 2):
+        daemon.set_clock(hours * HOUR)
+        daemon.start()
+        assert site.reason() == "ok" and status(daemon)["database"]["offline_seconds"] >= hours * HOUR - 1
+        daemon.stop()
+    for hours, words in ((0, "Check the clock"), (3.1, "too old")):
+        daemon.set_clock(int(hours * HOUR))
+        assert words in daemon.start_fails()
+
+
+def test_a_damaged_or_foreign_copy_is_refused(daemon, make_daemon, cluster):
+    site, stranger = Site(daemon), make_daemon(database=cluster.create_database())
+    shorter = files(daemon)[1].read_bytes()
+    daemon.ctl("card", "suspend", site.card.id)
+    daemon.stop()
+    close(daemon.database)
+    head, tape = files(daemon)
+    whole = tape.read_bytes()
+    for path, content, words in [
+            (tape, shorter, "cut short"), (tape, whole[:-1], "cut short"), (head, b"", "damaged"),
+            (tape, whole[:99] + bytes([whole[99] ^ 1]) + whole[100:], "damaged"),
+            (head, files(stranger)[0].read_bytes(), "another site's")]:
+        good = path.read_bytes()
+        path.write_bytes(content)
+        assert words in daemon.start_fails()
+        path.write_bytes(good)
+    daemon.start()
+    assert site.reason() == "suspended"
+
+
+@pytest.mark.parametrize("ready", [False, True], ids=["at the start", "later"])
+def test_a_copy_that_cannot_be_written_is_an_alert_and_stops_no_change(make_daemon, ready):
+    daemon = make_daemon(start=ready)
+    shutil.rmtree(daemon.state_dir / "copy", ignore_errors=True)
+    (daemon.state_dir / "copy").touch()
+    if not ready:
+        daemon.start()
+    assert Site(daemon).reason() == "ok" and "local_copy" in alerts(daemon)
