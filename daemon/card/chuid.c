@@ -8,6 +8,8 @@
 #define TAG_FASCN 0x30
 #define TAG_GUID 0x34
 #define TAG_EXPIRY 0x35
+#define TAG_LAST_VALUE 0x39
+#define TAG_KEY_MAP 0x3D
 #define TAG_SIGNATURE 0x3E
 #define TAG_BUFFER_LENGTH 0xEE
 
@@ -40,14 +42,17 @@ bool chuid_parse(struct span object, const char *what, struct chuid *out, struct
         return damaged(what, "has no FASC-N (tag 30)", why);
     if (!fascn_parse(value, &out->fascn, why))
         return refuse(why, REASON_MALFORMED, "%s has a bad FASC-N. %s", what, why->message);
-    if (!tlv_find(out->elements, TAG_EXPIRY, &value) || !read_date(value, &out->expires))
+    tlv_find(out->elements, TAG_SIGNATURE, &out->signature);
+    /* SCEPACS, 2.1: a plain CHUID needs nothing but its FASC-N. */
+    if (tlv_find(out->elements, TAG_EXPIRY, &value) ? !read_date(value, &out->expires)
+                                                    : out->signature.len > 0)
         return damaged(what, "has no expiration date (tag 35) of the form YYYYMMDD", why);
     if (tlv_find(out->elements, TAG_GUID, &value)) {
         if (value.len != UUID_BYTES)
             return damaged(what, "has a GUID (tag 34) that is not 16 bytes long", why);
         memcpy(out->guid, value.data, UUID_BYTES);
     }
-    tlv_find(out->elements, TAG_SIGNATURE, &out->signature);
+    tlv_find(out->elements, TAG_KEY_MAP, &out->key_map);
     return true;
 }
 
@@ -64,4 +69,19 @@ struct blob chuid_signed_bytes(const struct chuid *chuid, bool with_buffer_lengt
         bytes.len += element.encoded.len;
     }
     return bytes;
+}
+
+struct blob chuid_values(const struct chuid *chuid)
+{
+    struct blob values = blob_new(chuid->elements.len);
+    struct span value;
+
+    values.len = 0;
+    for (uint32_t tag = TAG_FASCN; tag <= TAG_LAST_VALUE; tag++) {
+        if (!tlv_find(chuid->elements, tag, &value))
+            continue;
+        memcpy(values.data + values.len, value.data, value.len);
+        values.len += value.len;
+    }
+    return values;
 }

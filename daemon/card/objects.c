@@ -14,6 +14,7 @@ static const struct {
     [OBJECT_DISCOVERY] = {"discovery", "discovery.bin"},
     [OBJECT_CCC] = {"ccc", "ccc.bin"},
     [OBJECT_KEY_HISTORY] = {"key_history", "key-history.bin"},
+    [OBJECT_CUID] = {"cuid", "cuid.bin"},
     [OBJECT_CHALLENGE] = {"challenge", "challenge.bin"},
     [OBJECT_RESPONSE] = {"response", "response.bin"},
     [OBJECT_CARD_AUTH_PIV] = {"card_auth_piv", "card-auth-piv.bin"},

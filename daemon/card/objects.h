@@ -4,6 +4,7 @@
 #include "base/span.h"
 
 #define OBJECT_MAX_BYTES (64 * KIB)
+#define CUID_MAX_BYTES 64
 
 enum card_object {
     OBJECT_CHUID,
@@ -17,6 +18,7 @@ enum card_object {
     OBJECT_DISCOVERY,
     OBJECT_CCC,
     OBJECT_KEY_HISTORY,
+    OBJECT_CUID,      /* the chip's own id, which the reader gives and nothing signs */
     OBJECT_CHALLENGE, /* with the next, one GENERAL AUTHENTICATE exchange */
     OBJECT_RESPONSE,
     OBJECT_CARD_AUTH_PIV, /* these three are of a NEXGEN card's second key */

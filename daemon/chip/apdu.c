@@ -7,6 +7,8 @@
 #define HEADER_BYTES 4
 #define SHORT_DATA_MAX 255
 #define CLA_CHAINED 0x10
+#define CLA_READER 0xFF
+#define INS_GET_DATA 0xCA
 #define INS_GET_RESPONSE 0xC0
 #define SW1_MORE_DATA 0x61
 #define SW1_WRONG_LE 0x6C
@@ -124,4 +126,17 @@ bool apdu_exchange(const struct card_link *link, const struct apdu *command, str
     *status = answer.status;
     explicit_bzero(&answer, sizeof answer);
     return ok;
+}
+
+/* A contact reader may pass the command to the card, or fail it. Neither spoils what was read. */
+struct blob apdu_ask_chip_id(const struct card_link *link)
+{
+    static const struct apdu get_id = {.instruction = INS_GET_DATA, .wants_data = true};
+    struct piece answer = {0};
+    struct verdict ignored;
+
+    return transmit(link, CLA_READER, &get_id, LE_ALL, &answer, &ignored) && answer.status == SW_OK
+            && answer.len > 0
+        ? blob_copy(span_of(answer.bytes, answer.len))
+        : (struct blob){0};
 }

@@ -41,6 +41,9 @@ struct apdu {
 bool apdu_exchange(const struct card_link *link, const struct apdu *command, struct blob *data,
                    uint16_t *status, struct verdict *why);
 
+/* The chip's id, which is asked of the reader (PC/SC, part 3, 3.2.2.1.3). Empty if it gives none. */
+struct blob apdu_ask_chip_id(const struct card_link *link);
+
 /* The two ways in which cards before and after July 2011 say "not here, or not without the PIN". */
 static inline bool status_is_denial(uint16_t status)
 {

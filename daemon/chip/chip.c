@@ -4,6 +4,9 @@
 
 #include "card/card_auth.h"
 
+#define RANDOM_ID_BYTES 4 /* ISO 14443-3: such an id is new at each tap */
+#define RANDOM_ID_START 0x08
+
 #define LIST(...) ((const enum card_object[]){__VA_ARGS__, OBJECT_COUNT})
 
 /* The 2024 advisory's table, and SP 800-73-4, Part 1, table 3. */
@@ -130,6 +133,13 @@ static bool read_piv(const struct card_link *link, struct chip *chip, struct ver
     return read_objects(link, APPLICATION_PIV, open, &chip->objects, why);
 }
 
+static void read_cuid(const struct card_link *link, struct blob *cuid)
+{
+    *cuid = apdu_ask_chip_id(link);
+    if (cuid->len > CUID_MAX_BYTES || (cuid->len == RANDOM_ID_BYTES && cuid->data[0] == RANDOM_ID_START))
+        blob_free(cuid);
+}
+
 bool chip_read(const struct card_link *link, struct chip *chip, struct verdict *why)
 {
     struct selection twic;
@@ -138,6 +148,7 @@ bool chip_read(const struct card_link *link, struct chip *chip, struct verdict *
     if (!application_select(link, APPLICATION_TWIC, &twic, why)
         || !(twic.found ? read_twic(link, twic, chip, why) : read_piv(link, chip, why)))
         return false;
+    read_cuid(link, &chip->objects.of[OBJECT_CUID]);
     return chip->objects.of[OBJECT_CHUID].len > 0
         || refuse(why, REASON_MALFORMED, "The card has no CHUID, so it is blank or damaged.");
 }

@@ -18,7 +18,8 @@ struct method {
     const char *name;
     void (*run)(struct rpc *rpc);
     const char *result;
-    const char *takes[2]; /* the types that its one parameter may have; none if it has no parameter */
+    const char *takes[2]; /* the types that its first parameter may have; none if it has no parameter */
+    const char *second;   /* the type of another, or NULL */
     const char *help;
 };
 
@@ -31,49 +32,60 @@ static const struct method methods[] = {
      method_key_lookup,
      "base64",
      {"base64"},
-     "Takes a FASC-N. Returns the privacy key of a card in good standing."},
+     .help = "Takes a FASC-N. Returns the privacy key of a card in good standing."},
     {"twic.status",
      method_status,
      "struct",
      {"base64", "string"},
-     "Takes a card. Tells whether it is registered, verified and in good standing."},
+     .help = "Takes a card. Tells whether it is registered, verified and in good standing."},
     {"twic.checkCin",
      method_check_cin,
      "struct",
      {"string"},
-     "Takes a CIN or a bar code scan. Tells whether the card is canceled."},
+     .help = "Takes a CIN or a bar code scan. Tells whether the card is canceled."},
     {"twic.challenge",
      method_challenge,
      "struct",
      {"base64"},
-     "Takes a card authentication certificate. Returns a challenge for its card."},
+     .help = "Takes a card authentication certificate. Returns a challenge for its card."},
+    {"twic.siteChallenge",
+     method_site_challenge,
+     "struct",
+     {"base64"},
+     .second = "base64",
+     .help =
+         "Takes a CHUID and a CUID. Returns a challenge for the card's site key, and that key's location."},
     {"twic.references",
      method_references,
      "struct",
      {"base64", "string"},
-     "Takes a card. Returns the stored fingerprints and picture that this reader's modes need."},
+     .help = "Takes a card. Returns the stored fingerprints and picture that this reader's modes need."},
     {"twic.access",
      method_access,
      "struct",
      {"struct"},
-     "Takes a mode and its evidence. Tells whether to open the gate."},
+     .help = "Takes a mode and its evidence. Tells whether to open the gate."},
     {"twic.poll",
      method_poll,
      "struct",
      {NULL},
-     "Returns the time, the MARSEC level, this reader's modes and the state of the lists."},
+     .help = "Returns the time, the MARSEC level, this reader's modes and the state of the lists."},
     {"twic.report",
      method_report,
      "int",
      {"array"},
-     "Takes entries of the reader's own log, and alarms. Returns how many were new."},
-    {"system.listMethods", list_methods, "array", {NULL}, "Returns the names of all methods."},
-    {"system.methodHelp", method_help, "string", {"string"}, "Takes a method's name. Tells what it does."},
+     .help = "Takes entries of the reader's own log, and alarms. Returns how many were new."},
+    {"system.listMethods", list_methods, "array", {NULL}, .help = "Returns the names of all methods."},
+    {"system.methodHelp",
+     method_help,
+     "string",
+     {"string"},
+     .help = "Takes a method's name. Tells what it does."},
     {"system.methodSignature",
      method_signature,
      "array",
      {"string"},
-     "Takes a method's name. Returns its result and parameter types."},
+     .help = "Takes a method's name. Returns its result and parameter types."},
 };
 
 /* Sends the fault if there is none. */
@@ -124,18 +136,27 @@ static void method_signature(struct rpc *rpc)
         array_add(&signature, text_value(method->result));
         if (method->takes[i] != NULL)
             array_add(&signature, text_value(method->takes[i]));
+        if (method->second != NULL)
+            array_add(&signature, text_value(method->second));
         array_add(&signatures, signature);
     }
     rpc_return(rpc, signatures);
 }
 
-static bool fits(const struct method *method, xmlrpc_value *parameters, xmlrpc_value *first)
+static bool has_type(xmlrpc_value *value, const char *type)
+{
+    return value != NULL && g_ascii_strcasecmp(type, xmlrpc_type_name(xmlrpc_value_type(value))) == 0;
+}
+
+static bool fits(const struct method *method, xmlrpc_value *parameters, xmlrpc_value *first,
+                 xmlrpc_value *second)
 {
     if (first == NULL || method->takes[0] == NULL)
         return first == NULL && method->takes[0] == NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(method->takes) && method->takes[i] != NULL; i++) {
-        if (g_ascii_strcasecmp(method->takes[i], xmlrpc_type_name(xmlrpc_value_type(first))) == 0)
-            return value_count(parameters) == 1;
+        if (has_type(first, method->takes[i]))
+            return method->second != NULL ? value_count(parameters) == 2 && has_type(second, method->second)
+                                          : value_count(parameters) == 1;
     }
     return false;
 }
@@ -144,17 +165,22 @@ static void dispatch(struct rpc *rpc, const char *name, xmlrpc_value *parameters
 {
     const struct method *method = find_method(rpc, name);
     g_autoptr(xmlrpc_value) first = value_count(parameters) > 0 ? value_item(parameters, 0) : NULL;
+    g_autoptr(xmlrpc_value) second = value_count(parameters) > 1 ? value_item(parameters, 1) : NULL;
     struct verdict why;
 
     if (method == NULL)
         return;
-    if (fits(method, parameters, first)) {
+    if (fits(method, parameters, first, second)) {
         rpc->argument = first;
+        rpc->second_argument = second;
         method->run(rpc);
         return;
     }
     if (method->takes[0] == NULL)
         refuse(&why, REASON_MALFORMED, "%s takes no parameter.", name);
+    else if (method->second != NULL)
+        refuse(&why, REASON_MALFORMED, "%s takes two parameters, of types %s and %s.", name, method->takes[0],
+               method->second);
     else
         refuse(&why, REASON_MALFORMED, "%s takes one parameter, of type %s%s%s.", name, method->takes[0],
                method->takes[1] != NULL ? " or " : "", method->takes[1] != NULL ? method->takes[1] : "");
@@ -178,7 +204,7 @@ static void refuse_unparsed(const struct rpc *rpc, const xmlrpc_env *env)
 void rpc_handle(struct reader_service *service, struct http_request *request, struct caller *caller,
                 const struct reader *reader)
 {
-    struct rpc rpc = {service, request, caller, service->site, reader, NULL};
+    struct rpc rpc = {service, request, caller, service->site, reader, NULL, NULL};
     g_auto(blob_t) xml = {0};
     xmlrpc_value *parameters;
     struct fascn fascn;

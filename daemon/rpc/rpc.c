@@ -5,7 +5,8 @@
 
 struct rpc rpc_hold(const struct rpc *rpc)
 {
-    return (struct rpc){rpc->service, rpc->request, rpc->caller, shared_ref(rpc->site), rpc->reader, NULL};
+    return (struct rpc){rpc->service, rpc->request, rpc->caller, shared_ref(rpc->site),
+                        rpc->reader,  NULL,         NULL};
 }
 
 void rpc_release(struct rpc *rpc)

@@ -10,8 +10,9 @@ struct rpc {
     struct http_request *request;
     struct caller *caller;
     const struct site *site;
-    const struct reader *reader; /* in `site` */
-    xmlrpc_value *argument;      /* of the type in the method's table; only until the method returns */
+    const struct reader *reader;   /* in `site` */
+    xmlrpc_value *argument;        /* of the type in the method's table; only until the method returns */
+    xmlrpc_value *second_argument; /* likewise */
 };
 
 struct rpc rpc_hold(const struct rpc *rpc);
@@ -48,6 +49,7 @@ void answer_key_lookup(struct rpc *rpc, const struct fascn *fascn); /* NULL: as 
 void method_status(struct rpc *rpc);
 void method_check_cin(struct rpc *rpc);
 void method_challenge(struct rpc *rpc);
+void method_site_challenge(struct rpc *rpc);
 void method_references(struct rpc *rpc);
 void method_access(struct rpc *rpc);
 void method_poll(struct rpc *rpc);

@@ -305,6 +305,17 @@ static void note_evidence(const struct trial *trial)
                      evidence->fingerprint == MATCH_FAILED ? "fingerprint" : "picture");
 }
 
+/* Under an exception there may be no card to ask. */
+static void note_profile(const struct trial *trial)
+{
+    const struct site *site = trial->at->site;
+    enum profile needed = trial->reader->zone->profile;
+    enum profile shown = profile_shown(site, trial->subject.card, &trial->evidence->profile, trial->sum);
+
+    if (shown < needed && trial->mode & MODES_WITH_CHUID && trial->exception == NULL)
+        note_profile_lacking(site, trial->subject.card, needed, trial->sum);
+}
+
 /* May its holder come in here, now? */
 
 static void note_mode(const struct trial *trial)
@@ -419,6 +430,7 @@ void decide(const struct situation *at, const struct reader *reader, const struc
     note_standing(at, &trial.subject, waivers, trial.sum);
     note_sent_dates(&trial, waivers);
     note_evidence(&trial);
+    note_profile(&trial);
     note_rights(&trial);
 
     out->subject = trial.subject;

@@ -1,6 +1,7 @@
 /* Yes or no at the gate (Part 3, 4.4): a function of the site, the evidence and the time. */
 #pragma once
 
+#include "rules/profile.h"
 #include "rules/standing.h"
 
 enum match {
@@ -23,6 +24,7 @@ struct evidence {
     struct card_report report;
     /* A no if a challenge was named that is not this reader's, for this certificate, in time and unused. */
     struct verdict challenge;
+    struct profile_evidence profile;
 
     /* The reader's own word. */
     enum match fingerprint, picture;

@@ -170,6 +170,8 @@ static void become_another_issue(struct card *card, const struct fascn *fascn)
     if (card->exception != NULL)
         card->exception->withdrawn = true;
     g_clear_pointer(&card->proof, g_free);
+    card_set_text(&card->cuid, NULL);
+    card_set_text(&card->chuid_values, NULL);
     card->has_tpk = false;
     card->cin = card->lost ? card->cin : CIN_NONE;
     card->settled &= (uint8_t) ~(FIELD_TPK | FIELD_CIN);

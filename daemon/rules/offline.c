@@ -18,6 +18,9 @@ struct offline_terms offline_terms_of(const struct site *site, const struct read
     g_strlcpy(terms.reader, reader->name, sizeof terms.reader);
     if (reader->zone->admits == ADMITS_ANY)
         terms.modes = reader_modes_at(reader, site->marsec.level);
+    /* A profile needs the site's keys and its record of each chip, and neither leaves it. */
+    if (reader->zone->profile != PROFILE_LOW)
+        terms.modes &= (mode_set)~MODES_WITH_CHUID;
     /* A yes on an old list needs the alert that goes with it. */
     terms.rules.warn_when_stale = false;
     terms.rules.accepted &= (kind_set)~KIND_PIV_I; /* the known cards go by card id */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "rules/card_lifecycle.h"
+#include "rules/profile.h"
 #include "rules/renewal.h"
 
 #define NO_END ((time_t)253402300799) /* the end of the year 9999 */
@@ -78,6 +79,8 @@ static void take_reading(struct card *card, const struct registration *registrat
 
     take_chuid(card, report, true);
     take_keys(card->proof, report);
+    profile_register(card, blob_span(registration->objects->of[OBJECT_CHUID]),
+                     blob_span(registration->objects->of[OBJECT_CUID]));
     card->proof->no_usable_finger = report_has_no_usable_finger(report);
     card->proof->fingerprints_end = reference_end(blob_span(report->fingerprints), report->fingerprints_end);
     card->proof->picture_end = reference_end(registration->picture, report->face_end);

@@ -62,9 +62,10 @@ enum card_field {
 
 struct card {
     card_id id;
-    char *name, *employer; /* may be NULL */
-    char *badge;           /* its number in the site's other system, or NULL */
-    struct proof *proof;   /* NULL: unverified */
+    char *name, *employer;     /* may be NULL */
+    char *badge;               /* its number in the site's other system, or NULL */
+    char *cuid, *chuid_values; /* in hex, as registered; both NULL if no CUID was read (rules/profile.h) */
+    struct proof *proof;       /* NULL: unverified */
     struct exception *exception;
     struct grant *grants;
     uint32_t grant_count;

@@ -3,12 +3,15 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "pki/algorithm.h"
 #include "pki/card/challenge.h"
+#include "pki/card/site_secret.h"
 #include "site/token.h"
 
 struct open_challenge {
     char id[CHALLENGE_ID_SIZE];
-    uint8_t certificate_digest[SHA256_BYTES];
+    bool for_site_key;
+    uint8_t digest[SHA256_BYTES]; /* of the certificate or the card that it was made for */
     int64_t opened_ms;
     struct blob bytes;
 };
@@ -62,19 +65,42 @@ static void keep(struct challenges *challenges, const char *owner, struct open_c
     pthread_mutex_unlock(&challenges->lock);
 }
 
+/* Takes over `open`, which has its bytes. */
+static bool hand_out(struct challenges *challenges, const char *owner, struct open_challenge *open,
+                     char id[CHALLENGE_ID_SIZE], struct blob *challenge, struct verdict *why)
+{
+    uint8_t random[CHALLENGE_ID_SIZE / 2];
+
+    if (!random_fill(random, sizeof random, why)) {
+        blob_free(&open->bytes);
+        return false;
+    }
+    g_strlcpy(id, hex_encode(span_of(random, sizeof random), open->id), CHALLENGE_ID_SIZE);
+    *challenge = blob_copy(blob_span(open->bytes));
+    keep(challenges, owner, g_memdup2(open, sizeof *open));
+    return true;
+}
+
 bool challenges_open(struct challenges *challenges, const char *owner, struct span card_auth, int64_t now_ms,
                      char id[CHALLENGE_ID_SIZE], struct blob *challenge, struct verdict *why)
 {
     struct open_challenge open = {.opened_ms = now_ms};
-    uint8_t random[CHALLENGE_ID_SIZE / 2];
 
-    if (!random_fill(random, sizeof random, why)
-        || !challenge_make(card_auth, &open.bytes, open.certificate_digest, why))
+    return challenge_make(card_auth, &open.bytes, open.digest, why)
+        && hand_out(challenges, owner, &open, id, challenge, why);
+}
+
+bool challenges_open_site(struct challenges *challenges, const char *owner, struct span card, int64_t now_ms,
+                          char id[CHALLENGE_ID_SIZE], struct blob *challenge, struct verdict *why)
+{
+    struct open_challenge open = {.for_site_key = true, .opened_ms = now_ms};
+    uint8_t random[SITE_CHALLENGE_BYTES];
+
+    if (!random_fill(random, sizeof random, why))
         return false;
-    g_strlcpy(id, hex_encode(span_of(random, sizeof random), open.id), CHALLENGE_ID_SIZE);
-    *challenge = blob_copy(blob_span(open.bytes));
-    keep(challenges, owner, g_memdup2(&open, sizeof open));
-    return true;
+    open.bytes = blob_copy(span_of(random, sizeof random));
+    digest_sha256(card, open.digest);
+    return hand_out(challenges, owner, &open, id, challenge, why);
 }
 
 static struct open_challenge *steal(struct challenges *challenges, const char *owner, const char *id)
@@ -91,25 +117,25 @@ static struct open_challenge *steal(struct challenges *challenges, const char *o
     return found;
 }
 
-static bool is_answerable(const struct open_challenge *open, struct span card_auth, int64_t now_ms,
-                          struct verdict *why)
+static bool was_made_for(const struct open_challenge *open, bool for_site_key, struct span subject,
+                         struct verdict *why)
 {
     uint8_t digest[SHA256_BYTES];
 
-    if (is_late(open, now_ms))
-        return refuse(why, REASON_CHALLENGE_FAILED,
-                      "The answer came more than %d seconds after the challenge. Present the card again.",
-                      CHALLENGE_LIFE_MS / 1000);
-    if (!challenge_certificate_digest(card_auth, digest, why)
-        || memcmp(digest, open->certificate_digest, sizeof digest) != 0)
-        return refuse(
-            why, REASON_CHALLENGE_FAILED,
-            "The challenge was made for another certificate. Send the card_auth that it was asked for with.");
-    return true;
+    if (for_site_key)
+        digest_sha256(subject, digest);
+    if (open->for_site_key == for_site_key
+        && (for_site_key || challenge_certificate_digest(subject, digest, why))
+        && memcmp(digest, open->digest, sizeof digest) == 0)
+        return true;
+    return refuse(why, REASON_CHALLENGE_FAILED,
+                  "The challenge was made for another %s. Send the %s that it was asked for with.",
+                  open->for_site_key ? "card" : "certificate",
+                  open->for_site_key ? "chuid and cuid" : "card_auth");
 }
 
-bool challenges_take(struct challenges *challenges, const char *owner, const char *id, struct span card_auth,
-                     int64_t now_ms, struct blob *challenge, struct verdict *why)
+static bool take(struct challenges *challenges, const char *owner, const char *id, bool for_site_key,
+                 struct span subject, int64_t now_ms, struct blob *challenge, struct verdict *why)
 {
     struct open_challenge *open = steal(challenges, owner, id);
 
@@ -117,9 +143,25 @@ bool challenges_take(struct challenges *challenges, const char *owner, const cha
         return refuse(why, REASON_CHALLENGE_FAILED,
                       "No such challenge is open for this caller on this node: it was used, ran out or is "
                       "another's. Present the card again.");
-    bool ok = is_answerable(open, card_auth, now_ms, why);
+    bool ok = is_late(open, now_ms)
+        ? refuse(why, REASON_CHALLENGE_FAILED,
+                 "The answer came more than %d seconds after the challenge. Present the card again.",
+                 CHALLENGE_LIFE_MS / 1000)
+        : was_made_for(open, for_site_key, subject, why);
     if (ok)
         *challenge = blob_copy(blob_span(open->bytes));
     open_challenge_free(open);
     return ok;
+}
+
+bool challenges_take(struct challenges *challenges, const char *owner, const char *id, struct span card_auth,
+                     int64_t now_ms, struct blob *challenge, struct verdict *why)
+{
+    return take(challenges, owner, id, false, card_auth, now_ms, challenge, why);
+}
+
+bool challenges_take_site(struct challenges *challenges, const char *owner, const char *id, struct span card,
+                          int64_t now_ms, struct blob *challenge, struct verdict *why)
+{
+    return take(challenges, owner, id, true, card, now_ms, challenge, why);
 }

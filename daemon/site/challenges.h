@@ -21,3 +21,10 @@ bool challenges_open(struct challenges *challenges, const char *owner, struct sp
  * for. The reason is challenge_failed. */
 bool challenges_take(struct challenges *challenges, const char *owner, const char *id, struct span card_auth,
                      int64_t now_ms, struct blob *challenge, struct verdict *why);
+
+/* The same for SCEPACS's high profile. `card` is whatever tells the card from others, and must be the same in
+ * both. */
+bool challenges_open_site(struct challenges *challenges, const char *owner, struct span card, int64_t now_ms,
+                          char id[CHALLENGE_ID_SIZE], struct blob *challenge, struct verdict *why);
+bool challenges_take_site(struct challenges *challenges, const char *owner, const char *id, struct span card,
+                          int64_t now_ms, struct blob *challenge, struct verdict *why);

@@ -89,6 +89,7 @@ static void perimeter_clear(void *object)
     g_hash_table_unref(perimeter->by_address);
     g_ptr_array_unref(perimeter->readers);
     g_ptr_array_unref(perimeter->zones);
+    g_array_unref(perimeter->site_keys);
 }
 
 struct perimeter *perimeter_new(void)
@@ -97,6 +98,7 @@ struct perimeter *perimeter_new(void)
 
     perimeter->zones = g_ptr_array_new_with_free_func(g_free);
     perimeter->readers = g_ptr_array_new_with_free_func(g_free);
+    perimeter->site_keys = site_keys_new();
     perimeter->zone_by_name = g_hash_table_new(name_hash, name_equal);
     perimeter->by_name = g_hash_table_new(name_hash, name_equal);
     perimeter->by_certificate = g_hash_table_new(certificate_hash, certificate_equal);

@@ -1,4 +1,4 @@
-/* Zones, and the readers that guard them. Shared: see shared.h. */
+/* Zones, the readers that guard them, and the keys for their profiles. Shared: see shared.h. */
 #pragma once
 
 #include <time.h>
@@ -7,6 +7,7 @@
 #include "card/wiegand.h"
 #include "site/modes.h"
 #include "site/network.h"
+#include "site/site_key.h"
 
 #define LABEL_MAX 64 /* the name of a reader, zone or account */
 #define DEFAULT_ZONE "default"
@@ -28,6 +29,7 @@ struct zone {
     enum admits admits;
     mode_set modes[MARSEC_LEVELS];
     bool picture_without_fingerprints; /* a card with no usable finger may use mode 6 for 4, and 5 for 3 */
+    enum profile profile;              /* what modes 1, 3 and 5 need besides */
 };
 
 struct reader {
@@ -47,6 +49,7 @@ struct reader {
 
 struct perimeter {
     GPtrArray *zones, *readers; /* in order of name */
+    GArray *site_keys;          /* struct site_key, likewise */
     GHashTable *zone_by_name, *by_name, *by_certificate, *by_address;
     bool prefix_in_use[NETWORK_MAX_BITS + 1];
 };

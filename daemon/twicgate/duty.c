@@ -31,6 +31,9 @@ struct choice duty_choose(const struct duty *duty, const struct gate_config *con
 
     if (config->mode >= 0)
         usable &= MODE(config->mode);
+    /* With no better mode it asks all the same, so that the daemon's no says what is wrong. */
+    if (duty->has_profile && usable & MODES_WITH_CARD_AUTH)
+        usable &= (mode_set)~MODES_WITH_CHUID;
     for (int mode = 1; mode < MODE_COUNT; mode++) {
         if (usable & MODE(mode) && (choice.mode == MODE_NONE || config->mode == MODE_HIGHEST))
             choice.mode = mode;

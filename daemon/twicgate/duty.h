@@ -8,6 +8,7 @@ struct duty {
     struct verdict verdict; /* a no if the site, or the want of it, keeps the reader from deciding */
     int marsec;             /* 0 if unknown */
     mode_set allowed;
+    bool has_profile;    /* SCEPACS's medium or high, which this reader cannot meet */
     time_t clock_offset; /* of the site's clock from ours */
 };
 

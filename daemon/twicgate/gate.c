@@ -129,6 +129,8 @@ static void take_offline_duty(struct gate *gate, struct duty *duty)
 
     duty->marsec = terms->marsec;
     duty->allowed = terms->modes & (told->marsec != 0 ? told->allowed : MODES_ALL);
+    if (told->has_profile)
+        duty->allowed &= (mode_set)~MODES_WITH_CHUID;
     duty->clock_offset = gate->copy->clock_offset;
     if (told->marsec != 0 && !verdict_ok(&told->verdict))
         duty->verdict = told->verdict;
@@ -164,8 +166,10 @@ struct duty gate_lose_contact(struct gate *gate, const struct verdict *why)
 
 static struct duty take_poll(struct gate *gate, const struct poll *poll)
 {
-    struct duty duty = {
-        .marsec = poll->marsec, .allowed = poll->modes, .clock_offset = poll->time - time(NULL)};
+    struct duty duty = {.marsec = poll->marsec,
+                        .allowed = poll->modes,
+                        .has_profile = poll->has_profile,
+                        .clock_offset = poll->time - time(NULL)};
 
     approve(&duty.verdict);
     if (poll->modes == 0)
@@ -174,7 +178,8 @@ static struct duty take_poll(struct gate *gate, const struct poll *poll)
                poll->marsec);
     pthread_mutex_lock(&gate->lock);
     if (gate->told.marsec != 0
-        && (gate->duty.offline || duty.marsec != gate->told.marsec || duty.allowed != gate->told.allowed))
+        && (gate->duty.offline || duty.marsec != gate->told.marsec || duty.allowed != gate->told.allowed
+            || duty.has_profile != gate->told.has_profile))
         gate_want_chores(gate);
     g_clear_pointer((void **)&gate->copy, shared_unref);
     gate->duty = gate->told = duty;

@@ -14,8 +14,8 @@ Seeds = Iterator[tuple[str, bytes]]
 NOW = datetime(2030, 1, 1, tzinfo=timezone.utc)
 # The kinds of part in fuzz_card.c.
 PARTS = ["chuid", "unsigned_chuid", "card_auth", "tpk", "fingerprints", "face", "printed", "security_object",
-         "discovery", "ccc", "key_history", "challenge", "response", "card_auth_piv", "challenge_piv",
-         "response_piv", "anchor", "intermediate", "crl"]
+         "discovery", "ccc", "key_history", "cuid", "challenge", "response", "card_auth_piv",
+         "challenge_piv", "response_piv", "anchor", "intermediate", "crl"]
 
 
 def whole_card(pki: Pki, card: Card, without: tuple[str, ...] = ()) -> bytes:

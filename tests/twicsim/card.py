@@ -84,6 +84,8 @@ class Card:
     own_tags: bool = False  # objects() wraps each in its own tag, in place of 53
     two_keys: bool = False  # a NEXGEN card's PIV application has another key than its TWIC application
     biometric_signer: pki.Signer | None = field(default=None, repr=False)  # brings its own certificate
+    cuid: bytes = b""  # the chip's own id, where readers give one
+    more_elements: dict[int, bytes] = field(default_factory=dict)  # of the CHUID, by tag, such as a key map
 
     @property
     def id(self) -> str:
@@ -200,10 +202,11 @@ class Card:
                 for member, value in every.items() if value}
 
     def exchange(self) -> dict[str, bytes]:
-        """A recorded challenge; with two keys, the second certificate and its challenge too."""
+        """A recorded challenge and any CUID; with two keys, the second certificate and its challenge too."""
         challenge = self.private_key.challenge()
         second = {"card_auth": self.piv_side.card_auth, **self.piv_side.exchange()} if self.two_keys else {}
         return {"challenge": challenge, "response": self.respond(challenge),
+                **({"cuid": self.cuid} if self.cuid else {}),
                 **{f"{member}_piv": value for member, value in second.items()}}
 
     def write(self, folder: Path | str, *, without: tuple[str, ...] = (), with_pin: bool = False) -> Path:
@@ -293,7 +296,8 @@ class Card:
 
     def _chuid_elements(self) -> bytes:
         expires = f"{self.expires:%Y%m%d}".encode()
-        return tlv(0x30, self.fascn.encode()) + tlv(0x34, self.uuid.bytes) + tlv(0x35, expires)
+        values = {0x30: self.fascn.encode(), 0x34: self.uuid.bytes, 0x35: expires} | self.more_elements
+        return b"".join(tlv(tag, value) for tag, value in values.items())
 
     def _printed_elements(self) -> bytes:
         parts = [f"{self.expires.day:02d}", MONTHS[self.expires.month - 1].upper(), str(self.expires.year)]

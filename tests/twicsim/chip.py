@@ -27,6 +27,7 @@ WRONG_DATA, NOT_SUPPORTED, NOT_FOUND, WRONG_PARAMETERS = 0x6A80, 0x6A81, 0x6A82,
 MORE_DATA, TRIES_LEFT, WRONG_LE, UNKNOWN_INSTRUCTION = 0x6100, 0x63C0, 0x6C00, 0x6D00
 NO_ROOM = 0x6A84
 GET_RESPONSE = 0xC0
+ASK_READER_FOR_ID = bytes.fromhex("FFCA000000")
 
 Answer = tuple[bytes, int]
 
@@ -46,6 +47,7 @@ class Chip:
     contactless: bool = False
     t0: bool = False  # the older protocol, in which data always takes a GET RESPONSE
     exact_le: bool = False  # answers 6C xx to an Le that is larger than the data
+    cuid: bytes = b""  # which the reader gives in its stead
     pin: str = "123456"
     tries: int = PIN_TRIES
     stickers: dict[int, bytes] = field(default_factory=dict)  # by tag
@@ -80,6 +82,8 @@ class Chip:
         return data + status.to_bytes(2, "big")
 
     def _process(self, command: bytes) -> Answer:
+        if command == ASK_READER_FOR_ID:
+            return self.cuid, OK if self.cuid else NOT_SUPPORTED
         size = command[4] if len(command) > 5 else 0
         data, le = (command[5:5 + size], command[5 + size:]) if size else (b"", command[4:])
         if len(data) != size or len(le) > (0 if self.t0 and size else 1):  # extended lengths end here
@@ -182,7 +186,7 @@ def _piv_application(card: Card) -> dict[str, bytes]:
 def chip_of(card: Card, **options: Any) -> Chip:
     """`options` are any of Chip's fields."""
     chip = Chip(piv={PIV_TAGS[name]: value for name, value in _piv_application(card).items() if value},
-                respond=card.respond, version=(1, 1) if card.kind == "legacy" else (1, 3))
+                respond=card.respond, version=(1, 1) if card.kind == "legacy" else (1, 3), cuid=card.cuid)
     if card.two_keys:
         chip.piv_respond = card.piv_side.respond
     if card.kind != "piv":

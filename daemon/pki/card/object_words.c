@@ -15,6 +15,7 @@ static const struct {
     [OBJECT_DISCOVERY] = {"The discovery object", "the discovery object"},
     [OBJECT_CCC] = {"The card capability container", "the card capability container"},
     [OBJECT_KEY_HISTORY] = {"The key history object", "the key history object"},
+    [OBJECT_CUID] = {"The CUID", "the CUID"},
     [OBJECT_CHALLENGE] = {"The challenge", "the challenge"},
     [OBJECT_RESPONSE] = {"The response", "the response"},
     [OBJECT_CARD_AUTH_PIV] = {"The PIV application's certificate", "the PIV application's certificate"},

@@ -51,6 +51,9 @@ static void admit_objects(struct examination *exam, const struct card_objects *o
         if (bytes.len > OBJECT_MAX_BYTES)
             verdict_note(&report->verdict, REASON_MALFORMED, "%s is larger than the limit of %zu KiB.",
                          object_title(object), OBJECT_MAX_BYTES / KIB);
+        else if (object == OBJECT_CUID && bytes.len > CUID_MAX_BYTES)
+            verdict_note(&report->verdict, REASON_MALFORMED, "%s is longer than the limit of %d bytes.",
+                         object_title(object), CUID_MAX_BYTES);
         else if (raw || !container_is_empty(bytes))
             exam->of[object].bytes = bytes;
     }
@@ -122,8 +125,9 @@ static void bind_objects(struct examination *exam, struct card *card)
         verdict_ok(&checks[CHECK_CHALLENGE].verdict) && checks[CHECK_CARD_AUTH].authentic;
     checks[CHECK_CHALLENGE_PIV].authentic =
         verdict_ok(&checks[CHECK_CHALLENGE_PIV].verdict) && checks[CHECK_CARD_AUTH_PIV].authentic;
-    report->unsigned_chuid_verified =
-        checks[CHECK_SECURITY_OBJECT].authentic && unsigned_chuid->hashed && unsigned_chuid->bound;
+    /* One with no last day would never expire. */
+    report->unsigned_chuid_verified = checks[CHECK_SECURITY_OBJECT].authentic && unsigned_chuid->hashed
+        && unsigned_chuid->bound && exam->unsigned_chuid_expires != 0;
 }
 
 static civil_date last_day(const struct examination *exam, const struct card *card)

@@ -31,7 +31,8 @@ static bool read_chuid(struct examination *exam, enum card_object object, struct
     card_name_add_fascn(&examined->name, span_of(chuid->fascn.bytes, FASCN_BYTES));
     card_name_add_uuid(&examined->name, span_of(chuid->guid, UUID_BYTES));
     claim_kind(exam, &examined->name);
-    note_expiry(exam, object, chuid->expires, sum);
+    if (chuid->expires != 0)
+        note_expiry(exam, object, chuid->expires, sum);
     return true;
 }
 
@@ -45,6 +46,11 @@ void examine_chuid(struct examination *exam)
     if (!check->present || !read_chuid(exam, OBJECT_CHUID, &chuid, &check->verdict))
         return;
     exam->chuid_expires = chuid.expires;
+    if (chuid.signature.len == 0) {
+        refuse(&check->verdict, REASON_BAD_SIGNATURE,
+               "The CHUID is unsigned: it has no signature, so nothing shows who issued it.");
+        return;
+    }
     if (!signed_data_parse(chuid.signature, OID_CHUID_CONTENT, object_title(OBJECT_CHUID), &data,
                            &check->verdict))
         return;

@@ -76,6 +76,25 @@ static void refuse_undecided(struct job *job, const struct verdict *why)
     send_result(job);
 }
 
+static void take_site_challenge(struct job *job)
+{
+    struct presentation *presentation = &job->presentation;
+    struct profile_evidence *sent = &presentation->evidence.profile;
+    struct verdict *verdict = &presentation->evidence.challenge;
+    g_auto(blob_t) card = profile_text(sent->chuid, blob_span(sent->cuid));
+
+    if (presentation->objects.of[OBJECT_RESPONSE].len > 0)
+        refuse(verdict, REASON_MALFORMED,
+               "A challenge has one answer. Send response or site_response, not both.");
+    else if (presentation->challenge_id == NULL || sent->chuid.len == 0 || sent->cuid.len == 0)
+        refuse(verdict, REASON_MISSING_EVIDENCE,
+               "Send chuid, cuid, challenge_id and site_response together.");
+    else
+        challenges_take_site(job->rpc.service->options.challenges, job->rpc.reader->name,
+                             presentation->challenge_id, blob_span(card), job->arrived_ms, &sent->challenge,
+                             verdict);
+}
+
 static void take_challenge(struct job *job)
 {
     struct presentation *presentation = &job->presentation;
@@ -83,10 +102,12 @@ static void take_challenge(struct job *job)
     struct verdict *verdict = &presentation->evidence.challenge;
 
     approve(verdict);
-    if (presentation->challenge_id == NULL && objects[OBJECT_RESPONSE].len == 0)
+    if (presentation->evidence.profile.response.len > 0)
+        take_site_challenge(job);
+    else if (presentation->challenge_id == NULL && objects[OBJECT_RESPONSE].len == 0)
         return;
-    if (presentation->challenge_id == NULL || objects[OBJECT_CARD_AUTH].len == 0
-        || objects[OBJECT_RESPONSE].len == 0)
+    else if (presentation->challenge_id == NULL || objects[OBJECT_CARD_AUTH].len == 0
+             || objects[OBJECT_RESPONSE].len == 0)
         refuse(verdict, REASON_MISSING_EVIDENCE, "Send card_auth, challenge_id and response together.");
     else
         challenges_take(job->rpc.service->options.challenges, job->rpc.reader->name,

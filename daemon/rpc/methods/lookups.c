@@ -140,6 +140,8 @@ void method_poll(struct rpc *rpc)
     struct_add(&result, "marsec", int_value(rpc->site->marsec.level));
     struct_add(&result, "enabled", bool_value(modes != 0));
     struct_add(&result, "modes", modes_value(modes));
+    if (rpc->reader->zone->profile != PROFILE_LOW)
+        struct_add(&result, "profile", text_value(profile_word(rpc->reader->zone->profile)));
     struct_add(&result, "lists", lists);
     rpc_return(rpc, result);
 }

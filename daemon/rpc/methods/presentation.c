@@ -51,6 +51,30 @@ static bool read_challenge_id(xmlrpc_value *value, struct presentation *out, str
     return out->challenge_id != NULL || wrong_type("challenge_id", "a string", why);
 }
 
+static bool read_sized(xmlrpc_value *value, const char *name, size_t least, size_t most, struct blob *out,
+                       struct verdict *why)
+{
+    return (value_bytes(value, out) && out->len >= least && out->len <= most)
+        || refuse(why, REASON_MALFORMED, "The member %s must be base64 of %zu to %zu bytes.", name, least,
+                  most);
+}
+
+static bool read_cuid(xmlrpc_value *value, struct presentation *out, struct verdict *why)
+{
+    return read_sized(value, "cuid", 1, CUID_MAX_BYTES, &out->evidence.profile.cuid, why);
+}
+
+static bool read_mac(xmlrpc_value *value, struct presentation *out, struct verdict *why)
+{
+    return read_sized(value, "mac", SITE_MAC_MIN_BYTES, SITE_MAC_MAX_BYTES, &out->evidence.profile.mac, why);
+}
+
+/* One of another length is a wrong answer, which uses up its challenge. */
+static bool read_site_response(xmlrpc_value *value, struct presentation *out, struct verdict *why)
+{
+    return value_bytes(value, &out->evidence.profile.response) || wrong_type("site_response", "base64", why);
+}
+
 static bool read_match(xmlrpc_value *value, const char *name, enum match *out, struct verdict *why)
 {
     bool matched;
@@ -96,6 +120,9 @@ static const struct {
     {"cin", read_cin},
     {"wiegand", read_wiegand},
     {"challenge_id", read_challenge_id},
+    {"cuid", read_cuid},
+    {"mac", read_mac},
+    {"site_response", read_site_response},
     {"fingerprint_match", read_fingerprint_match},
     {"picture_match", read_picture_match},
     {"verified", read_verified},
@@ -137,6 +164,7 @@ bool presentation_read(xmlrpc_value *structure, enum wiegand_parity parity, stru
         if (!read_member(structure, i, out, why))
             return false;
     }
+    out->evidence.profile.chuid = blob_span(out->objects.of[OBJECT_CHUID]);
     return out->evidence.mode >= 0
         || refuse(why, REASON_MALFORMED, "twic.access needs the member mode, an int from 0 to 6.");
 }
@@ -144,6 +172,7 @@ bool presentation_read(xmlrpc_value *structure, enum wiegand_parity parity, stru
 void presentation_free(struct presentation *presentation)
 {
     card_report_free(&presentation->evidence.report);
+    profile_evidence_free(&presentation->evidence.profile);
     card_objects_free(&presentation->objects);
     g_free(presentation->challenge_id);
 }

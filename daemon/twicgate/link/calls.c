@@ -48,7 +48,9 @@ bool call_poll(struct client *client, long patience_ms, struct poll *out, struct
     g_autoptr(xmlrpc_value) time = value_member(reply, "time");
     g_autoptr(xmlrpc_value) marsec = value_member(reply, "marsec");
     g_autoptr(xmlrpc_value) modes = value_member(reply, "modes");
+    g_autoptr(xmlrpc_value) profile = value_member(reply, "profile");
 
+    out->has_profile = profile != NULL;
     return reply != NULL
         && ((value_time(time, &out->time) && value_int(marsec, &out->marsec)
              && read_modes(modes, &out->modes))

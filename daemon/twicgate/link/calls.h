@@ -8,6 +8,7 @@ struct poll {
     time_t time;
     int marsec;
     mode_set modes;
+    bool has_profile; /* the zone asks more of modes 1, 3 and 5 */
 };
 
 bool call_poll(struct client *client, long patience_ms, struct poll *out, struct verdict *why);
