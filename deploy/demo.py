@@ -131,7 +131,16 @@ class Demo:
         while True:
             arrive_at_booth(random.choice([*self.workers, self.canceled]))
             self.one_arrival()
+            self.stand_in_for_services()
             time.sleep(SECONDS_BETWEEN_CARDS)
+
+    def stand_in_for_services(self) -> None:
+        """So that the console's "Fetch now" and its receivers work."""
+        request = self.daemon.socket.with_name("fetch-now")
+        if request.exists():
+            request.unlink()
+            self.daemon.ctl("list", "update", code=None)
+        self.daemon.ctl("notify", "run", "--once", "--timeout", 5, code=None)
 
     def one_arrival(self) -> None:
         login = random.choice([self.gate, self.gate, self.truck_lane])

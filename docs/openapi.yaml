@@ -5,8 +5,9 @@ info:
   description: |
     What twicctl and the console call, on the admin socket and listeners.
 
-    `x-role` is the least role that may call an operation: none, viewer, registrar, admin, or local
-    (only through the Unix socket, which may call everything).
+    `x-role` is the least role that may call an operation. `none` needs no login, and `person` is a guard or a viewer.
+    A registrar may do all that a guard, a viewer and a desk may. An admin may do that, and what an updater and a
+    notifier may. `local` is only for the Unix socket, which may call everything.
 
     Unknown or repeated members and parameters are refused. Times come back in UTC. Times and dates that are
     sent may be spelled as a person types them, and are in the site's time zone unless they say otherwise.
@@ -32,7 +33,7 @@ paths:
     get:
       operationId: status_show
       summary: The state of the site and this node
-      x-role: viewer
+      x-role: person
       responses:
         '200':
           description: Done
@@ -45,7 +46,7 @@ paths:
     post:
       operationId: alerts_clear
       summary: Clear one alert, or all that can be cleared
-      x-role: registrar
+      x-role: guard
       requestBody:
         content:
           application/json:
@@ -65,7 +66,7 @@ paths:
     get:
       operationId: reader_list
       summary: List readers
-      x-role: viewer
+      x-role: person
       responses:
         '200':
           description: Done
@@ -459,7 +460,7 @@ paths:
     get:
       operationId: card_picture
       summary: The worker's picture
-      x-role: viewer
+      x-role: person
       responses:
         '200':
           description: Done
@@ -776,6 +777,59 @@ paths:
                       name: {type: [string, 'null']}
         default: {$ref: '#/components/responses/Refusal'}
 
+  /api/v1/entries:
+    post:
+      operationId: entry_add
+      summary: Decide and record a guard's inspection by eye
+      x-role: guard
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [reader]
+              properties:
+                reader: {type: string}
+                cin: {type: string, description: 'Of the card at hand, or a scan of it: mode 0'}
+                card: {type: string, description: 'Of a worker under an exception: mode 5'}
+                picture_match: {type: boolean, description: 'False is the guard’s refusal'}
+                preview: {type: boolean, description: 'Whether the worker may enter if the face matches. A no is recorded as a refused entry.'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Answer'}
+                  - type: object
+                    properties:
+                      granted: {type: boolean}
+                      pending: {type: boolean, description: 'A preview found nothing against the entry'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/readers/{name}/answers:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    get:
+      operationId: answer_list
+      summary: A reader's latest answers and refusals, of the last 30 minutes
+      x-role: person
+      parameters:
+        - {name: after, in: query, schema: {type: integer}, description: 'The `next` of the last reply'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  next: {type: integer}
+                  answers: {type: array, items: {$ref: '#/components/schemas/Answer'}}
+                  refusals: {type: array, items: {$ref: '#/components/schemas/Answer'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
   /api/v1/zones:
     get:
       operationId: zone_list
@@ -1085,7 +1139,7 @@ paths:
     post:
       operationId: list_import
       summary: Import a CCL, VCCL or CRL
-      x-role: admin
+      x-role: updater
       parameters:
         - {name: published, in: query, schema: {type: string}, description: When the list's age starts}
         - {name: force, in: query, schema: {type: boolean}, description: Accept a list that shrank by over 20%}
@@ -1157,7 +1211,7 @@ paths:
     post:
       operationId: source_claim
       summary: Hold the sources that are due for 10 minutes, to fetch them
-      x-role: admin
+      x-role: updater
       requestBody:
         content:
           application/json:
@@ -1171,6 +1225,19 @@ paths:
                 type: object
                 properties:
                   sources: {type: array, items: {$ref: '#/components/schemas/Source'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/sources/request:
+    post:
+      operationId: source_request
+      summary: Ask the updater to fetch every source now
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
         default: {$ref: '#/components/responses/Refusal'}
 
   /api/v1/sources/{id}:
@@ -1194,7 +1261,7 @@ paths:
     post:
       operationId: source_result
       summary: Report a fetch that brought no new file
-      x-role: admin
+      x-role: updater
       requestBody:
         content:
           application/json:
@@ -1213,6 +1280,156 @@ paths:
                 allOf:
                   - {$ref: '#/components/schemas/Message'}
                   - {type: object, properties: {unchanged: {type: boolean}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/receivers:
+    get:
+      operationId: receiver_list
+      summary: List who is told of alerts
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  receivers: {type: array, items: {$ref: '#/components/schemas/Receiver'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: receiver_add
+      summary: Add an email address or a webhook
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: string}
+                email: {type: string}
+                smtp: {type: string, description: 'smtp://HOST:PORT or smtps://HOST:PORT'}
+                from: {type: string}
+                user: {type: string}
+                password: {type: string}
+                webhook: {type: string}
+                secret: {type: string}
+                send: {type: [array, string], items: {type: string, enum: [alerts, changes]}}
+                allow_plain: {type: boolean}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/Message'}
+                  - {$ref: '#/components/schemas/Receiver'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/receivers/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    delete:
+      operationId: receiver_remove
+      summary: Remove a receiver, and what waits for it
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/receivers/{name}/test:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    post:
+      operationId: receiver_test
+      summary: Have the notifier send a test message
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/notices/claim:
+    post:
+      operationId: notice_claim
+      summary: Each receiver's settings and next message. Not for a browser.
+      x-role: notifier
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                holder: {type: string, description: 'Names a running service. Of several, one gets the messages.'}
+                test: {type: string, description: 'Only this receiver, with a test message'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  site: {type: [string, 'null']}
+                  console: {type: [string, 'null']}
+                  time_zone: {type: string}
+                  receivers: {type: array, items: {$ref: '#/components/schemas/Delivery'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/notices/release:
+    post:
+      operationId: notice_release
+      summary: Let another notifier deliver
+      x-role: notifier
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [holder]
+              properties:
+                holder: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/notices/result:
+    post:
+      operationId: notice_result
+      summary: Report a delivery or its failure
+      x-role: notifier
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [receiver]
+              properties:
+                receiver: {type: integer}
+                notice: {type: string}
+                cursor: {type: string}
+                test: {type: boolean}
+                error: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
         default: {$ref: '#/components/responses/Refusal'}
 
   /api/v1/log:
@@ -1380,7 +1597,7 @@ paths:
               required: [name, role]
               properties:
                 name: {type: string}
-                role: {type: string, enum: [viewer, registrar, admin]}
+                role: {type: string, enum: [guard, viewer, registrar, admin]}
       responses:
         '200':
           description: Done
@@ -1446,7 +1663,7 @@ paths:
               required: [name, role]
               properties:
                 name: {type: string}
-                role: {type: string, enum: [viewer, registrar, admin]}
+                role: {type: string, enum: [guard, viewer, registrar, admin, updater, notifier, desk]}
       responses:
         '200':
           description: Done
@@ -1514,7 +1731,7 @@ paths:
     delete:
       operationId: login_end
       summary: Log out
-      x-role: viewer
+      x-role: person
       responses:
         '200':
           description: Done
@@ -1527,7 +1744,7 @@ paths:
     post:
       operationId: password_change
       summary: Change one's password, and get a new cookie
-      x-role: viewer
+      x-role: person
       requestBody:
         content:
           application/json:
@@ -1744,6 +1961,8 @@ components:
         advice: {$ref: '#/components/schemas/Advice'}
         message: {type: string}
         time: {type: [string, 'null'], format: date-time}
+        reader: {type: [string, 'null']}
+        count: {type: integer, description: How often its cause has happened}
     Status:
       type: object
       properties:
@@ -1770,6 +1989,7 @@ components:
         anchors: {type: integer}
         sources: {type: integer}
         users: {type: integer}
+        receivers: {type: integer}
     Reader:
       type: object
       properties:
@@ -1944,6 +2164,7 @@ components:
         last_attempt: {type: [string, 'null'], format: date-time}
         last_error: {type: [string, 'null']}
         due: {type: boolean}
+        requested: {type: boolean, description: A person asked for it to be fetched now}
         next_due: {type: [string, 'null'], format: date-time}
     Event:
       type: object
@@ -1969,6 +2190,36 @@ components:
         message: {type: string}
         detail: {type: object}
         match: {type: string}
+    Answer:
+      allOf:
+        - {$ref: '#/components/schemas/Event'}
+        - type: object
+          properties:
+            id: {type: [string, 'null']}
+            name: {type: [string, 'null']}
+            alarm: {type: [string, 'null'], description: The kind of alert that it raises}
+            has_picture: {type: boolean}
+            excepted: {type: boolean}
+    Receiver:
+      type: object
+      properties:
+        name: {type: string}
+        kind: {type: string, enum: [email, webhook]}
+        email: {type: [string, 'null']}
+        url: {type: string, description: 'Without what may be secret'}
+        send: {type: array, items: {type: string}}
+        waiting: {type: integer}
+        testing: {type: boolean}
+        last_success: {type: [string, 'null'], format: date-time}
+        last_error: {type: [string, 'null']}
+    Delivery:
+      type: object
+      properties:
+        id: {type: integer}
+        name: {type: string}
+        alerts: {type: boolean}
+        settings: {type: [object, 'null']}
+        notice: {type: [object, 'null']}
     Hour:
       type: object
       properties:

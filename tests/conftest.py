@@ -9,6 +9,7 @@ from typing import Any
 import pytest
 
 from rig import ROOT, Cluster, Daemon, Database
+from rig.browser import Browser
 from rig.facility import Facility
 from rig.twicgate import Twicgate
 from twicsim.pcscd import Pcscd, obstacle
@@ -79,7 +80,9 @@ def daemon(make_daemon: Callable[..., Daemon]) -> Daemon:
 @pytest.fixture(scope="module")
 def pcscd() -> Iterator[Pcscd]:
     if reason := obstacle():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
     with Pcscd() as service:
         yield service
 
@@ -106,3 +109,20 @@ def make_gate(facility: Facility) -> Iterator[Callable[..., Twicgate]]:
 
     with contextlib.ExitStack() as stack:
         yield make
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
+    started = Browser(tmp_path_factory.mktemp("downloads"))
+    yield started
+    started.driver.quit()
+
+
+@pytest.fixture
+def browser(chromium: Browser, daemon: Daemon) -> Iterator[Browser]:
+    """It leaves the page before the daemon stops, and must have nothing in its console."""
+    chromium.errors()
+    yield chromium
+    errors = chromium.errors()
+    chromium.driver.get("about:blank")
+    assert errors == []

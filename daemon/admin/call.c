@@ -66,6 +66,13 @@ struct situation call_situation(const struct call *call)
     return (struct situation){call->site, store_tally(call->store), call->now};
 }
 
+void call_renew(struct call *call)
+{
+    store_site_renew(call->store, &call->first_site);
+    call->site = call->first_site;
+    call->now = time(NULL);
+}
+
 struct db *call_db(struct call *call)
 {
     if (call->db == NULL)
@@ -218,9 +225,7 @@ static void let_go(struct call *call)
 
 void call_run(struct call *call)
 {
-    store_site_renew(call->store, &call->first_site);
-    call->site = call->first_site;
-    call->now = time(NULL);
+    call_renew(call);
     if (!call_read_input(call) || !call->route->handle(call) || call->bad_input) {
         call_write_refusal(call);
     } else {

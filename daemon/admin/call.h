@@ -76,6 +76,8 @@ void *call_keep(struct call *call, void *memory);
 const char *call_format(struct call *call, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 struct situation call_situation(const struct call *call);
+/* Moves on to the newest snapshot. Nothing that was taken from the last one stays valid. */
+void call_renew(struct call *call);
 struct db *call_db(struct call *call);
 /* Waits until the database has all that this node has answered. */
 bool call_flush(struct call *call);

@@ -1,26 +1,39 @@
 #include "admin/identify.h"
 
+#include <errno.h>
 #include <openssl/crypto.h>
 #include <pwd.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "admin/accounts/cookie.h"
 #include "site/account.h"
 
 #define BEARER "Bearer "
 
-/* Whoever may open the socket is an administrator, and goes into the log by their login name. */
+static const struct {
+    const char *account;
+    enum role role;
+} services[] = {{"twicd-update", ROLE_UPDATER}, {"twicd-notify", ROLE_NOTIFIER}, {"twicd-desk", ROLE_DESK}};
+
+/* Whoever else may open the socket is an administrator, and goes into the log by their login name. A look-up
+ * that fails must not make a helper service one. */
 static void identify_local(struct principal *principal, uid_t uid)
 {
     struct passwd entry, *found = NULL;
     char buffer[4096];
+    int error = getpwuid_r(uid, &entry, buffer, sizeof buffer, &found);
 
-    principal->role = ROLE_LOCAL;
-    if (getpwuid_r(uid, &entry, buffer, sizeof buffer, &found) == 0 && found != NULL
-        && g_str_is_ascii(found->pw_name))
+    if (found != NULL && g_str_is_ascii(found->pw_name))
         g_strlcpy(principal->name, found->pw_name, sizeof principal->name);
     else
         g_snprintf(principal->name, sizeof principal->name, "uid %u", (unsigned)uid);
+    if (error == 0 || error == ENOENT || uid == 0 || uid == geteuid())
+        principal->role = ROLE_LOCAL;
+    for (size_t i = 0; i < G_N_ELEMENTS(services); i++) {
+        if (g_str_equal(principal->name, services[i].account))
+            principal->role = services[i].role;
+    }
 }
 
 static void become(struct principal *principal, const struct account *account)
@@ -51,7 +64,8 @@ static bool identify_login(struct call *call)
     const char *cookie = http_cookie(call->request, LOGIN_COOKIE);
     bool active = http_header(call->request, "X-Background") == NULL;
 
-    if (logins_find(admin_service_logins(call->service), cookie, active, call->now, &principal->login))
+    if (logins_find(admin_service_logins(call->service), call->site->logins->all, cookie, active, call->now,
+                    &principal->login))
         become(principal, account_with_enrollment(call->site->users->all, principal->login.enrollment));
     principal->has_login = principal->role != ROLE_NONE;
 

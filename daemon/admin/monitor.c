@@ -1,17 +1,21 @@
 #include "admin/monitor.h"
 
 #include "admin/alerts.h"
+#include "admin/notify/announce.h"
 #include "base/log.h"
 #include "store/log/audit.h"
 #include "store/log/indexer.h"
+#include "store/tables/logins.h"
 #include "store/ticker.h"
 
 #define ALERTS_EVERY_MS 1000
+#define SAVE_EVERY_MS 1000
 #define RETENTION_EVERY_MS (60 * 60 * 1000)
 
 struct monitor {
     const struct admin_options *options;
-    struct ticker alerts, retention;
+    struct logins *logins;
+    struct ticker alerts, saving, retention;
     int64_t retention_due_ms;
     struct indexer indexer;
     GHashTable *told; /* the keys of the alerts that stand and were logged */
@@ -38,6 +42,31 @@ static void tell_alerts(void *context)
     ticker_sleep(&monitor->alerts, ALERTS_EVERY_MS);
 }
 
+static void save_logins(struct monitor *monitor)
+{
+    struct store *store = monitor->options->store;
+    const struct site *site = store_site(store);
+    g_autoptr(GArray) unsaved = logins_unsaved(monitor->logins, site->logins->all);
+
+    shared_unref(site);
+    if (unsaved->len == 0 || !store_is_connected(store))
+        return;
+    struct db *db = store_borrow(store);
+
+    for (guint i = 0; i < unsaved->len; i++)
+        login_save_use(db, &g_array_index(unsaved, struct login_use, i));
+    store_give_back(store, db);
+}
+
+static void save(void *context)
+{
+    struct monitor *monitor = context;
+
+    save_logins(monitor);
+    announce_if_due(monitor->options);
+    ticker_sleep(&monitor->saving, SAVE_EVERY_MS);
+}
+
 static void tend_log(void *context)
 {
     struct monitor *monitor = context;
@@ -57,12 +86,14 @@ static void tend_log(void *context)
     ticker_sleep(&monitor->retention, pause_ms);
 }
 
-struct monitor *monitor_start(const struct admin_options *options)
+struct monitor *monitor_start(const struct admin_options *options, struct logins *logins)
 {
     struct monitor *monitor = g_new0(struct monitor, 1);
 
     monitor->options = options;
+    monitor->logins = logins;
     ticker_start(&monitor->alerts, "alerts", tell_alerts, monitor);
+    ticker_start(&monitor->saving, "saving", save, monitor);
     ticker_start(&monitor->retention, "retention", tend_log, monitor);
     return monitor;
 }
@@ -70,7 +101,9 @@ struct monitor *monitor_start(const struct admin_options *options)
 void monitor_stop(struct monitor *monitor)
 {
     ticker_stop(&monitor->alerts);
+    ticker_stop(&monitor->saving);
     ticker_stop(&monitor->retention);
+    save_logins(monitor);
     g_clear_pointer(&monitor->told, g_hash_table_unref);
     g_free(monitor);
 }

@@ -11,7 +11,9 @@ extern const struct route card_routes[];
 extern const struct route card_selection_routes[];
 extern const struct route cookie_routes[];
 extern const struct route database_routes[];
+extern const struct route delivery_routes[];
 extern const struct route employer_routes[];
+extern const struct route entry_routes[];
 extern const struct route exception_routes[];
 extern const struct route grant_routes[];
 extern const struct route inspection_routes[];
@@ -22,6 +24,7 @@ extern const struct route marsec_routes[];
 extern const struct route master_key_routes[];
 extern const struct route metrics_routes[];
 extern const struct route reader_routes[];
+extern const struct route receiver_routes[];
 extern const struct route register_routes[];
 extern const struct route roster_routes[];
 extern const struct route site_routes[];
@@ -31,12 +34,12 @@ extern const struct route trust_routes[];
 extern const struct route zone_routes[];
 
 static const struct route *const tables[] = {
-    account_routes,        attempt_routes,    bar_routes,         card_export_routes, card_routes,
-    card_selection_routes, cookie_routes,     database_routes,    employer_routes,    exception_routes,
-    grant_routes,          inspection_routes, list_import_routes, list_routes,        log_routes,
-    marsec_routes,         master_key_routes, metrics_routes,     reader_routes,      register_routes,
-    roster_routes,         site_routes,       source_routes,      status_routes,      trust_routes,
-    zone_routes,
+    account_routes,        attempt_routes,   bar_routes,      card_export_routes, card_routes,
+    card_selection_routes, cookie_routes,    database_routes, delivery_routes,    employer_routes,
+    entry_routes,          exception_routes, grant_routes,    inspection_routes,  list_import_routes,
+    list_routes,           log_routes,       marsec_routes,   master_key_routes,  metrics_routes,
+    reader_routes,         receiver_routes,  register_routes, roster_routes,      site_routes,
+    source_routes,         status_routes,    trust_routes,    zone_routes,
 };
 
 /* `found` gets the parts of `path` that stand where the pattern has braces. */
@@ -79,16 +82,35 @@ const struct route *route_find(const char *method, const char *path, char *argum
     return NULL;
 }
 
+bool role_includes(enum role held, enum role needed)
+{
+    switch (needed) {
+    case ROLE_NONE:
+        return true;
+    case ROLE_PERSON:
+        return held >= ROLE_GUARD;
+    case ROLE_UPDATER:
+    case ROLE_NOTIFIER:
+        return held == needed || held >= ROLE_ADMIN;
+    case ROLE_DESK:
+    case ROLE_GUARD:
+        return held == needed || held >= ROLE_REGISTRAR;
+    default:
+        return held >= needed;
+    }
+}
+
 const char *role_word(enum role role)
 {
-    static const char *const words[] = {"none", "viewer", "registrar", "admin", "local"};
+    static const char *const words[] = {"none",  "guard or viewer", "updater",   "notifier", "desk",
+                                        "guard", "viewer",          "registrar", "admin",    "local"};
 
     return words[role];
 }
 
 enum role role_of_word(const char *word)
 {
-    for (enum role role = ROLE_VIEWER; role <= ROLE_ADMIN; role++) {
+    for (enum role role = ROLE_UPDATER; role <= ROLE_ADMIN; role++) {
         if (strcmp(role_word(role), word) == 0)
             return role;
     }

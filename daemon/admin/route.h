@@ -4,13 +4,20 @@
 
 #include "base/span.h"
 
-/* Each role may do all that the ones before it may. */
+/* A route names one role, and is open to each that includes it. */
 enum role {
     ROLE_NONE,
+    ROLE_PERSON, /* no account has it: what a guard and a viewer have in common */
+    /* For the helper services alone. */
+    ROLE_UPDATER,
+    ROLE_NOTIFIER,
+    ROLE_DESK,
+
+    ROLE_GUARD,
     ROLE_VIEWER,
     ROLE_REGISTRAR,
     ROLE_ADMIN,
-    ROLE_LOCAL, /* whoever can open the Unix socket */
+    ROLE_LOCAL, /* whoever else can open the Unix socket */
 };
 
 /* Each lane has its own threads, so that nothing quick waits behind something slow. */
@@ -19,6 +26,7 @@ enum lane {
     LANE_DATABASE, /* short statements */
     LANE_IMPORT,   /* large bodies */
     LANE_ARCHIVE,  /* long reads of the log */
+    LANE_DELIVERY, /* the notifier's, to which a wait looks like a silent daemon */
     LANE_LOGIN,    /* hashes passwords, and is throttled by address */
     LANE_PUBLIC,   /* what else needs no login, so that strangers hold no place in another lane */
     LANE_COUNT,
@@ -43,6 +51,7 @@ struct route {
 const struct route *route_find(const char *method, const char *path, char *arguments[ROUTE_MAX_ARGUMENTS],
                                bool *path_exists);
 
+bool role_includes(enum role held, enum role needed);
 const char *role_word(enum role role);
 /* ROLE_NONE unless it is a role that an account can have. */
 enum role role_of_word(const char *word);

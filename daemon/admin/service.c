@@ -18,11 +18,9 @@ static const struct {
     unsigned threads, most_calls;
     int niceness;
 } lanes[LANE_COUNT] = {
-    [LANE_MEMORY] = {"admin-memory", 2, 128, 2},
-    [LANE_DATABASE] = {"admin-database", 4, 128, 2},
-    [LANE_IMPORT] = {"admin-import", 2, 8, 10},
-    [LANE_ARCHIVE] = {"admin-archive", 2, 32, 10},
-    [LANE_LOGIN] = {"admin-login", 1, 2 * THROTTLE_BURST, 4},
+    [LANE_MEMORY] = {"admin-memory", 2, 128, 2},    [LANE_DATABASE] = {"admin-database", 4, 128, 2},
+    [LANE_IMPORT] = {"admin-import", 2, 8, 10},     [LANE_ARCHIVE] = {"admin-archive", 2, 32, 10},
+    [LANE_DELIVERY] = {"admin-delivery", 2, 32, 2}, [LANE_LOGIN] = {"admin-login", 1, 2 * THROTTLE_BURST, 4},
     [LANE_PUBLIC] = {"admin-public", 1, 64, 2},
 };
 
@@ -76,15 +74,17 @@ static bool serve_file(struct http_request *request)
 
 static bool may_call(struct call *call)
 {
-    enum role needed = call->route != NULL ? call->route->role : ROLE_VIEWER, held = call->principal.role;
+    enum role needed = call->route != NULL ? call->route->role : ROLE_PERSON, held = call->principal.role;
 
-    if (held >= needed)
+    if (role_includes(held, needed))
         return true;
     if (held == ROLE_NONE)
         return call_refuse(call, 401, REASON_NO_GRANT, "Log in, or send a valid token.");
     if (needed == ROLE_LOCAL)
         return call_refuse(call, 403, REASON_NO_GRANT,
                            "This works only on the node itself, through its admin socket.");
+    if (held >= ROLE_GUARD && needed <= ROLE_GUARD) /* name a role that a person would move up to */
+        needed = role_includes(ROLE_REGISTRAR, needed) ? ROLE_REGISTRAR : ROLE_ADMIN;
     return call_refuse(call, 403, REASON_NO_GRANT, "This needs the role %s, and %s has the role %s.",
                        role_word(needed), call->principal.name, role_word(held));
 }
@@ -111,9 +111,9 @@ static bool route_call(struct admin_service *service, struct call *call)
 
 static size_t body_limit(const struct route *route)
 {
-    return route->raw_limit > 0         ? route->raw_limit
-        : route->role >= ROLE_REGISTRAR ? JSON_MAX_BYTES
-                                        : LOGIN_MAX_BYTES;
+    return route->raw_limit > 0                                     ? route->raw_limit
+        : route->role >= ROLE_REGISTRAR || route->role == ROLE_DESK ? JSON_MAX_BYTES
+                                                                    : LOGIN_MAX_BYTES;
 }
 
 static void admit(void *context, struct http_request *request)
@@ -199,7 +199,7 @@ struct admin_service *admin_service_new(uv_loop_t *loop, const struct admin_opti
             thread_pool_new(loop, lanes[lane].name, lanes[lane].threads, lanes[lane].niceness);
     service->logins = logins_new();
     service->throttle = throttle_new();
-    service->monitor = monitor_start(&service->options);
+    service->monitor = monitor_start(&service->options, service->logins);
     return service;
 }
 

@@ -12,6 +12,7 @@ struct admin_options {
     const struct counters *counters;
     const struct tls_identity *identity; /* NULL if no listener uses TLS */
     const char *console_url;             /* NULL if there is no admin listener */
+    const char *socket;
     time_t silent_after;
     bool readers_in_clear; /* a listener takes them without TLS beyond loopback */
 };

@@ -12,6 +12,7 @@ const worker = (label) => (advice) => link(label, 'workers', advice.card || '')(
 /** @type {Record<string, Offer>} */
 const ACTIONS = {
     alert_list: link('See the alerts', 'now'),
+    allow_plain: () => 'If the network is to be trusted, check “Send without TLS”.',
     card_import: link('Import a roster', 'register', 'roster'),
     card_name: worker('Add the name'),
     card_resume: worker('Review the card'),
@@ -28,6 +29,7 @@ const ACTIONS = {
     list_import: link('Load the list', 'site', 'lists'),
     list_update: link('Update the lists', 'site', 'lists'),
     map_columns: () => 'Choose below what the columns hold.',
+    notify_list: link('See the receivers', 'site', 'notices'),
     pin: () => 'Read the card again, and have the worker type it.',
     reader_list: link('See the readers', 'site', 'readers'),
     replace: () => 'To put this reading in its place, check the box that replaces what is on file.',

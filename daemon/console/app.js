@@ -19,12 +19,12 @@ import { workersPage } from './workers.js';
 const STATUS_PAUSE_MS = 4000;
 const SETUP_PREFIX = '#setup=';
 
-/** @type {{name: import('./icons.js').IconName, role: Role, show: Page}[]} */
+/** @type {{name: import('./icons.js').IconName, role?: Role, show: Page}[]} */
 const PAGES = [
     { name: 'now', role: 'viewer', show: nowPage },
     { name: 'workers', role: 'viewer', show: workersPage },
     { name: 'register', role: 'registrar', show: registerPage },
-    { name: 'gate', role: 'viewer', show: gatePage },
+    { name: 'gate', show: gatePage },
     { name: 'site', role: 'viewer', show: sitePage },
     { name: 'log', role: 'viewer', show: logPage },
 ];
@@ -54,8 +54,8 @@ async function showPage() {
         parts: [first, ...parts],
         query,
     } = addressed();
-    const allowed = PAGES.filter(({ role }) => can(role));
-    const page = allowed.find(({ name }) => name === (first || 'now'));
+    const allowed = PAGES.filter(({ role }) => !role || can(role));
+    const page = first ? allowed.find(({ name }) => name === first) : allowed[0];
     fill(
         menu,
         allowed.map((each) =>

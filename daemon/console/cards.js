@@ -25,7 +25,7 @@ export function standingBadge(card) {
     return badge('bad', card.retired ? 'Replaced' : card.lost ? 'Lost or stolen' : 'Suspended');
 }
 
-/** @param {Card | null} card */
+/** @param {Pick<Card, 'id' | 'name' | 'has_picture'> | null} card */
 export function portrait(card) {
     if (!card || !card.has_picture) return h('div', 'portrait', icon('person'), h('span', '', 'No picture'));
     return h('img', {

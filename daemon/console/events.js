@@ -2,6 +2,7 @@
 
 import { h, href } from './dom.js';
 import { clock, dayOf, plainWords, reasonText, sentence } from './format.js';
+import { can } from './session.js';
 import { badge, table, twoLines } from './widgets.js';
 
 /** The kinds in which a card is judged. */
@@ -47,7 +48,10 @@ export function cardNumber({ id, cin }) {
 export function cardHolder(event) {
     if (!event.name) return h('span', 'nowrap', cardNumber(event));
     const link = href(['workers'], { search: event.id || event.cin });
-    return twoLines(h('a', { href: link }, event.name), h('span', 'nowrap', cardNumber(event)));
+    return twoLines(
+        can('viewer') ? h('a', { href: link }, event.name) : event.name,
+        h('span', 'nowrap', cardNumber(event)),
+    );
 }
 
 /** @param {LogEvent} event */

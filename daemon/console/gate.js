@@ -1,211 +1,167 @@
-// The Gate page: one reader's answers, for a guard across the booth. It never shows an old yes.
+// The Gate page: a guard's post at one reader. It never shows an old yes, and keeps a NO until it is seen.
 
-import { call, get, messageOf, post } from './api.js';
-import { portrait } from './cards.js';
+import { alertList } from './alerts.js';
+import { call, get, messageOf, path, post } from './api.js';
 import { fill, h, href, refresh } from './dom.js';
-import { DECISIONS, cardNumber, decisionTable } from './events.js';
-import { MODES, clock, modesText, reasonText, secondsSince, sentence } from './format.js';
-import { labeled, scanBox } from './forms.js';
-import { icon } from './icons.js';
-import { logTail, repeat } from './live.js';
-import { siteNow } from './session.js';
+import { decisionTable } from './events.js';
+import { modesText } from './format.js';
+import { numberForm } from './gate-keypad.js';
+import { answerSigns, idleSign, lostSign } from './gate-signs.js';
+import { Watch } from './gate-watch.js';
+import { repeat } from './live.js';
+import { can, siteStatus } from './session.js';
 import { readerState } from './site-readers.js';
 import { button, empty, errorNotice, pageHeader, panel } from './widgets.js';
 
 const POLL_PAUSE_MS = 500;
 const DRAW_PAUSE_MS = 250;
 const SILENCE_MAX_MS = 3000;
-const ANSWER_SHOWN_SECONDS = 12;
-const SCAN_QUIET_MS = 200;
-const RECENT_SHOWN = 6;
-const INSPECT = 'Check the face, the expiration date and the security features on the card.';
+const SETTLE_MS = 400; // a press that was meant for the last sign must not count for this one
+
+/** @typedef {[label: string, style: string, press: () => unknown]} Choice */
 
 /**
- * @typedef {object} Watch
- * @property {LogEvent | undefined} event the latest answer
- * @property {Card | null | undefined} card its registered card, undefined until looked up
- * @property {number} heard when the last good poll was sent
- * @property {string} trouble why the last poll failed
- * @property {number} ignoreThrough the position of the last answer before a typed check
+ * A place for large buttons, which are drawn again only when `key` changes.
+ * @param {() => void} afterPress
  */
-
-/**
- * Not marked as background: a watched gate keeps its login for the shift.
- * @param {string} route @param {Query} query
- */
-function ask(route, query) {
-    return call('GET', route, { query, timeoutMs: SILENCE_MAX_MS });
-}
-
-/**
- * @param {string} style
- * @param {import('./icons.js').IconName} shape
- * @param {string} word
- * @param {Child[]} lines
- */
-function sign(style, shape, word, ...lines) {
-    return h('div', `sign ${style}`, h('div', 'word', icon(shape), word), lines);
-}
-
-/** @param {LogEvent} event */
-function answerSign(event) {
-    const who = [h('p', 'who', event.name || cardNumber(event))];
-    const how = [clock(event.time), event.name && cardNumber(event), MODES[event.mode || -1]];
-    const when = h('p', 'when', how.filter(Boolean).join(' · '));
-    if (event.reason !== 'ok') {
-        return sign(
-            'no',
-            'bad',
-            'NO',
-            who,
-            h('p', 'why', reasonText(event.reason)),
-            h('p', '', sentence(event.message)),
-            when,
+function buttonRow(afterPress) {
+    const row = h('div', 'gate-buttons');
+    let drawn = '';
+    /** @param {string} key @param {Choice[]} buttons */
+    const show = (key, buttons) => {
+        if (key === drawn) return;
+        drawn = key;
+        const since = Date.now();
+        /** @param {() => unknown} press */
+        const settled = (press) => () => {
+            if (Date.now() - since >= SETTLE_MS) press();
+            afterPress();
+        };
+        fill(
+            row,
+            buttons.map(([label, style, press]) =>
+                h('button', { type: 'button', class: style, onclick: settled(press) }, label),
+            ),
         );
-    }
-    if (event.kind === 'access')
-        return sign('yes', 'good', 'YES', who, event.mode === 0 && h('p', '', INSPECT), when);
-
-    // Only an entry is a yes. The other questions leave the zone's rules, and the person, unchecked.
-    return event.kind === 'check_cin'
-        ? sign(
-              'checked',
-              'search',
-              'NOT CANCELED',
-              who,
-              h('p', '', INSPECT, ' The number alone gives no right to enter.'),
-              when,
-          )
-        : sign(
-              'checked',
-              'waiting',
-              'CARD READ',
-              who,
-              h('p', '', 'It is in good standing. The reader decides.'),
-              when,
-          );
+    };
+    return { row, show };
 }
 
 /**
- * Judged by the clock each time, so that a stalled request or a sleeping tablet leaves no yes up.
- * @param {Watch} watch
+ * A guard's inspection: the number, then the face, then Admit or Refuse.
+ * @param {string} reader @param {Watch} watch @param {HTMLElement} problem
  */
-function display({ event, card, heard, trouble, ignoreThrough }) {
-    if (trouble || Date.now() - heard > SILENCE_MAX_MS) {
-        return sign(
-            'lost',
-            'warn',
-            'NO CONNECTION',
-            h('p', 'why', 'Do not rely on this screen.'),
-            h('p', '', trouble),
-        );
-    }
-    if (!event || event.position <= ignoreThrough || secondsSince(event.time) > ANSWER_SHOWN_SECONDS) {
-        return sign('idle', 'waiting', 'Waiting for a card', h('p', 'when', clock(siteNow())));
-    }
-    return [card === undefined ? h('div', 'portrait') : portrait(card), answerSign(event)];
-}
+function inspector(reader, watch, problem) {
+    /** @type {{cin?: string, card?: string}} */
+    let number = {};
+    let asked = 0;
 
-/** @param {LogEvent} event @returns {Promise<Card | null>} */
-async function registeredCard({ id, fascn }) {
-    /** @type {{cards: Card[]}} */
-    const { cards } = id ? await ask('/cards', { search: id }).catch(() => ({ cards: [] })) : { cards: [] };
-    return cards.find((card) => card.id === id && (!fascn || card.fascn === fascn)) || null;
-}
-
-/** @param {Watch} watch @param {LogEvent | undefined} event */
-function noteAnswer(watch, event) {
-    if (!event || event === watch.event) return;
-    watch.event = event;
-    watch.card = undefined;
-    registeredCard(event).then((card) => {
-        if (watch.event === event) watch.card = card;
-    });
-}
-
-/**
- * The answer comes back through the log, like a reader's.
- * @param {string} reader @param {Watch} watch
- */
-function cinForm(reader, watch) {
-    const box = scanBox({ name: 'cin', class: 'code', inputmode: 'numeric', placeholder: '8 digits' });
-    const problem = h('div', { role: 'alert' });
-    const form = h(
-        'form',
-        'stack padded',
-        labeled('Type the CIN, or scan the card', box),
-        h('button', 'primary', 'Check'),
-        problem,
-    );
-    let timer = 0;
-
-    form.addEventListener('submit', (event) => {
-        event.preventDefault();
-        const cin = box.value.trim();
-        box.value = '';
-        box.classList.remove('masked');
-        box.focus();
-        if (!cin) return;
+    /** @param {{preview?: boolean, picture_match?: boolean}} members */
+    const send = async (members) => {
+        const turn = ++asked;
         fill(problem);
-        watch.ignoreThrough = watch.event ? watch.event.position : 0;
-        post('/check-cin', { cin, reader }).catch((error) => fill(problem, errorNotice(error)));
+        watch.clear();
+        try {
+            // A viewer's check is no entry. Its answer comes back through the log, like a reader's.
+            if (!can('guard')) {
+                await post('/check-cin', { reader, ...number });
+                return;
+            }
+            /** @type {Answer} */
+            const answer = await post('/entries', { reader, ...number, ...members });
+            if (!answer.pending) watch.add([answer]);
+            else if (turn === asked) watch.pending = answer;
+            if (members.picture_match === false && !answer.alarm) watch.markSeen([answer]);
+        } catch (error) {
+            fill(problem, errorNotice(error));
+        }
+    };
+    return {
+        /** @param {string} text @param {boolean} withoutCard */
+        check(text, withoutCard) {
+            number = withoutCard ? { card: text } : { cin: text };
+            return send({ preview: true });
+        },
+        /** @param {boolean} matches */
+        conclude: (matches) => watch.pending && send({ picture_match: matches }),
+    };
+}
+
+/**
+ * @param {string} reader @param {Watch} watch @param {AbortSignal} signal
+ * @returns {() => string | null} why the screen is not to be relied on
+ */
+function follow(reader, watch, signal) {
+    let [after, heard, trouble] = [0, Date.now(), ''];
+    repeat(POLL_PAUSE_MS, signal, async () => {
+        const sent = Date.now();
+        try {
+            // Not marked as background: a watched gate keeps its login for the shift.
+            const options = { query: { after }, timeoutMs: SILENCE_MAX_MS };
+            const news = await call('GET', path`/readers/${reader}/answers`, options);
+            watch.add([...news.answers, ...news.refusals]);
+            [after, heard, trouble] = [news.next, sent, ''];
+        } catch (error) {
+            trouble = messageOf(error);
+        }
     });
-    // A scan has line breaks inside it, so only one that is followed by quiet ends the input.
-    box.addEventListener('input', () => {
-        clearTimeout(timer);
-        box.classList.toggle('masked', /[^\d\s-]/.test(box.value));
-        if (box.value.endsWith('\n')) timer = setTimeout(() => form.requestSubmit(), SCAN_QUIET_MS);
-    });
-    return form;
+    return () => (trouble || Date.now() - heard > SILENCE_MAX_MS ? trouble : null);
 }
 
 /** @param {HTMLElement} root @param {Reader} reader @param {AbortSignal} signal */
 function watchReader(root, reader, signal) {
-    /** @type {Watch} */
-    const watch = { event: undefined, card: null, heard: Date.now(), trouble: '', ignoreThrough: 0 };
+    const watch = new Watch(reader.name);
+    const held = h('section', { class: 'gate-screen held', 'aria-label': 'Refusal' });
     const screen = h('section', { class: 'gate-screen', 'aria-label': 'Answer' });
-    const spoken = h('div', { class: 'unseen', role: 'alert' });
-    const recent = h('div');
-    const form = cinForm(reader.name, watch);
+    const [spoken, problem] = [h('div', { class: 'unseen', role: 'alert' }), h('div', { role: 'alert' })];
+    const [recent, alerts] = [h('div'), h('div')];
+    const { check, conclude } = inspector(reader.name, watch, problem);
+    const { form, focus } = numberForm((text, withoutCard) => {
+        check(text, withoutCard);
+        display.scrollIntoView({ block: 'nearest' });
+    }, can('guard'));
+    const [seen, verdict] = [buttonRow(focus), buttonRow(focus)];
+    const display = h('div', 'gate-display', problem, held, seen.row, screen, verdict.row);
+    const trouble = follow(reader.name, watch, signal);
+    /** @type {Choice[]} */
+    const choice = [
+        ['Refuse', 'refuse', () => conclude(false)],
+        ['Admit', 'admit', () => conclude(true)],
+    ];
+
+    const draw = () => {
+        const [lost, current, [refusal, ...more]] = [trouble(), watch.current(), watch.unseen];
+        const pending = lost === null && watch.pending;
+        const shown = current && !watch.unseen.some(({ event }) => event === current.event) ? current : null;
+        const label = more.length > 0 ? `Seen (${more.length} more)` : 'Seen';
+
+        refresh(held, refusal && answerSigns(refusal));
+        seen.show(
+            refusal ? refusal.event + label : '',
+            refusal ? [[label, '', () => watch.markSeen([refusal])]] : [],
+        );
+        refresh(screen, lost !== null ? lostSign(lost) : shown ? answerSigns(shown) : !refusal && idleSign());
+        verdict.show(pending ? pending.event : '', pending ? choice : []);
+        const lines = [...display.querySelectorAll('.word, .who, .why')];
+        refresh(spoken, lines.map((line) => `${line.textContent}`.replace(/\.?$/, '. ')));
+        refresh(recent, decisionTable(watch.recent, empty('No recent cards at this reader')));
+        refresh(alerts, !can('viewer') && alertList(siteStatus()));
+    };
 
     fill(
         root,
         pageHeader(reader.name, `Zone ${reader.zone}`, [
             h('a', { class: 'button', href: href(['gate']) }, 'Other readers'),
             document.fullscreenEnabled &&
-                button(
-                    'Full screen',
-                    () => root.requestFullscreen().then(() => form.cin.focus({ preventScroll: true })),
-                    { icon: 'expand' },
-                ),
+                button('Full screen', () => root.requestFullscreen().then(focus), { icon: 'expand' }),
         ]),
-        screen,
+        display,
         spoken,
-        h('div', 'columns', panel('Recent', recent), panel('Visual check (mode 0)', form)),
+        h('div', 'columns', panel('Recent', recent), panel('Inspect by eye', form)),
+        alerts,
     );
-    form.cin.focus({ preventScroll: true });
-
-    const draw = () => {
-        refresh(screen, display(watch));
-        refresh(
-            spoken,
-            [...screen.querySelectorAll('.word, .who, .why')].map((line) => `${line.textContent}. `),
-        );
-    };
-    const latest = logTail({ reader: reader.name, kind: DECISIONS }, RECENT_SHOWN, ask);
+    focus();
     repeat(DRAW_PAUSE_MS, signal, draw);
-    repeat(POLL_PAUSE_MS, signal, async () => {
-        const sent = Date.now();
-        try {
-            const events = await latest();
-            Object.assign(watch, { heard: sent, trouble: '' });
-            noteAnswer(watch, events[0]);
-            refresh(recent, decisionTable(events, empty('No recent cards at this reader')));
-        } catch (error) {
-            watch.trouble = messageOf(error);
-        }
-        draw();
-    });
     document.addEventListener('visibilitychange', draw, { signal });
 }
 

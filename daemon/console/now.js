@@ -1,18 +1,17 @@
 // The Now page: is the site in order?
 
-import { actionsOf } from './actions.js';
-import { post } from './api.js';
+import { alertList } from './alerts.js';
 import { activityChart } from './chart.js';
 import { fill, h, href, refresh } from './dom.js';
 import { DECISIONS, decisionTable } from './events.js';
-import { ago, number, plural, sentence, timeText } from './format.js';
+import { ago, number, plural } from './format.js';
 import { icon } from './icons.js';
 import { logTail, poll, repeat, updateStatus } from './live.js';
 import { LEVELS, changeMarsec } from './marsec.js';
 import { can, session, siteStatus } from './session.js';
 import { listAge } from './site-lists.js';
 import { readerState } from './site-readers.js';
-import { announce, button, empty, pageHeader, panel, rowButton, twoLines } from './widgets.js';
+import { button, empty, pageHeader, panel, rowButton, twoLines } from './widgets.js';
 
 const DECISIONS_SHOWN = 8;
 const READERS_SHOWN = 8;
@@ -59,40 +58,6 @@ function marsecLevel({ marsec: { level, since, actor } }) {
     );
 }
 
-/** @param {{id?: number | null}} which */
-async function clearAlerts(which) {
-    announce(await post('/alerts/clear', which));
-    await updateStatus();
-}
-
-/** @param {Status} status */
-function alertList({ alerts }) {
-    const clearable = can('registrar') ? alerts.filter((alert) => alert.id !== null) : [];
-    const rows = alerts.map((alert) =>
-        h(
-            'li',
-            alert.severity === 'critical' ? 'bad' : 'warn',
-            icon(alert.severity === 'critical' ? 'bad' : 'warn'),
-            h(
-                'div',
-                '',
-                twoLines(sentence(alert.message), alert.id !== null && alert.time && timeText(alert.time)),
-                actionsOf(alert),
-            ),
-            clearable.includes(alert) &&
-                rowButton('Clear', `alert ${alert.id}`, () => clearAlerts({ id: alert.id })),
-        ),
-    );
-    return (
-        alerts.length > 0 &&
-        panel(
-            'Alerts',
-            h('ul', 'rows alerts', rows),
-            clearable.length > 1 && button('Clear all', () => clearAlerts({})),
-        )
-    );
-}
-
 /** @param {Status} status @returns {[boolean, string, string, string[]][]} done, step, why, page */
 function setupSteps({ counts, lists }) {
     return [
@@ -120,6 +85,12 @@ function setupSteps({ counts, lists }) {
             'Register workers',
             'Import your roster, or register cards one by one.',
             ['register', 'roster'],
+        ],
+        [
+            counts.receivers > 0,
+            'Get alerts by email',
+            'Hear of a failed list update before the trucks stop.',
+            ['site', 'notices'],
         ],
     ];
 }

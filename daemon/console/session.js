@@ -1,7 +1,12 @@
 // Who is logged in, and the latest word on the site.
 
-/** @type {Role[]} */
-export const ROLES = ['viewer', 'registrar', 'admin'];
+/** @type {Record<Role, Role[]>} */
+const INCLUDED = {
+    guard: ['guard'],
+    viewer: ['viewer'],
+    registrar: ['guard', 'viewer', 'registrar'],
+    admin: ['guard', 'viewer', 'registrar', 'admin'],
+};
 
 export const session = {
     /** @type {Login | null} */
@@ -19,7 +24,7 @@ export const session = {
  * @param {Role} role
  */
 export function can(role) {
-    return session.login !== null && ROLES.indexOf(session.login.role) >= ROLES.indexOf(role);
+    return session.login !== null && INCLUDED[session.login.role].includes(role);
 }
 
 export function siteNow() {

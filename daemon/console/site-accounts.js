@@ -7,6 +7,7 @@ import { session } from './session.js';
 import { badge, button, empty, panel, rowButton, table } from './widgets.js';
 
 const ROLES = [
+    ['guard', 'Guard', 'Works at a gate, and sees no list of workers'],
     ['viewer', 'Viewer', 'Reads, and changes nothing'],
     ['registrar', 'Registrar', 'Also changes cards and grants'],
     ['admin', 'Admin', 'Changes everything'],

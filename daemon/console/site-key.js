@@ -7,7 +7,7 @@ function rotate(reload) {
     return confirmChange(
         'Change',
         'the master key',
-        'Gates keep working. Afterward, the key file must be copied to its safe place, and to any other node.',
+        'Gates keep working. Afterward, copy the key file to its safe place, and to any other node.',
         () => post('/master-key/rotate'),
         reload,
     );

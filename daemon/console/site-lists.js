@@ -1,14 +1,16 @@
 import { get, path, post, remove } from './api.js';
 import { nameOf } from './cards.js';
-import { ask, change, confirmChange, tell } from './dialogs.js';
+import { ask, change, confirmChange, tell, tellWhenKnown } from './dialogs.js';
 import { h, href } from './dom.js';
 import { chosenFiles } from './files.js';
 import { ago, duration, number, plural, reasonText, secondsSince, timeText } from './format.js';
 import { choices, field, filledIn, labeled } from './forms.js';
+import { poll } from './live.js';
 import { can } from './session.js';
 import { badge, button, empty, notice, panel, rowButton, table, twoLines, warningsOf } from './widgets.js';
 
 const HISTORY_SHOWN = 15;
+const FETCH_START_PATIENCE_MS = 75000; // cron looks once a minute
 const AGING_SHARE = 0.75;
 const KINDS = [
     ['ccl', 'CCL', 'Canceled cards'],
@@ -117,9 +119,40 @@ function addSource(reload) {
 }
 
 /** @param {Source} source */
-function sourceState({ last_error: error, last_success: success }) {
+function sourceState({ last_error: error, last_success: success, requested }) {
+    if (requested) return badge('plain', 'Asked for');
     if (error) return twoLines(badge('bad', 'Failed'), error);
     return success ? badge('good', `Fetched ${ago(success)}`) : badge('plain', 'Not fetched yet');
+}
+
+/** @param {number} waitedMs */
+async function fetchResult(waitedMs) {
+    /** @type {{sources: Source[]}} */
+    const { sources } = await poll('/sources');
+    if (sources.some((source) => source.requested)) {
+        const unstarted = sources.every((source) => source.requested && source.due);
+        const advice =
+            'No download has started. The update timer will do it within 15 minutes. ' +
+            'Have the unit twicd-update.path checked on the server.';
+        return unstarted && waitedMs > FETCH_START_PATIENCE_MS && notice('warn', advice);
+    }
+    /** @type {{lists: CanceledList[]}} */
+    const { lists } = await poll('/lists');
+    return [
+        sources.map(({ kind, last_error: error }) =>
+            error
+                ? notice('bad', `The ${kind.toUpperCase()} was not updated. ${error}`)
+                : notice('good', `The ${kind.toUpperCase()} in force is the one that its source has now.`),
+        ),
+        h('div', 'list-ages', lists.filter((list) => list.loaded).map(listAge)),
+    ];
+}
+
+/** @param {() => Promise<void>} reload */
+async function fetchNow(reload) {
+    await post('/sources/request');
+    await tellWhenKnown('Fetch the lists', 'Downloading from each source…', fetchResult);
+    await reload();
 }
 
 /** @param {Source[]} sources @param {() => Promise<void>} reload */
@@ -151,7 +184,10 @@ function sourcePanel(sources, reload) {
             ],
             empty('No sources', 'With a source, the update timer downloads its list every day.'),
         ),
-        can('admin') && button('Add a source', () => addSource(reload), { icon: 'add' }),
+        can('admin') && [
+            sources.length > 0 && button('Fetch now', () => fetchNow(reload)),
+            button('Add a source', () => addSource(reload), { icon: 'add' }),
+        ],
     );
 }
 

@@ -8,6 +8,7 @@ import { employersSection } from './site-employers.js';
 import { facilitySection } from './site-facility.js';
 import { keySection } from './site-key.js';
 import { listsSection } from './site-lists.js';
+import { noticesSection } from './site-notices.js';
 import { readersSection } from './site-readers.js';
 import { trustSection } from './site-trust.js';
 import { zonesSection } from './site-zones.js';
@@ -21,6 +22,7 @@ const SECTIONS = [
     ['trust', 'viewer', trustSection],
     ['lists', 'viewer', listsSection],
     ['facility', 'viewer', facilitySection],
+    ['notices', 'admin', noticesSection],
     ['accounts', 'admin', accountsSection],
     ['key', 'admin', keySection],
 ];

@@ -3,7 +3,7 @@
 type Child = Node | string | number | null | undefined | false | Child[];
 type Attributes = Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>;
 type Tone = 'good' | 'warn' | 'bad' | 'plain';
-type Role = 'viewer' | 'registrar' | 'admin';
+type Role = 'guard' | 'viewer' | 'registrar' | 'admin';
 type Query = Record<string, string | number | null | undefined>;
 type Values = Record<string, string>;
 
@@ -44,6 +44,25 @@ interface Alert {
     advice?: Advice[];
     message: string;
     time: string | null;
+    reader: string | null;
+    count: number;
+}
+interface Receiver {
+    name: string;
+    email: string | null;
+    url: string;
+    send: string[];
+    waiting: number;
+    testing: boolean;
+    last_success: string | null;
+    last_error: string | null;
+}
+/** An event at a reader, as the Gate page gets it. */
+interface Answer extends LogEvent {
+    event: string;
+    alarm: string | null;
+    has_picture: boolean;
+    pending?: boolean;
 }
 
 interface CanceledList {
@@ -69,7 +88,7 @@ interface Status {
     time_zone: string;
     marsec: { level: number; since: string | null; actor: string | null };
     lists: CanceledList[];
-    counts: Record<'cards' | 'verified' | 'readers' | 'zones' | 'anchors' | 'sources' | 'users', number>;
+    counts: Record<'cards' | 'readers' | 'zones' | 'anchors' | 'sources' | 'users' | 'receivers', number>;
     alerts: Alert[];
 }
 
@@ -147,6 +166,8 @@ interface Certificate {
 }
 
 interface Source {
+    requested: boolean;
+    due: boolean;
     id: number;
     kind: string;
     url: string;

@@ -8,12 +8,14 @@
 #include "rules/list_acceptance.h"
 #include "rules/list_age.h"
 #include "rules/settings.h"
+#include "site/receiver.h"
 
 #define STALE_NOTICE (2 * DAY)
 #define STALE_NOTICE_SHORT (2 * HOUR) /* for what is renewed daily */
 #define FROZEN_AFTER (2 * DAY)
 #define ROTATION_NOTICE 4 /* seconds in which nodes that share the key file read it */
 #define BACKLOG_NOTICE MINUTE
+#define DELIVERY_NOTICE (15 * MINUTE)
 
 const char *const alert_kinds[] = {"list_stale",
                                    "list_expiring",
@@ -37,6 +39,11 @@ const char *const alert_kinds[] = {"list_stale",
                                    "settings_differ",
                                    "key_rotation",
                                    "local_copy",
+                                   ALERT_CARD_LOST,
+                                   ALERT_CARD_CLONED,
+                                   ALERT_CARD_FORGED,
+                                   ALERT_NOTIFY_FAILED,
+                                   ALERT_NOTIFY_STALLED,
                                    NULL};
 
 static void check_canceled_list(struct search *search, enum list_kind kind)
@@ -257,17 +264,47 @@ static void check_node(struct search *search)
             "Events are piling up in the journal, as the database does not take them. See the system log.");
 }
 
+static void check_receivers(struct search *search)
+{
+    for (guint i = 0; i < search->site->receivers->all->len; i++) {
+        const struct receiver *receiver = search->site->receivers->all->pdata[i];
+
+        if (receiver->last_error != NULL)
+            health_add(search, ALERT_NOTIFY_FAILED, receiver->name, false, receiver->failing_since,
+                       "Messages do not reach receiver %s. %s", receiver->name, receiver->last_error)
+                ->advice = advice_to("notify_list");
+        else if (receiver->waiting_since != 0 && search->now - receiver->waiting_since > DELIVERY_NOTICE)
+            health_add(search, ALERT_NOTIFY_STALLED, receiver->name, false, receiver->waiting_since,
+                       "Messages for receiver %s are waiting, and nothing delivers them. Check the service "
+                       "twicd-notify.",
+                       receiver->name);
+    }
+}
+
+static void add_one_stored(struct search *search, const char *kind, const struct stored_alert *stored)
+{
+    g_autofree char *subject = g_strdup_printf("%" PRId64, stored->id);
+    g_autofree char *last = time_format_local(stored->last, search->site->rules->time_zone);
+    g_autofree char *repeats = stored->count > 1
+        ? g_strdup_printf(" This happened %" PRId64 " times, last at %s.", stored->count, last)
+        : g_strdup("");
+    struct alert *alert = health_add(search, kind, subject, !g_str_equal(kind, ALERT_WORKER_CANCELED),
+                                     stored->raised, "%s%s", stored->message, repeats);
+
+    alert->id = stored->id;
+    alert->reader = stored->reader;
+    alert->count = stored->count;
+    alert->last = stored->last;
+}
+
 static void add_stored(struct search *search)
 {
     for (guint i = 0; i < search->site->alerts->all->len; i++) {
         const struct stored_alert *stored = search->site->alerts->all->pdata[i];
-        g_autofree char *subject = g_strdup_printf("%" PRId64, stored->id);
 
         for (const char *const *kind = alert_kinds; *kind != NULL; kind++) {
             if (g_str_equal(*kind, stored->kind))
-                health_add(search, *kind, subject, !g_str_equal(*kind, ALERT_WORKER_CANCELED), stored->raised,
-                           "%s", stored->message)
-                    ->id = stored->id;
+                add_one_stored(search, *kind, stored);
         }
     }
 }
@@ -304,6 +341,7 @@ GArray *health_check(const struct site *site, const struct node_state *node, tim
     check_tls(&search);
     check_settings(&search);
     check_master_key(&search);
+    check_receivers(&search);
     g_array_sort(search.alerts, critical_first);
     return search.alerts;
 }

@@ -9,15 +9,25 @@
 #define ALERT_ACCOUNT_LOCKED "account_locked"
 #define ALERT_TAMPER "tamper"
 #define ALERT_DATABASE_WENT_BACK "database_went_back"
+#define ALERT_CARD_LOST "card_lost"
+#define ALERT_CARD_CLONED "card_cloned"
+#define ALERT_CARD_FORGED "card_forged"
+
+/* Two of the kinds that end by themselves. */
+#define ALERT_NOTIFY_FAILED "notify_failed"
+#define ALERT_NOTIFY_STALLED "notify_stalled"
 
 struct alert {
     const char *kind; /* one of alert_kinds */
     char *subject;    /* with the kind, tells it from the others while its message changes */
     char *message;
     struct advice advice;
-    bool critical; /* gates refuse, or soon will */
-    time_t since;  /* 0 if unknown */
-    int64_t id;    /* 0 for one that ends by itself */
+    bool critical;      /* gates refuse, or soon will */
+    time_t since;       /* 0 if unknown */
+    int64_t id;         /* 0 for one that ends by itself */
+    const char *reader; /* where it happened, or NULL. Lasts as long as the site. */
+    int64_t count;      /* of its cause */
+    time_t last;        /* of those, or 0 */
 };
 
 extern const char *const alert_kinds[]; /* ends with NULL */

@@ -3,7 +3,8 @@
 struct alert *health_add(struct search *search, const char *kind, const char *subject, bool critical,
                          time_t since, const char *format, ...)
 {
-    struct alert alert = {.kind = kind, .subject = g_strdup(subject), .critical = critical, .since = since};
+    struct alert alert = {
+        .kind = kind, .subject = g_strdup(subject), .critical = critical, .since = since, .count = 1};
     va_list arguments;
 
     va_start(arguments, format);

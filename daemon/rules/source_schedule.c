@@ -31,7 +31,7 @@ time_t source_next_due(const struct site *site, const struct source *source, tim
         due =
             MIN(due,
                 MAX(crl_facts(list->crl)->next_update - CRL_LEAD, source->last_success + CRL_LEAST_INTERVAL));
-    if (is_in_doubt(site, source, now))
+    if (source->requested || is_in_doubt(site, source, now))
         due = now;
     return source->last_attempt > now + SET_BACK ? due : MAX(due, source->not_before);
 }

@@ -1,9 +1,11 @@
 /* A person who uses the console, or a script's token. Password hashes and TOTP secrets stay in PostgreSQL. */
 #pragma once
 
-#include <time.h>
+#include "base/calendar.h"
 
-#include "base/span.h"
+#define LOGIN_IDLE_SECONDS (30 * MINUTE)
+#define LOGIN_MAX_SECONDS (13 * HOUR) /* a 12-hour shift and its handover */
+#define LOGINS_PER_USER_MAX 8
 
 struct account {
     char *name, *role;
@@ -15,6 +17,20 @@ struct account {
     int64_t enrollment;
     unsigned failures;
     time_t setup_ends, locked_until, last_login;
+};
+
+struct stored_login {
+    uint8_t cookie_hash[SHA256_BYTES];
+    /* Names one user's credentials. A reset gives the user another, so that older logins lead nowhere. */
+    int64_t enrollment;
+    time_t opened, active;
+};
+
+/* What one node has seen of a login. */
+struct login_use {
+    uint8_t cookie_hash[SHA256_BYTES];
+    time_t active;
+    bool closed;
 };
 
 void account_free(void *account);

@@ -36,6 +36,7 @@ enum site_part {
     PART_HEARD = 1 << 8, /* takes no revision: loaded again every few seconds */
     PART_ACCOUNTS = 1 << 9,
     PART_NAME = 1 << 10,
+    PART_RECEIVERS = 1 << 11,
     PARTS_ALL = INT32_MAX,
 };
 
@@ -62,7 +63,9 @@ struct known_certificate {
 struct stored_alert {
     int64_t id;
     char *kind, *message;
-    time_t raised;
+    char *reader; /* or NULL */
+    int64_t count;
+    time_t raised, last;
 };
 
 /* Another node that is running. */
@@ -102,8 +105,10 @@ struct site {
     const struct items *sources; /* struct source */
     const struct items *alerts;  /* struct stored_alert, newest first */
     const struct heard *heard;
-    const struct items *peers;          /* struct peer */
-    const struct items *users, *tokens; /* struct account */
+    const struct items *peers;                     /* struct peer */
+    const struct items *users, *tokens;            /* struct account */
+    const struct items *logins;                    /* struct stored_login */
+    const struct items *receivers, *announcements; /* see receiver.h */
 
     /* Shortcuts into `lists`, by kind. */
     const struct list *canceled[LIST_CRL];

@@ -12,6 +12,7 @@ struct source {
     time_t last_success, last_attempt, not_before;     /* 0 for never */
     unsigned failures;                                 /* in a row */
     bool rise_since_success;
+    bool requested; /* by a person, and there is no result yet */
 };
 
 void source_free(void *source);

@@ -106,6 +106,8 @@ void load_failed_matches(struct load *load);
 void load_sources(struct load *load);
 void load_alerts(struct load *load);
 void load_accounts(struct load *load);
+void load_logins(struct load *load);
+void load_receivers(struct load *load);
 
 /* Counts an event's match toward a lockout. */
 void failed_matches_apply(struct change *change, const struct event *event);

@@ -21,6 +21,8 @@ static const struct {
     {PART_HEARD, load_heard},
     {PART_HEARD, load_nodes},
     {PART_ACCOUNTS, load_accounts},
+    {PART_ACCOUNTS | PART_HEARD, load_logins},
+    {PART_RECEIVERS, load_receivers},
 };
 
 struct head {

@@ -9,6 +9,7 @@ static const struct step {
     const char *action, *before, *member, *after;
 } steps[] = {
     {"alert_list", "See them with: twicctl alert list", NULL, NULL},
+    {"allow_plain", "If the network is to be trusted, add --allow-plain.", NULL, NULL},
     {"card_import", "Import a roster with: twicctl card import FILE", NULL, NULL},
     {"card_name", "Add it with: twicctl card set ", "card", " --name NAME"},
     {"card_resume", "To let it in again: twicctl card resume ", "card", ""},
@@ -25,6 +26,7 @@ static const struct step {
     {"list_import", "Run: twicctl list import ", "kind", " FILE"},
     {"list_update", "Run: twicctl list update --now, or import TSA's current list.", NULL, NULL},
     {"map_columns", "Use --map 'HEADER=COLUMN' or --ignore HEADER.", NULL, NULL},
+    {"notify_list", "See them with: twicctl notify list", NULL, NULL},
     {"pin", "To be asked for it, add --pin.", NULL, NULL},
     {"reader_list", "See them with: twicctl reader list", NULL, NULL},
     {"replace", "To put this reading in its place, add --replace.", NULL, NULL},

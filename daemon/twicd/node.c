@@ -124,6 +124,7 @@ static void start_services(struct node *node)
                                                   .counters = &node->counters,
                                                   .identity = node->identity,
                                                   .console_url = config->admin_listen[0],
+                                                  .socket = config->admin_socket,
                                                   .readers_in_clear = any_in_clear(config->readers_listen),
                                                   .silent_after = config->readers_silent_after});
     node->reader_server =

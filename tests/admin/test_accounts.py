@@ -78,16 +78,23 @@ def test_a_code_is_good_once_on_any_node(daemon, make_daemon):
     assert sorted(replies) == [200, 401]
 
 
-def test_failures_lock_an_account_and_tell_nothing(make_daemon):
+def test_a_name_alone_keeps_no_one_out(daemon):
+    person = Person.enroll(daemon, "officer")
+    assert [person.log_in(**WRONG).status for _ in range(6)] == 6 * [401]
+    assert person.log_in().status == 200
+    assert "account_locked" not in person.api("GET", "/status").text
+
+
+def test_failures_with_one_factor_right_lock_an_account_and_tell_nothing(make_daemon):
     daemon = make_daemon(clock=0)
     person = Person.enroll(daemon, "officer")
     daemon.json("user", "add", "pending", "--role", "viewer")
     good = person.code()
     replies = [person.log_in(name="typed-my-password", **WRONG), person.log_in(name="pending", **WRONG),
-               person.log_in(password=WRONG["password"], code=good), person.log_in(code="000000"),
-               person.log_in(**WRONG), person.log_in(**WRONG)]
+               person.log_in(password=WRONG["password"], code=good),
+               *(person.log_in(code="000000") for _ in range(3))]
     assert not any(user["locked"] for user in daemon.json("user", "list")["users"])
-    replies += [person.log_in(**WRONG), person.log_in(code=good)]
+    replies += [person.log_in(code="000000"), person.log_in(code=good)]
     assert {(reply.status, reply.text) for reply in replies} == {(401, replies[0].text)}
     assert [user["name"] for user in daemon.json("user", "list")["users"] if user["locked"]] == ["officer"]
     assert "account_locked" in [alert["kind"] for alert in person.api("GET", "/status").json["alerts"]]
@@ -158,6 +165,35 @@ def test_a_login_ends(make_daemon):
     assert person.api("DELETE", "/login").status == 200
     assert person.api("GET", "/login").json["name"] is None
     assert status_with(daemon, person.headers) == 401
+
+
+def test_a_login_outlives_a_restart_and_holds_on_every_node_until_it_ends(make_daemon):
+    daemon = make_daemon(clock=0)
+    other = make_daemon(beside=daemon, clock=0)
+    person = Person.enroll(daemon, "officer")
+    polled = person.headers | {"X-Background": "1"}
+    wait_until(lambda: status_with(other, polled) == 200)
+    assert person.headers["Cookie"].partition("=")[2].upper() not in daemon.database.dump().upper()
+
+    daemon.set_clock(25 * MINUTE)
+    assert status_with(daemon, person.headers) == 200
+    daemon.restart()
+    for node in daemon, other:
+        node.set_clock(50 * MINUTE)
+        wait_until(lambda: status_with(node, polled) == 200, "the use of the login to count")
+    assert dataclasses.replace(person, daemon=other).api("DELETE", "/login").status == 200
+    wait_until(lambda: status_with(daemon, polled) == 401)
+
+
+def test_one_login_too_many_ends_that_persons_idlest(make_daemon):
+    daemon = make_daemon(clock=0)
+    other, person = Person.enroll(daemon, "other"), Person.enroll(daemon, "officer")
+    logins = [person.headers]
+    for minutes in range(2, 18, 2):
+        set_clock(person, minutes * MINUTE)
+        assert person.log_in().status == 200
+        logins.append(person.headers)
+    assert [status_with(daemon, headers) for headers in (*logins, other.headers)] == [401] + 9 * [200]
 
 
 def test_a_new_password_ends_the_old_one_and_other_logins(make_daemon):

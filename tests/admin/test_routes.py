@@ -10,7 +10,11 @@ from rig import ROOT
 from rig.accounts import Person
 from twicsim import Pki, Reader, ccl, roster, vccl
 
-ROLES = ["none", "viewer", "registrar", "admin", "local"]
+SERVICES = {"updater", "notifier", "desk"}
+MAY = {"guard": {"person", "guard"}, "viewer": {"person", "viewer"},
+       "registrar": {"person", "guard", "viewer", "desk", "registrar"},
+       "admin": {"person", "guard", "viewer", "registrar", "admin", *SERVICES},
+       **{role: {role} for role in SERVICES}}
 SPEC = yaml.safe_load((ROOT / "docs" / "openapi.yaml").read_text())
 TYPES = {"string": str, "integer": int, "boolean": bool, "array": list, "object": dict, "null": type(None)}
 
@@ -83,16 +87,21 @@ def test_only_the_ways_in_are_open_and_a_viewer_changes_nothing():
                 if route.role == role and (role == "none" or route.method != "GET")}
 
     assert paths("none") == {"/login", "/setup", "/setup/begin"}
-    assert paths("viewer") == {"/login", "/password", "/check-cin"}
-    assert all(re.match("/(cards|employers|challenges|alerts)", path) for path in paths("registrar"))
+    assert paths("viewer") == {"/check-cin"}
+    assert paths("person") == {"/login", "/password"}
+    assert paths("guard") == {"/entries", "/alerts/clear"}
+    assert paths("updater") == {"/sources/claim", "/sources/{id}/result", "/lists/{kind}"}
+    assert all(path.startswith("/notices/") for path in paths("notifier"))
+    assert all(re.match("/(cards|employers|challenges)", path) for path in paths("registrar"))
 
 
 def test_each_route_admits_its_role_and_no_lower(daemon):
     callers = [("none", {}), ("none", daemon.add_reader().headers)]
-    for role in ROLES[1:4]:
+    for role in MAY:
         token = daemon.api("POST", "/tokens", {"name": role, "role": role}).json["token"]
-        callers += [(role, {"Authorization": f"Bearer {token}"}),
-                    (role, Person.enroll(daemon, role, role).headers)]
+        callers.append((role, {"Authorization": f"Bearer {token}"}))
+        if role not in SERVICES:
+            callers.append((role, Person.enroll(daemon, role, role).headers))
 
     for number, (role, headers) in enumerate(callers, start=1):
         for route in sorted(route_table(), key=lambda each: each.handler == "login_end"):
@@ -100,7 +109,9 @@ def test_each_route_admits_its_role_and_no_lower(daemon):
                                    None if route.method == "GET" else {},
                                    headers | {"Content-Type": "application/json"}, admin=True,
                                    source=f"127.0.0.{number}")
-            if ROLES.index(role) >= ROLES.index(route.role):
+            if (role, route.handler) in {("guard", "card_picture"), ("updater", "list_import")}:
+                assert reply.status == 403  # no such card was at hand, and no source is named
+            elif route.role == "none" or route.role in MAY.get(role, ()):
                 assert reply.status in (200, 400, 404, 422), (role, route, reply.text)
             else:
                 assert reply.status == (401 if role == "none" else 403), (role, route, reply.text)
@@ -175,8 +186,17 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
     call("key_rotate")
     call("site_set", {"name": "Pier 9"})
     source = call("source_add", {"kind": "ccl", "url": "file:///nowhere"})["id"]
+    call("source_request")
     call("source_claim")
     call("source_result", {"error": "No such file."}, source)
+
+    call("entry_add", {"reader": "spare", "cin": card.cin, "picture_match": True})
+    call("answer_list", None, "spare")
+    call("receiver_add", {"name": "hook", "webhook": "http://127.0.0.1:1/"})
+    call("receiver_test", None, "hook")
+    [delivery] = call("notice_claim", {"holder": "one"})["receivers"]
+    call("notice_result", {"receiver": delivery["id"], "test": True})
+    call("notice_release", {"holder": "one"})
 
     person = Person(daemon, "officer")
     call("user_add", {"name": "officer", "role": "admin"})
@@ -203,7 +223,7 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
     for handler, *parts in [("alerts_clear",), ("grant_remove", card.id, "berth"), ("zone_remove", "berth"),
                             ("trust_remove", anchor["fingerprint"]), ("card_remove", card.id),
                             ("reader_remove", "spare"), ("source_remove", source), ("user_remove", "officer"),
-                            ("token_remove", "script"), ("database_reload",)]:
+                            ("token_remove", "script"), ("receiver_remove", "hook"), ("database_reload",)]:
         call(handler, None, *parts)
 
     assert set(replies) == set(routes)

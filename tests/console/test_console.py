@@ -12,18 +12,11 @@ from selenium.webdriver import Keys
 
 from rig import Login, run
 from rig.accounts import Person
-from rig.browser import Browser
+from rig.receivers import MailServer, Notifier
 from twicsim import Pki, Reader, ccl, roster, vccl
 
 TIME_ZONE = "America/Chicago"
 MARKUP = "<img src=x onerror=alert(1)><b>'&amp;"
-
-
-@pytest.fixture(scope="module")
-def chromium(tmp_path_factory):
-    started = Browser(tmp_path_factory.mktemp("downloads"))
-    yield started
-    started.driver.quit()
 
 
 @pytest.fixture(scope="module")
@@ -34,15 +27,6 @@ def pki():
 @pytest.fixture
 def daemon(make_daemon):
     return make_daemon({"time_zone": TIME_ZONE})
-
-
-@pytest.fixture
-def browser(chromium, daemon):
-    chromium.errors()
-    yield chromium
-    errors = chromium.errors()
-    chromium.driver.get("about:blank")
-    assert errors == []
 
 
 @pytest.fixture
@@ -93,7 +77,7 @@ def test_an_officer_sets_up_a_new_site(daemon, browser, pki):
     browser.enter(Person.enroll(daemon, "officer"))
     for page, words in [("workers", "No workers yet"), ("gate", "No readers yet"), ("log", "Login"),
                         ("site/readers", "No readers yet"), ("site/trust", "Nothing is trusted"),
-                        ("site/lists", "No sources"), ("register", "Drop a card"), ("now", "0 of 5 done")]:
+                        ("site/lists", "No sources"), ("register", "Drop a card"), ("now", "0 of 6 done")]:
         browser.go(page)
         browser.sees(words)
         browser.look("empty-" + page.replace("/", "-"))
@@ -154,6 +138,8 @@ def test_an_officer_sets_up_a_new_site(daemon, browser, pki):
     browser.look("readers")
     browser.go("now")
     browser.sees("Latest decisions")
+    browser.sees("5 of 6 done")
+    daemon.ctl("notify", "add", "hook", "--webhook", "http://127.0.0.1:1/")
     browser.misses("Set up this site")
 
 
@@ -300,7 +286,7 @@ def test_a_registrar_registers_a_card_a_roster_and_a_scan(daemon, browser, gate,
     assert daemon.add_reader("other").rpc().KeyLookup(scanned.fascn.encode()) == scanned.tpk
 
 
-def test_a_guard_watches_a_gate(daemon, browser, gate, pki):
+def test_a_viewer_watches_a_gate(daemon, browser, gate, pki):
     card = register(daemon, pki.issue())
     elsewhere = Reader(daemon.add_reader("south-gate").url())
     browser.enter(Person.enroll(daemon, "guard", "viewer"), "gate/north-gate")
@@ -398,3 +384,27 @@ def test_advice_is_a_button(browser, daemon):
     assert "twicctl" not in browser.driver.page_source
     browser.driver.find_element("link text", "Load the list").click()
     assert browser.driver.current_url.endswith("#/site/lists")
+
+
+def test_an_officer_sets_up_mail_and_fetches_the_lists(daemon, browser):
+    daemon.ctl("list", "source", "add", "ccl", daemon.file("ccl.csv", ccl(filler=3)).as_uri())
+    browser.enter(Person.enroll(daemon, "officer"), "site/notices")
+    with MailServer() as server, Notifier(daemon):
+        browser.press("Add an email address")
+        browser.fill("Name", "fso")
+        browser.fill("Email address", "fso@example.com")
+        browser.fill("Mail server", server.url)
+        browser.look("notices-add")
+        browser.submit("Add")
+        browser.press("Send a test to fso")
+        browser.sees("It was delivered.")
+        browser.submit("Done")
+        browser.look("notices")
+    assert "[twicd] Test message" in [mail["Subject"] for mail in server.mails]
+
+    browser.go("site/lists")
+    browser.press("Fetch now")
+    browser.until(daemon.socket.with_name("fetch-now").exists, "the file that systemd watches")
+    daemon.ctl("list", "update")
+    browser.sees("The CCL in force is the one that its source has now.")
+    browser.look("fetch-now")

@@ -7,18 +7,10 @@ from datetime import date
 import pytest
 
 from rig.accounts import Person
-from rig.browser import Browser
 from twicsim import Pki, ccl, roster
 from twicsim.saved import workbook
 
 PKI = Pki()
-
-
-@pytest.fixture(scope="module")
-def chromium(tmp_path_factory):
-    started = Browser(tmp_path_factory.mktemp("downloads"))
-    yield started
-    started.driver.quit()
 
 
 @pytest.fixture

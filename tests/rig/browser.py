@@ -14,7 +14,7 @@ from .accounts import Person
 from .programs import environment, wait_until
 
 PATIENCE = 40
-DESKTOP, TABLET = (1360, 900), (820, 1100)
+DESKTOP, TABLET, PHONE = (1360, 900), (820, 1100), (390, 844)
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
          "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--no-proxy-server",
          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--lang=en-US"]
@@ -127,9 +127,9 @@ class Browser:
         errors = self.errors()
         assert errors and all(f"status of {status}" in error for error in errors), errors
 
-    def look(self, name: str) -> None:
-        """The page must fit at both widths, and each control must have a name."""
-        for size in TABLET, DESKTOP:
+    def look(self, name: str, *more: tuple[int, int]) -> None:
+        """The page must fit at each width, and each control must have a name."""
+        for size in *more, TABLET, DESKTOP:
             self.resize(size)
             assert self.driver.execute_script("return document.body.scrollWidth <= innerWidth"), (name, size)
             if folder := os.environ.get("TWICD_SCREENSHOTS"):

@@ -32,13 +32,27 @@ static const char *peer_text(struct call *call)
 }
 
 /* A name that is nobody's stays out of the log, as it may be a password in the wrong field. */
-static bool commit(struct call *call, const struct account *user, enum reason reason, const char *what)
+static struct event event_of(struct call *call, const struct account *user, enum reason reason,
+                             const char *what)
 {
     call->change.actor = user != NULL ? user->name : NULL;
-    return call_commit(call,
-                       &(struct event){.kind = "login",
-                                       .reason = reason_word(reason),
-                                       .message = call_format(call, "%s from %s.", what, peer_text(call))});
+    return (struct event){.kind = "login",
+                          .reason = reason_word(reason),
+                          .message = call_format(call, "%s from %s.", what, peer_text(call))};
+}
+
+static bool commit(struct call *call, const struct account *user, enum reason reason, const char *what)
+{
+    struct event event = event_of(call, user, reason, what);
+
+    return call_commit(call, &event);
+}
+
+static bool log_in(struct call *call, const struct account *user, const char *what)
+{
+    struct event event = event_of(call, user, REASON_OK, what);
+
+    return login_commit(call, user->name, &event);
 }
 
 static bool is_locked(const struct call *call, const struct account *user)
@@ -46,10 +60,11 @@ static bool is_locked(const struct call *call, const struct account *user)
     return user != NULL && account_is_locked(user, call->now);
 }
 
-/* Only the log tells the causes apart. Attempts on a locked account do not make the lock longer. */
-static bool fail(struct call *call, const struct account *user, unsigned status, const char *cause)
+/* Only the log tells the causes apart, so a guess at one factor shows nothing without the other. That is why
+ * only a failure with one factor right `counts` toward a lock: a name alone keeps no one out. */
+static bool fail(struct call *call, const struct account *user, bool counts, unsigned status,
+                 const char *cause)
 {
-    bool counts = user != NULL && !user->has_secret && !is_locked(call, user);
     unsigned failures = counts ? (user->failures + 1) % FAILURES_BEFORE_LOCK : 0;
     bool locks = counts && failures == 0;
 
@@ -59,13 +74,14 @@ static bool fail(struct call *call, const struct account *user, unsigned status,
         alert_raise(
             &call->change, ALERT_ACCOUNT_LOCKED,
             call_format(call,
-                        "The account %s was locked for %d minutes after %d failed logins, the last from %s.",
+                        "The account %s was locked for %d minutes after %d logins in which only the password "
+                        "or only the code was right, the last from %s. Reset it unless that was its owner.",
                         user->name, LOCK_MINUTES, FAILURES_BEFORE_LOCK, peer_text(call)));
     return commit(call, user, is_locked(call, user) ? REASON_LOCKED_OUT : REASON_NO_GRANT,
                   call_format(call, "Refused a login (%s)", cause))
         && call_refuse(call, status, REASON_NO_GRANT,
                        "The name, password or code is wrong, or the account is locked. Each code works once, "
-                       "and %d failures in a row lock an account for %d minutes.",
+                       "and %d failures in a row can lock an account for %d minutes.",
                        FAILURES_BEFORE_LOCK, LOCK_MINUTES);
 }
 
@@ -102,13 +118,13 @@ static const struct account *prove(struct call *call, const char *name, unsigned
     int64_t step = fresh_step(call, stored);
 
     if (user == NULL)
-        fail(call, NULL, status, "no such account");
+        fail(call, NULL, false, status, "no such account");
     else if (is_locked(call, user))
-        fail(call, user, status, "the account is locked");
+        fail(call, user, false, status, "the account is locked");
     else if (!matches || stored->enrollment != earlier.enrollment)
-        fail(call, user, status, "wrong password");
+        fail(call, user, step != 0 && !user->has_secret, status, "wrong password");
     else if (step == 0)
-        fail(call, user, status, "wrong or spent code");
+        fail(call, user, true, status, "wrong or spent code");
     else {
         user_save_success(&call->change, user, step);
         return user;
@@ -121,7 +137,7 @@ static bool login_start(struct call *call)
     g_auto(credentials_t) stored = {0};
     const struct account *user = prove(call, call_required(call, "name"), 401, &stored);
 
-    return user != NULL && commit(call, user, REASON_OK, "Logged in") && login_set_cookie(call, user->name);
+    return user != NULL && log_in(call, user, "Logged in");
 }
 
 static bool hash_new_password(struct call *call, const char *member, const char *name,
@@ -148,7 +164,7 @@ static bool password_change(struct call *call)
     if (user == NULL)
         return false;
     user_save_password(&call->change, user, hash, blob_span(stored.totp_secret));
-    return commit(call, user, REASON_OK, "Changed the password") && login_set_cookie(call, user->name)
+    return log_in(call, user, "Changed the password")
         && call_say(call, "Your password is changed, and your other logins have ended.");
 }
 
@@ -213,13 +229,12 @@ static bool setup_finish(struct call *call)
                       "phone's clock, and type the code that it shows now.");
     user_save_password(&call->change, user, hash, blob_span(stored.totp_secret));
     user_save_success(&call->change, user, step);
-    return commit(call, user, REASON_OK, "Set up the account and logged in")
-        && login_set_cookie(call, user->name);
+    return log_in(call, user, "Set up the account and logged in");
 }
 
 const struct route attempt_routes[] = {
     {"POST", "/api/v1/login", ROLE_NONE, LANE_LOGIN, login_start, "name password code", 0},
-    {"POST", "/api/v1/password", ROLE_VIEWER, LANE_LOGIN, password_change, "password new_password code", 0},
+    {"POST", "/api/v1/password", ROLE_PERSON, LANE_LOGIN, password_change, "password new_password code", 0},
     {"POST", "/api/v1/setup/begin", ROLE_NONE, LANE_LOGIN, setup_begin, "token", 0},
     {"POST", "/api/v1/setup", ROLE_NONE, LANE_LOGIN, setup_finish, "token password code", 0},
     {0},

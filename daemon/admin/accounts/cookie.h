@@ -9,5 +9,6 @@
 /* On the loop, before the body of an attempt to log in is read. */
 bool login_admit_attempt(struct call *call);
 
-/* Logs the browser in as `name`, once the call's change is committed. */
-bool login_set_cookie(struct call *call, const char *name);
+/* Commits the call's change and `event` with a new login for `name` in it, and gives the browser its cookie.
+ */
+bool login_commit(struct call *call, const char *name, const struct event *event);

@@ -1,20 +1,17 @@
 #include "admin/accounts/logins.h"
 
 #include <openssl/crypto.h>
-#include <openssl/rand.h>
-#include <openssl/sha.h>
 #include <pthread.h>
 #include <string.h>
 
-struct entry {
-    uint8_t cookie_hash[SHA256_BYTES];
-    struct login login;
-    time_t opened, active;
-};
+#include "pki/algorithm.h"
+#include "site/token.h"
+
+#define SAVE_AFTER_SECONDS 30 /* a Gate page asks every second */
 
 struct logins {
     pthread_mutex_t lock;
-    GArray *entries; /* struct entry */
+    GArray *uses; /* struct login_use */
 };
 
 struct logins *logins_new(void)
@@ -22,7 +19,7 @@ struct logins *logins_new(void)
     struct logins *logins = g_new0(struct logins, 1);
 
     pthread_mutex_init(&logins->lock, NULL);
-    logins->entries = g_array_new(false, false, sizeof(struct entry));
+    logins->uses = g_array_new(false, false, sizeof(struct login_use));
     return logins;
 }
 
@@ -31,108 +28,96 @@ void logins_free(struct logins *logins)
     if (logins == NULL)
         return;
     pthread_mutex_destroy(&logins->lock);
-    g_array_unref(logins->entries);
+    g_array_unref(logins->uses);
     g_free(logins);
 }
 
-static struct entry *entry_at(const struct logins *logins, unsigned i)
+/* Neither the cookie nor the CSRF token can be worked out from the hash that is stored. */
+static void derive(const char *cookie, struct login *out)
 {
-    return &g_array_index(logins->entries, struct entry, i);
+    g_autofree char *csrf =
+        g_compute_hmac_for_string(G_CHECKSUM_SHA256, (const guchar *)cookie, strlen(cookie), "csrf", -1);
+
+    digest_sha256(span_of_string(cookie), out->cookie_hash);
+    g_strlcpy(out->csrf, csrf, sizeof out->csrf);
 }
 
-static void drop(struct logins *logins, const struct entry *entry)
-{
-    g_array_remove_index_fast(logins->entries, (unsigned)(entry - entry_at(logins, 0)));
-}
-
-static void drop_ended(struct logins *logins, time_t now)
-{
-    for (unsigned i = logins->entries->len; i-- > 0;) {
-        const struct entry *entry = entry_at(logins, i);
-        if (now - entry->active >= LOGIN_IDLE_SECONDS || now - entry->opened >= LOGIN_MAX_SECONDS)
-            drop(logins, entry);
-    }
-}
-
-static void make_room(struct logins *logins, int64_t enrollment)
-{
-    const struct entry *idlest = NULL;
-    unsigned count = 0;
-
-    for (unsigned i = 0; i < logins->entries->len; i++) {
-        const struct entry *entry = entry_at(logins, i);
-        if (entry->login.enrollment != enrollment)
-            continue;
-        count++;
-        if (idlest == NULL || entry->active < idlest->active)
-            idlest = entry;
-    }
-    if (count >= LOGINS_PER_USER_MAX)
-        drop(logins, idlest);
-}
-
-static bool hash_cookie(const char *cookie, uint8_t out[SHA256_BYTES])
-{
-    return cookie != NULL && SHA256((const uint8_t *)cookie, strlen(cookie), out) != NULL;
-}
-
-static struct entry *entry_of(const struct logins *logins, const char *cookie)
-{
-    uint8_t hash[SHA256_BYTES];
-
-    if (!hash_cookie(cookie, hash))
-        return NULL;
-    for (unsigned i = 0; i < logins->entries->len; i++)
-        if (CRYPTO_memcmp(entry_at(logins, i)->cookie_hash, hash, sizeof hash) == 0)
-            return entry_at(logins, i);
-    return NULL;
-}
-
-static bool random_text(char out[LOGIN_SECRET_SIZE])
+bool login_new(char cookie[LOGIN_SECRET_SIZE], struct login *out, struct verdict *why)
 {
     g_auto(blob_t) bytes = blob_new(LOGIN_SECRET_SIZE / 2);
 
-    if (RAND_priv_bytes(bytes.data, (int)bytes.len) != 1)
+    if (!random_fill(bytes.data, bytes.len, why))
         return false;
-    hex_encode(blob_span(bytes), out);
+    derive(hex_encode(blob_span(bytes), cookie), out);
     return true;
 }
 
-bool logins_open(struct logins *logins, int64_t enrollment, time_t now, char cookie[LOGIN_SECRET_SIZE],
+static const struct stored_login *stored_with(const GPtrArray *stored, const uint8_t hash[SHA256_BYTES])
+{
+    for (guint i = 0; i < stored->len; i++) {
+        const struct stored_login *login = stored->pdata[i];
+
+        if (CRYPTO_memcmp(login->cookie_hash, hash, SHA256_BYTES) == 0)
+            return login;
+    }
+    return NULL;
+}
+
+static struct login_use *use_of(struct logins *logins, const uint8_t hash[SHA256_BYTES])
+{
+    struct login_use use = {0};
+
+    for (guint i = 0; i < logins->uses->len; i++) {
+        if (memcmp(g_array_index(logins->uses, struct login_use, i).cookie_hash, hash, SHA256_BYTES) == 0)
+            return &g_array_index(logins->uses, struct login_use, i);
+    }
+    memcpy(use.cookie_hash, hash, SHA256_BYTES);
+    g_array_append_val(logins->uses, use);
+    return &g_array_index(logins->uses, struct login_use, logins->uses->len - 1);
+}
+
+bool logins_find(struct logins *logins, const GPtrArray *stored, const char *cookie, bool active, time_t now,
                  struct login *out)
 {
-    struct entry entry = {.login.enrollment = enrollment, .opened = now, .active = now};
-
-    if (!random_text(cookie) || !random_text(entry.login.csrf) || !hash_cookie(cookie, entry.cookie_hash))
+    if (cookie == NULL)
         return false;
+    derive(cookie, out);
+    const struct stored_login *login = stored_with(stored, out->cookie_hash);
+    if (login == NULL)
+        return false;
+    out->enrollment = login->enrollment;
 
     pthread_mutex_lock(&logins->lock);
-    drop_ended(logins, now);
-    make_room(logins, enrollment);
-    g_array_append_val(logins->entries, entry);
+    struct login_use *use = use_of(logins, login->cookie_hash);
+    bool holds = !use->closed && now - MAX(use->active, login->active) < LOGIN_IDLE_SECONDS
+        && now - login->opened < LOGIN_MAX_SECONDS;
+    if (holds && active)
+        use->active = now;
     pthread_mutex_unlock(&logins->lock);
-    *out = entry.login;
-    return true;
+    return holds;
 }
 
-bool logins_find(struct logins *logins, const char *cookie, bool active, time_t now, struct login *out)
+void logins_close(struct logins *logins, const struct login *login)
 {
     pthread_mutex_lock(&logins->lock);
-    drop_ended(logins, now);
-    struct entry *entry = entry_of(logins, cookie);
-    if (entry != NULL) {
-        entry->active = active ? now : entry->active;
-        *out = entry->login;
+    use_of(logins, login->cookie_hash)->closed = true;
+    pthread_mutex_unlock(&logins->lock);
+}
+
+GArray *logins_unsaved(struct logins *logins, const GPtrArray *stored)
+{
+    GArray *unsaved = g_array_new(false, false, sizeof(struct login_use));
+
+    pthread_mutex_lock(&logins->lock);
+    for (guint i = logins->uses->len; i-- > 0;) {
+        const struct login_use *use = &g_array_index(logins->uses, struct login_use, i);
+        const struct stored_login *login = stored_with(stored, use->cookie_hash);
+
+        if (login == NULL)
+            g_array_remove_index_fast(logins->uses, i);
+        else if (use->closed || use->active - login->active >= SAVE_AFTER_SECONDS)
+            g_array_append_val(unsaved, *use);
     }
     pthread_mutex_unlock(&logins->lock);
-    return entry != NULL;
-}
-
-void logins_close(struct logins *logins, const char *cookie)
-{
-    pthread_mutex_lock(&logins->lock);
-    const struct entry *entry = entry_of(logins, cookie);
-    if (entry != NULL)
-        drop(logins, entry);
-    pthread_mutex_unlock(&logins->lock);
+    return unsaved;
 }

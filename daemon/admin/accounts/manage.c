@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "admin/call.h"
+#include "admin/console_url.h"
 #include "admin/render.h"
 #include "rules/account_times.h"
 #include "site/token.h"
@@ -37,7 +38,7 @@ static bool token_list(struct call *call)
     return call_reply(call, "tokens", list);
 }
 
-static bool read_new(struct call *call, const char **name, const char **role)
+static bool read_new(struct call *call, enum role least, const char **name, const char **role)
 {
     *name = call_required(call, "name");
     *role = call_keep(call, g_ascii_strdown(call_required(call, "role"), -1));
@@ -49,8 +50,10 @@ static bool read_new(struct call *call, const char **name, const char **role)
             call,
             "A name starts with a letter or digit, and has at most %d letters, digits and the signs . - _ @",
             LABEL_MAX);
-    if (role_of_word(*role) == ROLE_NONE)
-        call_reject(call, "The role is viewer, registrar or admin.");
+    if (role_of_word(*role) < least)
+        call_reject(
+            call,
+            "The role is guard, viewer, registrar or admin, or for a token also updater, notifier or desk.");
     return call_input_ok(call);
 }
 
@@ -77,16 +80,13 @@ static const struct account *find(struct call *call, const struct items *account
 /* The code is in the fragment, which a browser never sends, so that no proxy's log has it. */
 static json_t *setup_link(struct call *call, const char *code)
 {
-    if (call->options->console_url == NULL) {
+    const char *console = console_url(call);
+
+    if (console == NULL) {
         call_warn(call, "This node serves no console. Set admin.listen, or use the code on another node.");
         return json_null();
     }
-    g_autoptr(GString) link = g_string_new(call->options->console_url);
-    const char *host = call_format(call, "//%s:", g_get_host_name());
-
-    g_string_replace(link, "//0.0.0.0:", host, 1);
-    g_string_replace(link, "//[::]:", host, 1);
-    return json_sprintf("%s%s#setup=%s", link->str, g_str_has_suffix(link->str, "/") ? "" : "/", code);
+    return json_sprintf("%s#setup=%s", console, code);
 }
 
 static bool invite(struct call *call, const char *verb, const char *name, const char *role)
@@ -111,8 +111,8 @@ static bool user_add(struct call *call)
 {
     const char *name, *role;
 
-    return read_new(call, &name, &role) && call_begin(call) && is_free(call, call->site->users, "user", name)
-        && invite(call, "Added", name, role);
+    return read_new(call, ROLE_GUARD, &name, &role) && call_begin(call)
+        && is_free(call, call->site->users, "user", name) && invite(call, "Added", name, role);
 }
 
 static bool user_reset(struct call *call)
@@ -138,7 +138,7 @@ static bool token_add(struct call *call)
     char token[TOKEN_TEXT_SIZE];
     uint8_t hash[SHA256_BYTES];
 
-    if (!read_new(call, &name, &role) || !call_begin(call)
+    if (!read_new(call, ROLE_UPDATER, &name, &role) || !call_begin(call)
         || !is_free(call, call->site->tokens, "token", name) || !token_new(token, hash, &call->why))
         return false;
     token_insert(&call->change, name, role, hash);

@@ -4,6 +4,7 @@
 #include "admin/cards/late_scan.h"
 #include "admin/find.h"
 #include "admin/render.h"
+#include "admin/routes/entries.h"
 #include "card/picture.h"
 #include "card/scan.h"
 #include "lists/roster.h"
@@ -60,6 +61,9 @@ static bool card_picture(struct call *call)
     const struct card *card = find_card(call, call->arguments[0]);
     struct blob picture;
 
+    if (call->principal.role == ROLE_GUARD && (card == NULL || !card_is_at_hand(call, card)))
+        return call_refuse(call, 403, REASON_NO_GRANT,
+                           "A guard sees only the picture of a card that was just presented.");
     if (card == NULL)
         return false;
     if (!card_has_picture(card))
@@ -189,7 +193,7 @@ const struct route card_routes[] = {
     {"GET", "/api/v1/cards/{card}", ROLE_VIEWER, LANE_MEMORY, card_show, "", 0},
     {"PATCH", "/api/v1/cards/{card}", ROLE_REGISTRAR, LANE_DATABASE, card_set,
      "name employer badge cin force scan", 0},
-    {"GET", "/api/v1/cards/{card}/picture", ROLE_VIEWER, LANE_DATABASE, card_picture, "", 0},
+    {"GET", "/api/v1/cards/{card}/picture", ROLE_PERSON, LANE_DATABASE, card_picture, "", 0},
     {"POST", "/api/v1/check-cin", ROLE_VIEWER, LANE_MEMORY, cin_check, "cin reader", 0},
     {0},
 };

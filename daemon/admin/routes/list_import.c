@@ -210,6 +210,11 @@ static bool list_import(struct call *call)
                             .last_modified = validator(call, "last_modified")};
     enum list_kind kind;
 
+    if (call->principal.role == ROLE_UPDATER
+        && (call_text(call, "source") == NULL || import.force || import.published != 0))
+        return call_refuse(
+            call, 403, REASON_NO_GRANT,
+            "The role updater may only hand over what a source gave, with no force and no date.");
     if (import.published > call->now + LIST_CLOCK_SKEW)
         call_reject(
             call,
@@ -226,7 +231,7 @@ static bool list_import(struct call *call)
 }
 
 const struct route list_import_routes[] = {
-    {"POST", "/api/v1/lists/{kind}", ROLE_ADMIN, LANE_IMPORT, list_import,
+    {"POST", "/api/v1/lists/{kind}", ROLE_UPDATER, LANE_IMPORT, list_import,
      "published force name source etag last_modified", CRL_FILE_MAX_BYTES},
     {0},
 };

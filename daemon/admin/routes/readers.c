@@ -222,7 +222,7 @@ static bool reader_remove(struct call *call)
 #define READER_MEMBERS "zone modes verifies wiegand parity address certificate"
 
 const struct route reader_routes[] = {
-    {"GET", "/api/v1/readers", ROLE_VIEWER, LANE_MEMORY, reader_list, "", 0},
+    {"GET", "/api/v1/readers", ROLE_PERSON, LANE_MEMORY, reader_list, "", 0},
     {"POST", "/api/v1/readers", ROLE_ADMIN, LANE_DATABASE, reader_add, "name " READER_MEMBERS, 0},
     {"GET", "/api/v1/readers/{name}", ROLE_VIEWER, LANE_MEMORY, reader_show, "", 0},
     {"PATCH", "/api/v1/readers/{name}", ROLE_ADMIN, LANE_DATABASE, reader_set, READER_MEMBERS, 0},

@@ -12,6 +12,7 @@
 
 #define SOURCES_MAX 200
 #define URL_MAX 2000
+#define REQUEST_FILE "fetch-now" /* beside the admin socket, where twicd-update.path watches it */
 
 /* A URL may hold a password, which only the run that fetches it gets to see. */
 static json_t *url_json(const char *url, bool whole)
@@ -26,12 +27,13 @@ static json_t *source_json(const struct call *call, const struct source *source,
     bool in_force = source_list_in_force(call->site, source) != NULL;
     time_t due = source_next_due(call->site, source, call->now);
 
-    return json_pack("{s:i, s:s, s:o, s:o, s:s?, s:s?, s:o, s:o, s:s?, s:b, s:o}", "id", source->id, "kind",
-                     list_kind_word(source->kind), "url", url_json(source->url, to_fetch), "md5_url",
+    return json_pack("{s:i, s:s, s:o, s:o, s:s?, s:s?, s:o, s:o, s:s?, s:b, s:o, s:b}", "id", source->id,
+                     "kind", list_kind_word(source->kind), "url", url_json(source->url, to_fetch), "md5_url",
                      url_json(source->md5_url, to_fetch), "etag", in_force ? source->etag : NULL,
                      "last_modified", in_force ? source->last_modified : NULL, "last_success",
                      time_json(source->last_success), "last_attempt", time_json(source->last_attempt),
-                     "last_error", source->last_error, "due", due <= call->now, "next_due", time_json(due));
+                     "last_error", source->last_error, "due", due <= call->now, "next_due", time_json(due),
+                     "requested", source->requested);
 }
 
 static const struct source *source_by_id(const struct site *site, int64_t id)
@@ -121,6 +123,24 @@ static bool source_remove(struct call *call)
                              (char *)call_keep(call, url_without_login(source->url)));
 }
 
+static bool source_request(struct call *call)
+{
+    g_autofree char *folder = g_path_get_dirname(call->options->socket);
+    g_autofree char *path = g_build_filename(folder, REQUEST_FILE, NULL);
+    g_autoptr(GError) error = NULL;
+
+    if (!call_begin(call))
+        return false;
+    if (call->site->sources->all->len == 0)
+        return refuse(&call->why, REASON_NOT_REGISTERED, "There is no source to fetch from. Add one first.");
+    sources_save_request(&call->change);
+    if (!call_commit_admin(call, NULL, "Asked for the lists to be fetched now."))
+        return false;
+    if (!g_file_set_contents_full(path, "\n", -1, G_FILE_SET_CONTENTS_NONE, 0600, &error))
+        call_warn(call, "That will wait for the update timer. %s", error->message);
+    return true;
+}
+
 static bool source_claim(struct call *call)
 {
     bool all = call_flag(call, "now");
@@ -167,9 +187,10 @@ static bool source_result(struct call *call)
 const struct route source_routes[] = {
     {"GET", "/api/v1/sources", ROLE_VIEWER, LANE_MEMORY, source_list, "", 0},
     {"POST", "/api/v1/sources", ROLE_ADMIN, LANE_DATABASE, source_add, "kind url md5_url", 0},
-    {"POST", "/api/v1/sources/claim", ROLE_ADMIN, LANE_DATABASE, source_claim, "now", 0},
+    {"POST", "/api/v1/sources/claim", ROLE_UPDATER, LANE_DATABASE, source_claim, "now", 0},
+    {"POST", "/api/v1/sources/request", ROLE_ADMIN, LANE_DATABASE, source_request, "", 0},
     {"DELETE", "/api/v1/sources/{id}", ROLE_ADMIN, LANE_DATABASE, source_remove, "", 0},
-    {"POST", "/api/v1/sources/{id}/result", ROLE_ADMIN, LANE_DATABASE, source_result,
+    {"POST", "/api/v1/sources/{id}/result", ROLE_UPDATER, LANE_DATABASE, source_result,
      "not_modified error retry_after", 0},
     {0},
 };

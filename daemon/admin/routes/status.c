@@ -1,22 +1,24 @@
 #include "admin/alerts.h"
 #include "admin/call.h"
+#include "admin/notify/announce.h"
 #include "admin/render.h"
 #include "store/tables/alerts.h"
 
-#define ALERTS_SHOWN_MAX 500
+#define FLUSH_MS 250
 
 static json_t *alerts_json(const GArray *alerts)
 {
     json_t *list = json_array();
 
-    for (guint i = 0; i < MIN(alerts->len, ALERTS_SHOWN_MAX); i++) {
+    for (guint i = 0; i < alerts->len; i++) {
         const struct alert *alert = &g_array_index(alerts, struct alert, i);
 
         json_array_append_new(list,
-                              json_pack("{s:o, s:s, s:s, s:s, s:o}", "id",
+                              json_pack("{s:o, s:s, s:s, s:s, s:o, s:s?, s:I}", "id",
                                         alert->id != 0 ? json_integer(alert->id) : json_null(), "kind",
                                         alert->kind, "severity", alert->critical ? "critical" : "warning",
-                                        "message", alert->message, "time", time_json(alert->since)));
+                                        "message", alert->message, "time", time_json(alert->since), "reader",
+                                        alert->reader, "count", (json_int_t)alert->count));
         add_advice(json_array_get(list, i), &alert->advice);
     }
     return list;
@@ -32,14 +34,22 @@ static json_t *counts_json(const struct site *site)
     for (guint i = 0; i < site->certificates->all->len; i++)
         anchors +=
             ((const struct known_certificate *)site->certificates->all->pdata[i])->role == CERTIFICATE_ANCHOR;
-    return json_pack("{s:I, s:I, s:i, s:i, s:I, s:i, s:i}", "cards",
+    return json_pack("{s:I, s:I, s:i, s:i, s:I, s:i, s:i, s:i}", "cards",
                      (json_int_t)card_index_count(site->cards), "verified", verified, "readers",
                      (int)site->perimeter->readers->len, "zones", (int)site->perimeter->zones->len, "anchors",
-                     anchors, "sources", (int)site->sources->all->len, "users", (int)site->users->all->len);
+                     anchors, "sources", (int)site->sources->all->len, "users", (int)site->users->all->len,
+                     "receivers", (int)site->receivers->all->len);
 }
 
 static bool status_show(struct call *call)
 {
+    struct verdict late;
+
+    /* A suspect card raises its alert as its event is shipped. */
+    if (store_is_connected(call->store))
+        store_flush(call->store, FLUSH_MS, &late);
+    call_renew(call);
+
     g_autoptr(GArray) alerts = alerts_find(call->options, call->site, call->now);
     const struct journal *journal = store_journal(call->store);
     bool connected = store_is_connected(call->store);
@@ -62,6 +72,7 @@ static bool alerts_clear(struct call *call)
 
     if (!call_begin(call))
         return false;
+    announce(&call->change, call->options); /* or one that is cleared quickly would reach no one */
     size_t cleared = alert_clear(&call->change, id);
     if (!db_ok(call->db, &call->why))
         return false;
@@ -75,7 +86,7 @@ static bool alerts_clear(struct call *call)
 }
 
 const struct route status_routes[] = {
-    {"GET", "/api/v1/status", ROLE_VIEWER, LANE_MEMORY, status_show, "", 0},
-    {"POST", "/api/v1/alerts/clear", ROLE_REGISTRAR, LANE_DATABASE, alerts_clear, "id", 0},
+    {"GET", "/api/v1/status", ROLE_PERSON, LANE_MEMORY, status_show, "", 0},
+    {"POST", "/api/v1/alerts/clear", ROLE_GUARD, LANE_DATABASE, alerts_clear, "id", 0},
     {0},
 };

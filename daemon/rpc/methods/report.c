@@ -5,6 +5,7 @@
 #include "card/wiegand.h"
 #include "rpc/methods/report_result.h"
 #include "rpc/rpc.h"
+#include "store/journal/gate_alerts.h"
 #include "store/tables/alerts.h"
 #include "store/tables/perimeter.h"
 
@@ -114,6 +115,17 @@ static bool read_entries(struct job *job, xmlrpc_value *array)
     return true;
 }
 
+static void raise_alert(struct change *change, const struct entry *entry, const struct event *event)
+{
+    struct sighting seen = {event_suspicion(change->before, event), event->reader, event->id, entry->time};
+    g_autofree char *cause = g_strjoin(": ", entry->kind, entry->result, NULL);
+
+    if (strcasestr(entry->kind, "tamper") != NULL)
+        alert_count(change, &(struct occurrence){ALERT_TAMPER, event->reader, cause, event->message, 1});
+    else if (seen.suspicion.kind != NULL)
+        alert_raise_sighting(change, &seen, 1);
+}
+
 /* The event has the time of arrival, as the reader's clock is only its own word. */
 static void record_entry(struct change *change, const struct reader *reader, const struct entry *entry)
 {
@@ -138,8 +150,7 @@ static void record_entry(struct change *change, const struct reader *reader, con
 
     event_set_subject(&event, &subject, &text);
     change_record(change, &event);
-    if (strcasestr(entry->kind, "tamper") != NULL)
-        alert_raise(change, ALERT_TAMPER, message);
+    raise_alert(change, entry, &event);
 }
 
 static void store_entries(void *pointer)

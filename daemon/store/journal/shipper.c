@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "store/internal.h"
+#include "store/journal/gate_alerts.h"
 #include "store/log/chain.h"
 #include "store/tables/nodes.h"
 
@@ -59,7 +60,7 @@ static bool check_site(struct store *store, struct db *db, const char *site)
         || db_fail(db, "The database now holds another site.");
 }
 
-/* `change` is NULL for a batch without matches. */
+/* `change` is NULL for a batch without matches or suspect cards. */
 static void append_new(struct store *store, struct db *db, const struct batch *batch, struct change *change)
 {
     const char *node = batch->next.segment.node;
@@ -78,6 +79,8 @@ static void append_new(struct store *store, struct db *db, const struct batch *b
         if (decode_match(frame_at(batch, i), &event))
             failed_matches_apply(change, &event);
     }
+    if (change != NULL)
+        gate_alerts_raise(change, batch, first);
     for (guint i = first; i < batch->frames->len; i++) {
         const struct frame *frame = frame_at(batch, i);
 
@@ -90,13 +93,17 @@ static void append_new(struct store *store, struct db *db, const struct batch *b
            db_text(node), db_int((int64_t)shipped));
 }
 
-/* Only a batch that bears on a lockout is a change to the site. The rest need not wait for its lock. */
+/* Only a batch that bears on a lockout or an alert is a change to the site. The rest need not wait for its
+ * lock. */
 static bool ship(struct store *store, struct db *db, const struct batch *batch)
 {
     struct change change;
     struct verdict why;
+    const struct site *site = store_site(store);
+    bool changes_site = has_matches(batch) || gate_alerts_any(site, batch);
 
-    if (has_matches(batch)) {
+    shared_unref(site);
+    if (changes_site) {
         change_begin(&change, store, db, NULL);
         append_new(store, db, batch, &change);
         change_commit(&change, &why);

@@ -62,6 +62,26 @@ void event_set_judgment(struct event *event, const struct site *site, const stru
     }
 }
 
+void event_set_decision(struct event *event, const struct situation *at, const struct evidence *evidence,
+                        const struct decision *decision, struct subject_text *text)
+{
+    event->mode = event_digit(evidence->mode);
+    event_set_subject(event, &decision->subject, text);
+    event_set_judgment(event, at->site, &decision->judgment);
+    if (event->name == NULL && evidence->report.name[0] != '\0')
+        event->name = evidence->report.name;
+    if (decision->judgment.verdict.reason == REASON_CHALLENGE_FAILED
+        && evidence->challenge.reason == REASON_CHALLENGE_FAILED)
+        event->detail = EVENT_NO_OPEN_CHALLENGE;
+    if (decision->match == MATCH_FAILED)
+        event->match = EVENT_MATCH_FAILED;
+    else if (decision->match == MATCH_PASSED
+             && tally_failed_matches(at->tally, at->site->failed_matches, decision->subject.identifier.id)
+                     .failures
+                 > 0)
+        event->match = EVENT_MATCH_CLEARED;
+}
+
 /* PostgreSQL refuses what is not UTF-8, and one refused event would hold back all that follow it. */
 static void append_field(GString *out, size_t field, const char *text)
 {

@@ -1,7 +1,7 @@
 /* One line of the record: an answer or a change. */
 #pragma once
 
-#include "rules/standing.h"
+#include "rules/access.h"
 
 #define EVENT_FIELDS 15
 #define NODE_TEXT_SIZE 17
@@ -24,6 +24,9 @@ struct event {
     };
 };
 
+/* The detail of a challenge_failed that says nothing of the card. */
+#define EVENT_NO_OPEN_CHALLENGE "{\"challenge\":\"not_open\"}"
+
 #define EVENT_MATCH_FAILED "failed"
 #define EVENT_MATCH_CLEARED "cleared"
 
@@ -44,6 +47,9 @@ void event_set_subject(struct event *event, const struct subject *subject, struc
 void event_set_card(struct event *event, const struct card *card, struct subject_text *text);
 /* The reason, the MARSEC level, the list that was used, and the sentence if there is one. */
 void event_set_judgment(struct event *event, const struct site *site, const struct judgment *judgment);
+/* Those, the subject, the mode, and what it does to a run of failed matches. */
+void event_set_decision(struct event *event, const struct situation *at, const struct evidence *evidence,
+                        const struct decision *decision, struct subject_text *text);
 
 /* The record of an event, as the journal holds it and the chain hashes it. A NULL reason is "ok". */
 void event_encode(const struct event *event, GString *out);

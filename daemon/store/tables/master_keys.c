@@ -14,6 +14,7 @@ static const struct sealed_column {
     {"cards", "tpk", "'tpk'", "id"},
     {"card_objects", "sealed", "kind", "card"},
     {"users", "totp_secret", "'totp_secret'", "enrollment"},
+    {"receivers", "settings", "'receiver_settings'", "id"},
 };
 
 struct key_state master_key_state(const struct keys *keys, struct db *db)

@@ -7,7 +7,7 @@ void load_sources(struct load *load)
     g_auto(rows_t) rows =
         db_query(load->db,
                  "SELECT kind, id, url, md5_url, etag, last_modified, last_error, digest, last_success, "
-                 "last_attempt, not_before, failures, EXISTS (SELECT FROM marsec_changes "
+                 "last_attempt, not_before, failures, requested, EXISTS (SELECT FROM marsec_changes "
                  "WHERE rise AND revision > success_revision) FROM sources ORDER BY id");
     struct items *sources = items_new(source_free);
     enum list_kind kind;
@@ -27,6 +27,7 @@ void load_sources(struct load *load)
         source->last_attempt = row_time(&rows);
         source->not_before = row_time(&rows);
         source->failures = (unsigned)row_int(&rows);
+        source->requested = row_int(&rows);
         source->rise_since_success = row_int(&rows);
         g_ptr_array_add(sources->all, source);
     }
@@ -47,6 +48,12 @@ void source_delete(struct change *change, const struct source *source)
     db_run(change->db, "DELETE FROM sources WHERE id = $1", db_int(source->id));
 }
 
+void sources_save_request(struct change *change)
+{
+    change_touch(change, PART_SOURCES);
+    db_run(change->db, "UPDATE sources SET requested = true, not_before = NULL");
+}
+
 void source_save_hold(struct change *change, const struct source *source, time_t pause)
 {
     change_touch(change, PART_SOURCES);
@@ -60,8 +67,8 @@ void source_save_success(struct change *change, const struct source *source,
     change_touch(change, PART_SOURCES);
     db_run(change->db,
            "UPDATE sources SET digest = $2, etag = $3, last_modified = $4, last_success = $5, "
-           "last_attempt = $5, success_revision = $6, last_error = NULL, failures = 0, not_before = NULL "
-           "WHERE id = $1",
+           "last_attempt = $5, success_revision = $6, last_error = NULL, failures = 0, not_before = NULL, "
+           "requested = false WHERE id = $1",
            db_int(source->id), db_bytes(digest, SHA256_BYTES), db_text(etag), db_text(last_modified),
            db_time(change->now), db_int(change->revision));
 }
@@ -70,7 +77,7 @@ void source_save_failure(struct change *change, const struct source *source, con
 {
     change_touch(change, PART_SOURCES);
     db_run(change->db,
-           "UPDATE sources SET last_error = $2, last_attempt = $3, not_before = $4, failures = failures + 1 "
-           "WHERE id = $1",
+           "UPDATE sources SET last_error = $2, last_attempt = $3, not_before = $4, failures = failures + 1, "
+           "requested = false WHERE id = $1",
            db_int(source->id), db_text(error), db_time(change->now), db_time(change->now + pause));
 }

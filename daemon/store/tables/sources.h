@@ -6,6 +6,8 @@
 /* Gives its id. */
 int source_insert(struct change *change, enum list_kind kind, const char *url, const char *md5_url);
 void source_delete(struct change *change, const struct source *source);
+/* Makes every source due, whatever its back-off. */
+void sources_save_request(struct change *change);
 
 void source_save_hold(struct change *change, const struct source *source, time_t pause);
 void source_save_success(struct change *change, const struct source *source,

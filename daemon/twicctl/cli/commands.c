@@ -17,6 +17,8 @@ extern const struct command update_commands[];
 extern const struct command trust_commands[];
 extern const struct command zone_commands[];
 extern const struct command event_commands[];
+extern const struct command entry_commands[];
+extern const struct command notify_commands[];
 extern const struct command backup_commands[];
 extern const struct command restore_commands[];
 extern const struct command master_key_commands[];
@@ -42,6 +44,8 @@ static const struct command *const groups[] = {
     zone_commands,
     grant_commands,
     event_commands,
+    entry_commands,
+    notify_commands,
     backup_commands,
     restore_commands,
     master_key_commands,

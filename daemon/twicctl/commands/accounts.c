@@ -85,8 +85,8 @@ static enum exit_code token_remove(struct call *call)
 }
 
 static const struct command_option options[] = {
-    {"role", "viewer|registrar|admin", "reads; also changes cards and grants; changes everything",
-     OPTION_REQUIRED},
+    {"role", "guard|viewer|registrar|admin",
+     "works a gate; reads; also changes cards and grants; changes everything", OPTION_REQUIRED},
     {0},
 };
 
@@ -95,7 +95,10 @@ const struct command account_commands[] = {
     {"user list", "", "list the console accounts", user_list, NULL},
     {"user reset", "NAME", "forget an account's password and second factor", user_reset, NULL},
     {"user remove", "NAME", "remove a console account", user_remove, NULL},
-    {"token add", "NAME", "make a token for a script", token_add, options},
+    {"token add", "NAME", "make a token for a script", token_add,
+     OPTIONS({"role", "guard|viewer|registrar|admin|updater|notifier|desk",
+              "as for an account; the last three can only run list update, notify run and desk",
+              OPTION_REQUIRED})},
     {"token list", "", "list the tokens", token_list, NULL},
     {"token remove", "NAME", "withdraw a token", token_remove, NULL},
     {0},

@@ -7,42 +7,62 @@
 
 #define START ((time_t)1000000)
 
-static int open_logins(void **state)
+struct node {
+    struct logins *logins;
+    GPtrArray *stored;
+    char cookie[LOGIN_SECRET_SIZE];
+    struct login login;
+};
+
+static int log_in(void **state)
 {
-    *state = logins_new();
+    struct node *node = *state = g_new0(struct node, 1);
+    struct stored_login stored = {.enrollment = 7, .opened = START, .active = START};
+    struct verdict why;
+
+    node->logins = logins_new();
+    node->stored = g_ptr_array_new_with_free_func(g_free);
+    assert_true(login_new(node->cookie, &node->login, &why));
+    memcpy(stored.cookie_hash, node->login.cookie_hash, SHA256_BYTES);
+    g_ptr_array_add(node->stored, g_memdup2(&stored, sizeof stored));
     return 0;
 }
 
-static int free_logins(void **state)
+static int free_node(void **state)
 {
-    logins_free(*state);
+    struct node *node = *state;
+
+    logins_free(node->logins);
+    g_ptr_array_unref(node->stored);
+    g_free(node);
     return 0;
+}
+
+static bool holds(struct node *node, const char *cookie, bool active, time_t age)
+{
+    struct login found;
+
+    return logins_find(node->logins, node->stored, cookie, active, START + age, &found)
+        && found.enrollment == 7 && g_str_equal(found.csrf, node->login.csrf);
 }
 
 static void only_its_cookie_finds_a_login(void **state)
 {
-    char cookie[LOGIN_SECRET_SIZE];
-    struct login opened, found;
+    struct node *node = *state;
 
-    assert_true(logins_open(*state, 7, START, cookie, &opened));
-    assert_true(logins_find(*state, cookie, true, START, &found));
-    assert_int_equal(found.enrollment, 7);
-    assert_string_equal(found.csrf, opened.csrf);
-    assert_false(logins_find(*state, opened.csrf, true, START, &found));
-    assert_false(logins_find(*state, "", true, START, &found));
-    assert_false(logins_find(*state, NULL, true, START, &found));
-    logins_close(*state, cookie);
-    assert_false(logins_find(*state, cookie, true, START, &found));
+    assert_true(holds(node, node->cookie, true, 0));
+    assert_false(holds(node, node->login.csrf, true, 0));
+    assert_false(holds(node, "", true, 0));
+    assert_false(holds(node, NULL, true, 0));
+    logins_close(node->logins, &node->login);
+    assert_false(holds(node, node->cookie, true, 0));
 }
 
-static time_t lifetime(struct logins *logins, bool active)
+static time_t lifetime(struct node *node, bool active)
 {
-    char cookie[LOGIN_SECRET_SIZE];
-    struct login login;
     time_t age = 0;
 
-    assert_true(logins_open(logins, 1, START, cookie, &login));
-    while (age < 2 * DAY && logins_find(logins, cookie, active, START + age, &login))
+    while (age < 2 * DAY && holds(node, node->cookie, active, age))
         age += MINUTE;
     return age;
 }
@@ -57,19 +77,27 @@ static void a_login_in_use_lasts_a_shift_and_no_longer(void **state)
     assert_int_equal(lifetime(*state, true), 13 * HOUR);
 }
 
-static void one_login_too_many_ends_that_users_idlest(void **state)
+static guint unsaved(struct node *node)
 {
-    char other[LOGIN_SECRET_SIZE], cookies[LOGINS_PER_USER_MAX + 1][LOGIN_SECRET_SIZE];
-    struct login login;
+    g_autoptr(GArray) uses = logins_unsaved(node->logins, node->stored);
 
-    assert_true(logins_open(*state, 2, START - 1, other, &login));
-    for (int i = 0; i <= LOGINS_PER_USER_MAX; i++) {
-        assert_true(logins_open(*state, 1, START + i, cookies[i], &login));
-        assert_true(logins_find(*state, cookies[0], true, START + i + 1, &login));
-    }
-    for (int i = 0; i <= LOGINS_PER_USER_MAX; i++)
-        assert_int_equal(logins_find(*state, cookies[i], false, START + MINUTE, &login), i != 1);
-    assert_true(logins_find(*state, other, false, START + MINUTE, &login));
+    return uses->len;
+}
+
+static void use_is_stored_now_and_then_and_an_end_at_once(void **state)
+{
+    struct node *node = *state;
+
+    assert_true(holds(node, node->cookie, true, 1));
+    assert_int_equal(unsaved(node), 0);
+    assert_true(holds(node, node->cookie, true, MINUTE));
+    assert_int_equal(unsaved(node), 1);
+    ((struct stored_login *)node->stored->pdata[0])->active = START + MINUTE;
+    assert_int_equal(unsaved(node), 0);
+    logins_close(node->logins, &node->login);
+    assert_int_equal(unsaved(node), 1);
+    g_ptr_array_set_size(node->stored, 0);
+    assert_int_equal(unsaved(node), 0);
 }
 
 static time_t attempt(struct throttle *throttle, const char *address, time_t now)
@@ -136,10 +164,10 @@ static void successes_cost_nothing(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(only_its_cookie_finds_a_login, open_logins, free_logins),
-        cmocka_unit_test_setup_teardown(polling_does_not_keep_a_login_alive, open_logins, free_logins),
-        cmocka_unit_test_setup_teardown(a_login_in_use_lasts_a_shift_and_no_longer, open_logins, free_logins),
-        cmocka_unit_test_setup_teardown(one_login_too_many_ends_that_users_idlest, open_logins, free_logins),
+        cmocka_unit_test_setup_teardown(only_its_cookie_finds_a_login, log_in, free_node),
+        cmocka_unit_test_setup_teardown(polling_does_not_keep_a_login_alive, log_in, free_node),
+        cmocka_unit_test_setup_teardown(a_login_in_use_lasts_a_shift_and_no_longer, log_in, free_node),
+        cmocka_unit_test_setup_teardown(use_is_stored_now_and_then_and_an_end_at_once, log_in, free_node),
         cmocka_unit_test(an_address_gets_a_burst_and_then_a_trickle),
         cmocka_unit_test(a_crowd_of_addresses_does_not_free_a_throttled_one),
         cmocka_unit_test(successes_cost_nothing),

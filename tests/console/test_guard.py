@@ -1,0 +1,100 @@
+"""The Gate page as a guard's post."""
+
+import pytest
+from selenium.webdriver import Keys
+
+from rig.accounts import Person
+from rig.browser import PHONE
+from twicsim import Pki, Reader, ccl, vccl
+
+PKI = Pki()
+
+
+@pytest.fixture
+def gate(daemon):
+    daemon.add_trust(PKI.trust_pem())
+    for kind, content in ("ccl", ccl(filler=2)), ("vccl", vccl(filler=2)):
+        daemon.import_list(kind, content)
+    return Reader(daemon.add_reader("north-gate").url())
+
+
+def register(daemon):
+    card = PKI.issue()
+    daemon.api("POST", "/cards", card.registration(), status=200)
+    return card
+
+
+def tap(browser, label):
+    """A button that has just appeared ignores a press, so this presses until it goes."""
+    def gone():
+        for button in browser.driver.find_elements("css selector", ".gate-buttons button"):
+            if button.text == label:
+                return button.click()
+        return True
+
+    browser.find(".gate-buttons button", label)
+    browser.until(gone, f"{label!r} to work")
+
+
+def test_a_guard_admits_and_refuses_by_eye(daemon, browser, gate):
+    card, lost = register(daemon), register(daemon)
+    daemon.ctl("zone", "set", "default", "--modes", "1=0-6")
+    daemon.ctl("card", "except", lost.id, "--reason", "stolen", "--days", 3)
+    browser.enter(Person.enroll(daemon, "booth", "guard"))
+    assert browser.text("nav a").split() == ["Gate"]
+    browser.find(".tiles a").click()
+    browser.sees("Waiting for a card")
+    browser.look("guard-waiting", PHONE)
+
+    for digit in card.cin:
+        browser.find(".keypad button", digit).click()
+    browser.find(".keypad button", "Check").click()
+    browser.sees("CHECK THE FACE", ".word")
+    browser.until(lambda: browser.find("img.portrait").get_property("naturalWidth"), "the picture")
+    browser.look("guard-check", PHONE)
+    assert daemon.events(kind="access") == []
+    tap(browser, "Admit")
+    browser.sees("YES", ".word")
+    browser.type(card.cin, Keys.ENTER)  # the keyboard is back in the box, as a scanner needs
+    tap(browser, "Refuse")
+
+    browser.type(lost.cin, Keys.ENTER)
+    browser.sees("LOST OR STOLEN", ".alarm")
+    assert "Admit" not in browser.text("button")
+    browser.look("guard-stolen", PHONE)
+    tap(browser, "Seen")
+    browser.find("label", "No card").click()
+    browser.type(lost.cin, Keys.ENTER)
+    browser.sees("has an exception")
+    tap(browser, "Admit")
+    browser.sees("YES", ".word")
+    assert [(event["id"], event["mode"], event["reason"], event["actor"])
+            for event in daemon.events(kind="access")] == [
+        (card.id, 0, "ok", "booth"), (card.id, 0, "biometric_failed", "booth"),
+        (lost.id, 0, "suspended", "booth"), (lost.id, 5, "ok", "booth")]
+
+    browser.sees("lost or stolen", ".alerts")
+    browser.press("Clear alert 1")
+    browser.misses("lost or stolen", ".alerts")
+
+
+def test_a_no_stays_until_it_is_seen(daemon, browser, gate):
+    card = register(daemon)
+    browser.enter(Person.enroll(daemon, "booth", "guard"), "gate/north-gate")
+    browser.sees("Waiting for a card")
+    gate.present(card.clone(), 2)
+    gate.present(card, 4, match=False)
+    for _ in range(7):
+        gate.present(card, 4)
+    browser.sees("YES", ".word")
+    browser.sees("Seen (1 more)")
+    browser.look("guard-held", PHONE)
+    browser.driver.refresh()
+    browser.sees("CLONED CARD", ".held")
+    tap(browser, "Seen (1 more)")
+    browser.sees("No biometric match", ".held")
+    browser.look("guard-no", PHONE)
+    tap(browser, "Seen")
+    browser.driver.refresh()
+    browser.sees("Granted", "table")
+    assert browser.text(".held") == ""
