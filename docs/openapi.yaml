@@ -723,11 +723,112 @@ paths:
                   total: {type: integer}
         default: {$ref: '#/components/responses/Refusal'}
 
+  /api/v1/changes:
+    get:
+      operationId: change_list
+      summary: The change feed, with each change of a card's standing. A cursor that cannot be continued gets status 410.
+      x-role: viewer
+      parameters:
+        - {name: after, in: query, schema: {type: string}, description: 'A cursor. Without it, from the oldest entry that is kept.'}
+        - {name: last, in: query, schema: {type: integer}, description: 'In place of `after`: only this many of the newest. 0 gives the present cursor.'}
+        - {name: limit, in: query, schema: {type: integer}, description: '1 to 10000; the default is 1000'}
+        - {name: wait, in: query, schema: {type: integer}, description: 'Seconds to wait if there is no change yet. More than 60 counts as 60.'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  changes: {type: array, items: {$ref: '#/components/schemas/Change'}}
+                  cursor: {type: string}
+                  more: {type: boolean}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/desks:
+    get:
+      operationId: desk_list
+      summary: The enrollment desks that are running, and the card that each offers
+      x-role: registrar
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  desks: {type: array, items: {$ref: '#/components/schemas/Desk'}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/desks/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    put:
+      operationId: desk_report
+      summary: A desk says that it is running, or offers a card for 2 minutes
+      x-role: desk
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                trouble: {type: string, description: 'Why it has no reader'}
+                unreadable: {type: string, description: 'Why the card in its reader could not be read'}
+                objects: {type: object, description: 'As for a registration'}
+                challenge_id: {type: string}
+                challenge_piv_id: {type: string}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Verdict'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/desks/{name}/register:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    post:
+      operationId: desk_register
+      summary: Register the card that a desk offers
+      x-role: registrar
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [offer]
+              properties:
+                offer: {type: string}
+                name: {type: string}
+                employer: {type: string}
+                scan: {type: string}
+                replace: {type: boolean}
+                replaces: {type: string}
+                force: {type: boolean}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/CardChange'}
+                  - type: object
+                    properties:
+                      id: {type: string}
+                      name: {type: [string, 'null']}
+                      checks: {$ref: '#/components/schemas/Checks'}
+        default: {$ref: '#/components/responses/Refusal'}
+
   /api/v1/challenges:
     post:
       operationId: challenge_open
       summary: A challenge for a card at the desk, good once for 30 seconds
-      x-role: registrar
+      x-role: desk
       requestBody:
         content:
           application/json:
@@ -2220,6 +2321,38 @@ components:
         alerts: {type: boolean}
         settings: {type: [object, 'null']}
         notice: {type: [object, 'null']}
+    Change:
+      type: object
+      properties:
+        cursor: {type: string}
+        time: {type: string, format: date-time}
+        id: {type: string}
+        fascn: {type: [string, 'null']}
+        name: {type: [string, 'null']}
+        badge: {type: [string, 'null']}
+        valid: {type: boolean}
+        reason: {type: string}
+    Desk:
+      type: object
+      properties:
+        name: {type: string}
+        trouble: {type: [string, 'null']}
+        card: {oneOf: [{type: 'null'}, {$ref: '#/components/schemas/DeskOffer'}]}
+    DeskOffer:
+      type: object
+      properties:
+        offer: {type: string, description: 'Names this reading of the card'}
+        reason: {type: string}
+        message: {type: string}
+        warnings: {type: array, items: {type: string}}
+        advice: {$ref: '#/components/schemas/Advice'}
+        checks: {$ref: '#/components/schemas/Checks'}
+        id: {type: string}
+        name: {type: [string, 'null']}
+        picture: {type: [string, 'null'], description: A data URL}
+        has_key: {type: boolean}
+        known: {type: boolean, description: 'It is registered already'}
+        earlier_cards: {type: array, items: {$ref: '#/components/schemas/Card'}}
     Hour:
       type: object
       properties:

@@ -5,6 +5,8 @@
 #include "base/log.h"
 #include "store/log/audit.h"
 #include "store/log/indexer.h"
+#include "store/tables/desks.h"
+#include "store/tables/feed.h"
 #include "store/tables/logins.h"
 #include "store/ticker.h"
 
@@ -61,8 +63,11 @@ static void save_logins(struct monitor *monitor)
 static void save(void *context)
 {
     struct monitor *monitor = context;
+    struct verdict again_soon;
 
     save_logins(monitor);
+    if (store_is_connected(monitor->options->store))
+        feed_review(monitor->options->store, &again_soon);
     announce_if_due(monitor->options);
     ticker_sleep(&monitor->saving, SAVE_EVERY_MS);
 }
@@ -79,6 +84,7 @@ static void tend_log(void *context)
         if (!audit_drop_old_months(store, db, time(NULL), &why) && !db_is_unreachable(db))
             log_warning("old events stay for now. %s", why.message);
         db_start(db);
+        desks_drop_old(db, time(NULL));
     }
     int pause_ms = indexer_step(&monitor->indexer, store, db);
 

@@ -1,5 +1,5 @@
 /* What the node does unasked: it puts new alerts into the system log and the receivers' queues, stores what
- * it has seen of logins, and indexes and drops the log's old months. */
+ * it has seen of logins, tells the feed of expired cards, and indexes and drops the log's old months. */
 #pragma once
 
 #include "admin/accounts/logins.h"

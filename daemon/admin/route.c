@@ -9,9 +9,11 @@ extern const struct route bar_routes[];
 extern const struct route card_export_routes[];
 extern const struct route card_routes[];
 extern const struct route card_selection_routes[];
+extern const struct route change_routes[];
 extern const struct route cookie_routes[];
 extern const struct route database_routes[];
 extern const struct route delivery_routes[];
+extern const struct route desk_routes[];
 extern const struct route employer_routes[];
 extern const struct route entry_routes[];
 extern const struct route exception_routes[];
@@ -34,12 +36,13 @@ extern const struct route trust_routes[];
 extern const struct route zone_routes[];
 
 static const struct route *const tables[] = {
-    account_routes,        attempt_routes,   bar_routes,      card_export_routes, card_routes,
-    card_selection_routes, cookie_routes,    database_routes, delivery_routes,    employer_routes,
-    entry_routes,          exception_routes, grant_routes,    inspection_routes,  list_import_routes,
-    list_routes,           log_routes,       marsec_routes,   master_key_routes,  metrics_routes,
-    reader_routes,         receiver_routes,  register_routes, roster_routes,      site_routes,
-    source_routes,         status_routes,    trust_routes,    zone_routes,
+    account_routes,        attempt_routes,     bar_routes,    card_export_routes, card_routes,
+    card_selection_routes, change_routes,      cookie_routes, database_routes,    delivery_routes,
+    desk_routes,           employer_routes,    entry_routes,  exception_routes,   grant_routes,
+    inspection_routes,     list_import_routes, list_routes,   log_routes,         marsec_routes,
+    master_key_routes,     metrics_routes,     reader_routes, receiver_routes,    register_routes,
+    roster_routes,         site_routes,        source_routes, status_routes,      trust_routes,
+    zone_routes,
 };
 
 /* `found` gets the parts of `path` that stand where the pattern has braces. */

@@ -27,6 +27,7 @@ enum lane {
     LANE_IMPORT,   /* large bodies */
     LANE_ARCHIVE,  /* long reads of the log */
     LANE_DELIVERY, /* the notifier's, to which a wait looks like a silent daemon */
+    LANE_FEED,     /* waits for changes */
     LANE_LOGIN,    /* hashes passwords, and is throttled by address */
     LANE_PUBLIC,   /* what else needs no login, so that strangers hold no place in another lane */
     LANE_COUNT,

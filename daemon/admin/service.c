@@ -12,15 +12,20 @@
 #define JSON_MAX_BYTES (8 * MIB)
 #define LOGIN_MAX_BYTES (8 * KIB)
 #define CONNECTIONS_MAX 512
+#define FEED_FOLLOWERS_MAX 16
 
 static const struct {
     const char *name;
     unsigned threads, most_calls;
     int niceness;
 } lanes[LANE_COUNT] = {
-    [LANE_MEMORY] = {"admin-memory", 2, 128, 2},    [LANE_DATABASE] = {"admin-database", 4, 128, 2},
-    [LANE_IMPORT] = {"admin-import", 2, 8, 10},     [LANE_ARCHIVE] = {"admin-archive", 2, 32, 10},
-    [LANE_DELIVERY] = {"admin-delivery", 2, 32, 2}, [LANE_LOGIN] = {"admin-login", 1, 2 * THROTTLE_BURST, 4},
+    [LANE_MEMORY] = {"admin-memory", 2, 128, 2},
+    [LANE_DATABASE] = {"admin-database", 4, 128, 2},
+    [LANE_IMPORT] = {"admin-import", 2, 8, 10},
+    [LANE_ARCHIVE] = {"admin-archive", 2, 32, 10},
+    [LANE_DELIVERY] = {"admin-delivery", 2, 32, 2},
+    [LANE_FEED] = {"admin-feed", FEED_FOLLOWERS_MAX, FEED_FOLLOWERS_MAX, 4},
+    [LANE_LOGIN] = {"admin-login", 1, 2 * THROTTLE_BURST, 4},
     [LANE_PUBLIC] = {"admin-public", 1, 64, 2},
 };
 

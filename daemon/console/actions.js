@@ -13,6 +13,7 @@ const worker = (label) => (advice) => link(label, 'workers', advice.card || '')(
 const ACTIONS = {
     alert_list: link('See the alerts', 'now'),
     allow_plain: () => 'If the network is to be trusted, check “Send without TLS”.',
+    card_export: link('Export the workers', 'workers'),
     card_import: link('Import a roster', 'register', 'roster'),
     card_name: worker('Add the name'),
     card_resume: worker('Review the card'),

@@ -1,4 +1,4 @@
-// The Register page: a card folder, a roster, or the bar code of a card that is known already.
+// The Register page: a card at a desk or in a folder, a roster, or the bar code of a known card.
 
 import { patch, path } from './api.js';
 import { nameOf, searchAsTyped, searchBox } from './cards.js';
@@ -7,6 +7,7 @@ import { fill, h, href } from './dom.js';
 import { textBase64 } from './files.js';
 import { scanField } from './forms.js';
 import { registerCard } from './register-card.js';
+import { registerAtDesks } from './register-desk.js';
 import { registerRoster } from './register-roster.js';
 import { badge, button, empty, pageHeader, table, tabs, twoLines } from './widgets.js';
 
@@ -70,15 +71,15 @@ function registerScan() {
     ];
 }
 
-/** @type {[string, string, () => Child][]} */
+/** @type {[string, string, (signal: AbortSignal) => Child][]} */
 const WAYS = [
-    ['card', 'Card folder', registerCard],
+    ['card', 'Card', (signal) => [registerAtDesks(signal), registerCard()]],
     ['roster', 'Roster', registerRoster],
     ['scan', 'Bar code', registerScan],
 ];
 
 /** @type {Page} */
-export function registerPage(root, { parts }) {
+export function registerPage(root, { parts, signal }) {
     const [current, , show] = WAYS.find(([key]) => key === parts[0]) || WAYS[0];
     fill(
         root,
@@ -87,6 +88,6 @@ export function registerPage(root, { parts }) {
             current,
             WAYS.map(([key, label]) => [key, label, href(['register', key])]),
         ),
-        show(),
+        show(signal),
     );
 }

@@ -4,6 +4,7 @@ import { fill, h, href, refresh } from './dom.js';
 import { plainWords } from './format.js';
 import { can } from './session.js';
 import { accountsSection } from './site-accounts.js';
+import { changesSection } from './site-changes.js';
 import { employersSection } from './site-employers.js';
 import { facilitySection } from './site-facility.js';
 import { keySection } from './site-key.js';
@@ -21,6 +22,7 @@ const SECTIONS = [
     ['employers', 'viewer', employersSection],
     ['trust', 'viewer', trustSection],
     ['lists', 'viewer', listsSection],
+    ['changes', 'viewer', changesSection],
     ['facility', 'viewer', facilitySection],
     ['notices', 'admin', noticesSection],
     ['accounts', 'admin', accountsSection],

@@ -47,6 +47,33 @@ interface Alert {
     reader: string | null;
     count: number;
 }
+interface Change {
+    time: string;
+    id: string;
+    name: string | null;
+    badge: string | null;
+    valid: boolean;
+    reason: string;
+}
+/** What a dry run of a registration found. */
+interface Trial extends Reply {
+    id: string;
+    name: string | null;
+    checks: Record<string, Verdict>;
+}
+interface DeskOffer extends Trial {
+    offer: string;
+    reason: string;
+    picture: string | null;
+    has_key: boolean;
+    known: boolean;
+    earlier_cards: Card[];
+}
+interface Desk {
+    name: string;
+    trouble: string | null;
+    card: DeskOffer | null;
+}
 interface Receiver {
     name: string;
     email: string | null;

@@ -102,6 +102,25 @@ static char *person_key(const struct card *card)
     return person != 0 && !card->by_uuid ? g_strdup_printf("%" G_GUINT64_FORMAT, person) : NULL;
 }
 
+GPtrArray *namesake_earlier_cards(const struct site *site, const struct card *card, guint most)
+{
+    struct card_cursor cursor = card_index_from(site->cards, 0);
+    uint64_t person = card->by_uuid ? 0 : fascn_fields(&card->fascn).person;
+    GPtrArray *found = g_ptr_array_new();
+
+    for (const struct card *other; (other = card_cursor_next(&cursor)) != NULL;) {
+        if (other->id == card->id || other->retired)
+            continue;
+        if (person != 0 && !other->by_uuid && fascn_fields(&other->fascn).person == person)
+            g_ptr_array_insert(found, 0, (void *)other);
+        else if (found->len < most && card->name != NULL && other->name != NULL
+                 && is_same_name(card->name, other->name))
+            g_ptr_array_add(found, (void *)other);
+        g_ptr_array_set_size(found, (gint)MIN(found->len, most));
+    }
+    return found;
+}
+
 static void file_under(GHashTable *table, const char *key, const struct card *card)
 {
     if (key == NULL)

@@ -6,6 +6,10 @@
 /* In any order and letter case, and with or without accents. Initials and "Jr" are not words. */
 bool names_share_a_word(const char *a, const char *b);
 
+/* The cards that may be this worker's earlier ones, by person identifier or name: at most `most`, the
+ * likeliest first. They last as long as the site. */
+GPtrArray *namesake_earlier_cards(const struct site *site, const struct card *card, guint most);
+
 /* The site's suspended workers, removed ones too. Lasts no longer than the site. */
 typedef struct suspended_workers suspended_workers_t;
 

@@ -146,7 +146,8 @@ void note_standing(const struct situation *at, const struct subject *subject, un
         note_remains(at, subject, card_index_get(at->site->removed, subject->identifier.id), sum);
     if (!site_accepts(at->site, subject->identifier.id, &kind))
         verdict_merge(sum, &kind);
-    note_lockout(at, subject->identifier.id, sum);
+    if (!(waivers & WAIVE_LOCKOUT))
+        note_lockout(at, subject->identifier.id, sum);
 
     /* A suspension holds for the id, even where a zone asks for no registration and the FASC-N differs. */
     const struct card *by_id = card != NULL ? card : card_index_get(at->site->cards, subject->identifier.id);

@@ -36,6 +36,7 @@ enum waiver {
     WAIVE_CANCELLATION = 1 << 1, /* and the revocation of the card's own certificate that comes with it */
     WAIVE_LOSS = 1 << 2,
     WAIVE_ROSTER_DATE = 1 << 3, /* no exception: the card's signed date is at hand */
+    WAIVE_LOCKOUT = 1 << 4,     /* nor this: it is for the feed, which has no tally */
 };
 
 unsigned exception_waivers(const struct exception *exception);

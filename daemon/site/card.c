@@ -9,8 +9,9 @@
 static const char *const exception_words[] = {NULL, "lost", "damaged", "stolen", "expired"};
 
 static const size_t texts[] = {
-    offsetof(struct card, name),     offsetof(struct card, employer), offsetof(struct card, badge),
-    offsetof(struct card, withheld), offsetof(struct card, cuid),     offsetof(struct card, chuid_values),
+    offsetof(struct card, name),         offsetof(struct card, employer), offsetof(struct card, badge),
+    offsetof(struct card, withheld),     offsetof(struct card, told),     offsetof(struct card, cuid),
+    offsetof(struct card, chuid_values),
 };
 
 static char **text_at(struct card *card, size_t index)

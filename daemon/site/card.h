@@ -65,6 +65,7 @@ struct card {
     char *name, *employer;     /* may be NULL */
     char *badge;               /* its number in the site's other system, or NULL */
     char *cuid, *chuid_values; /* in hex, as registered; both NULL if no CUID was read (rules/profile.h) */
+    char *told;                /* the reason in its last entry of the feed; NULL for ok */
     struct proof *proof;       /* NULL: unverified */
     struct exception *exception;
     struct grant *grants;

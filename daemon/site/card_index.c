@@ -193,3 +193,33 @@ const struct card *card_cursor_next(struct card_cursor *cursor)
     }
     return NULL;
 }
+
+/* NULL at the end. Leaves the cursor on that slot. */
+static const struct slot *peek(struct card_cursor *cursor)
+{
+    if (card_cursor_next(cursor) == NULL)
+        return NULL;
+    return &page_at(cursor->index, cursor->page)->slots[--cursor->slot];
+}
+
+void card_index_pair(const struct card_index *first, const struct card_index *second, bool all,
+                     void (*visit)(const struct card *first, const struct card *second, void *context),
+                     void *context)
+{
+    struct card_cursor left = {first, 0, 0}, right = {second, 0, 0};
+
+    for (const struct slot *a = peek(&left), *b = peek(&right); a != NULL || b != NULL;
+         a = peek(&left), b = peek(&right)) {
+        if (a == b && !all) {
+            left.slot = right.slot = PAGE_SLOTS;
+            continue;
+        }
+        const struct card *one = a != NULL && (b == NULL || a->key <= b->key) ? a->card : NULL;
+        const struct card *other = b != NULL && (a == NULL || b->key <= a->key) ? b->card : NULL;
+
+        left.slot += one != NULL;
+        right.slot += other != NULL;
+        if (all || one != other)
+            visit(one, other, context);
+    }
+}

@@ -23,3 +23,9 @@ struct card_cursor {
 /* Starts at the first key that is not below `from`. card_cursor_next gives NULL at the end. */
 struct card_cursor card_index_from(const struct card_index *index, uint64_t from);
 const struct card *card_cursor_next(struct card_cursor *cursor);
+
+/* Visits each key of either index in order, with NULL for the one that lacks it. Unless `all`, it passes over
+ * the cards that the two share, a page at a time where it can. */
+void card_index_pair(const struct card_index *first, const struct card_index *second, bool all,
+                     void (*visit)(const struct card *first, const struct card *second, void *context),
+                     void *context);

@@ -2,6 +2,7 @@
 
 #include "store/internal.h"
 #include "store/log/chain.h"
+#include "store/tables/feed.h"
 
 #define REVISIONS_KEPT 100000 /* a node that is further behind loads everything */
 
@@ -81,6 +82,7 @@ bool change_commit(struct change *change, struct verdict *why)
     struct store *store = change->store;
 
     change_preview(change);
+    feed_follow(change);
     if (change->records->len > 0)
         append_events(change);
     close_revision(change);

@@ -15,6 +15,7 @@ struct change {
     /* With this change, once change_preview or change_commit has made it. */
     const struct site *after;
     const struct list *offered; /* a list that is being imported, so that it is parsed only once */
+    bool reviews_cards;         /* has the feed judge every card, whatever the change touches */
 
     unsigned parts, parts_unloaded;
     GPtrArray *records;

@@ -55,6 +55,9 @@ struct store {
     const char *_Atomic foreign; /* why the database is not this node's any more, or NULL */
     bool displaced;              /* it started with the journal of another site */
 
+    _Atomic time_t reviewed; /* by feed_review */
+    atomic_uint reviewed_history;
+
     struct watcher watcher;
     struct shipper shipper;
     struct rotator rotator;

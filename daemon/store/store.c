@@ -84,6 +84,11 @@ bool store_catch_up(struct store *store, struct db *db, unsigned more)
     return site != NULL;
 }
 
+bool store_is_closing(const struct store *store)
+{
+    return store->pulse.stopping;
+}
+
 int store_copy_error(const struct store *store)
 {
     return copy_error(store->copy);

@@ -23,6 +23,7 @@ struct store *store_open(const struct store_options *options, struct verdict *wh
 void store_close(struct store *store);
 /* From now on, gives up quickly on a database that does not answer. */
 void store_begin_closing(struct store *store);
+bool store_is_closing(const struct store *store);
 
 const struct store_options *store_options(const struct store *store);
 const struct keys *store_keys(const struct store *store);

@@ -10,6 +10,7 @@ static const struct step {
 } steps[] = {
     {"alert_list", "See them with: twicctl alert list", NULL, NULL},
     {"allow_plain", "If the network is to be trusted, add --allow-plain.", NULL, NULL},
+    {"card_export", "Run: twicctl changes --last 0, and then twicctl card export", NULL, NULL},
     {"card_import", "Import a roster with: twicctl card import FILE", NULL, NULL},
     {"card_name", "Add it with: twicctl card set ", "card", " --name NAME"},
     {"card_resume", "To let it in again: twicctl card resume ", "card", ""},

@@ -8,6 +8,7 @@ import yaml
 
 from rig import ROOT
 from rig.accounts import Person
+from rig.desk import at_desk
 from twicsim import Pki, Reader, ccl, roster, vccl
 
 SERVICES = {"updater", "notifier", "desk"}
@@ -90,9 +91,10 @@ def test_only_the_ways_in_are_open_and_a_viewer_changes_nothing():
     assert paths("viewer") == {"/check-cin"}
     assert paths("person") == {"/login", "/password"}
     assert paths("guard") == {"/entries", "/alerts/clear"}
+    assert paths("desk") == {"/challenges", "/desks/{name}"}
     assert paths("updater") == {"/sources/claim", "/sources/{id}/result", "/lists/{kind}"}
     assert all(path.startswith("/notices/") for path in paths("notifier"))
-    assert all(re.match("/(cards|employers|challenges)", path) for path in paths("registrar"))
+    assert all(re.match("/(cards|employers|desks)", path) for path in paths("registrar"))
 
 
 def test_each_route_admits_its_role_and_no_lower(daemon):
@@ -166,6 +168,9 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
     for query in "?dry_run=1", "":
         call("roster_import", roster([imported]), query=query)
         call("card_enroll", card.registration() | {"dry_run": bool(query)})
+    call("desk_report", at_desk(daemon, card), "front")
+    offer = call("desk_list")["desks"][0]["card"]["offer"]
+    call("desk_register", {"offer": offer, "replace": True}, "front")
     call("card_set", {"scan": b64(card.scan())}, card.id)
     call("cin_check", {"cin": card.scan().decode()})
     call("grant_add", {"zone": "berth", "schedule": "mon 06:00-18:00", "until": "2099-01-01"}, card.id)

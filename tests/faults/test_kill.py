@@ -15,6 +15,7 @@ from twicsim import ccl, roster
 
 ROUNDS = int(os.environ.get("TWICD_KILLS", 3))
 ROSTER_ROWS = 100
+SERIES = 50  # rounds on one site, which grows with each
 
 
 class Clerk:
@@ -23,6 +24,7 @@ class Clerk:
     def __init__(self, daemon):
         self.daemon, self.numbers = daemon, itertools.count(1)
         self.zones, self.rosters, self.lists = set(), set(), set()
+        self.key = 1
 
     def work(self):
         with contextlib.suppress(*CUT_OFF):
@@ -33,6 +35,10 @@ class Clerk:
                 self.rosters.add(number)
                 self.daemon.import_list("ccl", ccl(filler=1000 + number))
                 self.lists.add(1000 + number)
+
+    def rotate(self):
+        with contextlib.suppress(*CUT_OFF):
+            self.key = self.daemon.api("POST", "/master-key/rotate", status=200).json["newest"]
 
     def check(self):
         sql = self.daemon.database.sql
@@ -45,27 +51,37 @@ class Clerk:
                            "FROM cards WHERE name ~ ' 1[0-9]{6}$' GROUP BY 1", ROSTER_ROWS))
         assert set(rosters) >= self.rosters and set(rosters.values()) <= {ROSTER_ROWS}
         assert status(self.daemon)["counts"]["cards"] == 3 + ROSTER_ROWS * len(rosters)
+        assert sql("SELECT count(DISTINCT id) FROM feed") == sql("SELECT count(*) FROM cards")
+        assert self.daemon.api("GET", "/master-key").json["newest"] >= self.key
+        assert "damaged or another" not in self.daemon.log
 
         lists = {entries for (entries,) in sql("SELECT entries FROM lists")}
         assert lists >= self.lists and status(self.daemon)["lists"][0]["entries"] == max(lists)
 
 
 @pytest.mark.load
-def test_under_load(daemon):
-    site, clerk, chance = Site(daemon), Clerk(daemon), random.Random(8)
+@pytest.mark.parametrize("first", range(0, ROUNDS, SERIES))
+def test_under_load(daemon, first):
+    site, clerk, chance = Site(daemon), Clerk(daemon), random.Random(8 + first)
+    rounds = min(ROUNDS - first, SERIES)
     with Traffic(site, pause=0.002) as traffic, ThreadPoolExecutor() as pool:
-        for _ in range(ROUNDS):
-            working = pool.submit(clerk.work)
+        for _ in range(rounds):
+            working = [pool.submit(clerk.work)]
             try:
                 traffic.wait(5)
-                time.sleep(chance.uniform(0, 0.5))
+                time.sleep(chance.uniform(0, 0.2))
+                working.append(pool.submit(clerk.rotate))
+                time.sleep(chance.uniform(0, 0.3))
             finally:
                 daemon.kill()
-            working.result()
+            for each in working:
+                each.result()
             daemon.start()
             clerk.check()
     traffic.check(daemon)
-    print(f"{ROUNDS} kills, {len(traffic.answers) + traffic.keys} answers, "
+    key = wait_until(lambda: (state := daemon.api("GET", "/master-key").json)["done"] and state)
+    assert [version["version"] for version in key["versions"] if version["secrets"]] == [key["in_use"]]
+    print(f"{rounds} kills, {key['newest'] - 1} rotations, {len(traffic.answers) + traffic.keys} answers, "
           f"{len(clerk.zones) + len(clerk.rosters) + len(clerk.lists)} confirmed changes")
 
 

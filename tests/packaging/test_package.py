@@ -26,7 +26,8 @@ def test_the_package_is_clean_and_survives_upgrade_restore_and_purge(tmp_path):
     [package] = tmp_path.glob("twicd_*.deb")
     run("lintian", "--fail-on", "error", package, timeout=BUILD_PATIENCE)
     files = run("dpkg-deb", "--contents", package).out
-    for name in ("man1/twicctl.1.gz", "man8/twicd.8.gz", "completions/twicctl", "twicd-update.timer"):
+    for name in ("man1/twicctl.1.gz", "man8/twicd.8.gz", "completions/twicctl", "twicd-update.timer",
+                 "twicd-notify.service", "twicd-desk.service", "badges.py"):
         assert name in files
     [gate] = tmp_path.glob("twicgate_*.deb")
     run("lintian", "--fail-on", "error", gate, timeout=BUILD_PATIENCE)
@@ -42,7 +43,7 @@ def test_an_install_from_git_serves_a_key():
     assert try_install("git") == ["from a git URL"]
 
 
-@pytest.mark.parametrize("unit", ["twicd.service", "twicd-update.service", "twicgate.service"])
+@pytest.mark.parametrize("unit", sorted(path.name for path in (ROOT / "systemd").glob("*.service")))
 def test_the_sandbox_is_tight(unit):
     result = run("systemd-analyze", "security", "--offline=true", "--threshold=20", ROOT / "systemd" / unit)
     assert "Unknown" not in result.err and "Failed to parse" not in result.err

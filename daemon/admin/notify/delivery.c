@@ -4,15 +4,27 @@
 #include "admin/notify/receivers.h"
 #include "admin/notify/wording.h"
 #include "admin/render.h"
+#include "admin/routes/changes.h"
 #include "rules/notices.h"
 #include "store/tables/receivers.h"
+
+#define CHANGES_PER_NOTICE 100
+
+/* They wait in the feed itself. NULL if there are none. */
+static json_t *next_changes(struct call *call, const struct receiver *receiver)
+{
+    json_auto_t *page =
+        changes_json(call, (struct feed_place){receiver->changes_cursor, 0}, CHANGES_PER_NOTICE);
+
+    return json_array_size(json_object_get(page, "changes")) > 0 ? notice_of_changes(page) : NULL;
+}
 
 static json_t *next_notice(struct call *call, const struct receiver *receiver)
 {
     g_auto(rows_t) row = notice_first(call_db(call), receiver);
 
     if (!rows_next(&row))
-        return NULL;
+        return receiver->sends_changes ? next_changes(call, receiver) : NULL;
     const char *id = row_text(&row);
     json_t *notice = json_loads(row_text(&row), 0, NULL);
 
@@ -41,6 +53,7 @@ static bool is_program(struct call *call)
 static void catch_up(struct call *call)
 {
     call_flush(call);
+    feed_review(call->store, &call->why);
     announce_if_due(call->options);
     call_renew(call);
 }
@@ -118,7 +131,8 @@ static bool commit_failure(struct call *call, const struct receiver *receiver, c
 static bool notice_result(struct call *call)
 {
     int64_t id = call_number(call, "receiver", 1, INT64_MAX, 0);
-    int64_t cursor = call_number(call, "cursor", 0, INT64_MAX, -1);
+    const char *cursor = call_text(call, "cursor");
+    struct feed_place place;
     const char *notice = call_text(call, "notice"), *error = call_text(call, "error");
     bool test = call_flag(call, "test");
 
@@ -134,8 +148,10 @@ static bool notice_result(struct call *call)
                               test);
     if (notice != NULL)
         notice_delete(&call->change, receiver, notice);
-    if (cursor >= 0 && receiver->sends_changes)
-        receiver_save_cursor(&call->change, receiver, cursor);
+    if (cursor != NULL && !cursor_parse(call, cursor, &place))
+        return false;
+    if (cursor != NULL && receiver->sends_changes && feed_continues(call->db, place))
+        receiver_save_cursor(&call->change, receiver, place.position);
     receiver_save_success(&call->change, receiver);
     if (test)
         return call_commit_admin(call, NULL, "A test message was delivered to receiver %s.", receiver->name);

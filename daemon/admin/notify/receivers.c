@@ -6,6 +6,7 @@
 #include "admin/notify/announce.h"
 #include "admin/render.h"
 #include "base/url.h"
+#include "store/tables/feed.h"
 #include "store/tables/receivers.h"
 
 #define RECEIVERS_MAX 20
@@ -187,6 +188,7 @@ static bool receiver_add(struct call *call)
     if (call->site->receivers->all->len >= RECEIVERS_MAX)
         return call_refuse(call, 409, REASON_MALFORMED, "A site has at most %d receivers.", RECEIVERS_MAX);
     new.id = call->change.revision;
+    new.changes_cursor = feed_end(call->db).position;
     receiver_insert(&call->change, &new, blob_span(settings));
     announce_to_new(&call->change, call->options, &new);
     return call_commit_admin(call, NULL, "Added receiver %s: %s%s%s", new.name, by_mail ? new.email : "",

@@ -111,3 +111,15 @@ json_t *notice_of_test(time_t now)
     return notice_new("test", "Test message", "This is a test. Messages from twicd reach this receiver.",
                       now);
 }
+
+json_t *notice_of_changes(const json_t *page)
+{
+    json_t *changes = json_object_get(page, "changes"), *cursor = json_object_get(page, "cursor");
+    size_t count = json_array_size(changes);
+
+    return json_pack("{s:s, s:O, s:s, s:o, s:O, s:O, s:O}", "type", "changes", "id", cursor, "title",
+                     "Changes of standing", "message",
+                     json_sprintf("The standing of %zu card%s changed.", count, count == 1 ? "" : "s"),
+                     "time", json_object_get(json_array_get(changes, count - 1), "time"), "changes", changes,
+                     "cursor", cursor);
+}

@@ -10,3 +10,6 @@ json_t *notice_of_alerts(const GPtrArray *alerts, time_t now);
 /* `head` is NULL if the end of the log was tampered with. */
 json_t *notice_of_day(size_t alerts, const char *head, time_t now);
 json_t *notice_of_test(time_t now);
+
+/* The exception: a page of the feed, for a webhook that asked for it. */
+json_t *notice_of_changes(const json_t *page);

@@ -1,7 +1,7 @@
 /* Registration: a card's objects are verified, and only then stored. */
-#include "admin/call.h"
+#include "admin/routes/register.h"
+
 #include "admin/cards/edit.h"
-#include "admin/cards/enrollment.h"
 #include "admin/find.h"
 #include "admin/render.h"
 #include "pki/card/report_json.h"
@@ -45,9 +45,9 @@ static bool take_challenge(struct call *call, const char *member, enum card_key 
                            &objects->of[of_key.challenge], &call->why);
 }
 
-static bool read_objects(struct call *call, struct card_objects *objects)
+bool register_read_objects(struct call *call, json_t *sent, struct card_objects *objects)
 {
-    json_t *sent = json_object_get(call->input, "objects"), *value;
+    json_t *value;
     const char *member;
 
     if (!json_is_object(sent))
@@ -60,6 +60,11 @@ static bool read_objects(struct call *call, struct card_objects *objects)
             return call_reject(call, "A card has no object \"%.40s\".", member);
         objects->of[object] = blob_copy(call_bytes_in(call, sent, member));
     }
+    return call_input_ok(call);
+}
+
+bool register_take_challenges(struct call *call, struct card_objects *objects)
+{
     return take_challenge(call, "challenge_id", CARD_KEY_MAIN, objects)
         && take_challenge(call, "challenge_piv_id", CARD_KEY_PIV, objects);
 }
@@ -155,13 +160,12 @@ static bool enroll(struct call *call, struct enrollment *enrollment, bool dry_ru
     struct span scan = call_bytes(call, "scan");
     const char *replaces = call_text(call, "replaces");
 
-    enrollment->registration.again = call_flag(call, "replace");
+    enrollment->registration.again |= call_flag(call, "replace");
     enrollment->registration.force = call_flag(call, "force");
     enrollment->registration.name = call_phrase(call, "name");
     enrollment->registration.employer = call_phrase(call, "employer");
     enrollment->has_scan = scan.data != NULL;
-    if (!read_objects(call, &enrollment->objects)
-        || (enrollment->has_scan && !scan_parse(scan, &enrollment->scan, &call->why)))
+    if (!call_input_ok(call) || (enrollment->has_scan && !scan_parse(scan, &enrollment->scan, &call->why)))
         return false;
     bool genuine = enrollment_verify(call, enrollment);
 
@@ -188,15 +192,23 @@ static void record_refusal(struct call *call, const struct card_report *report)
     call->why = why;
 }
 
+bool register_card(struct call *call, struct enrollment *enrollment, bool dry_run)
+{
+    call_reply(call, "warnings", json_array());
+    bool ok = enroll(call, enrollment, dry_run);
+
+    if (!ok && enrollment->report.has_fascn)
+        record_refusal(call, &enrollment->report);
+    return ok;
+}
+
 static bool card_enroll(struct call *call)
 {
     struct enrollment enrollment = {0};
-    bool dry_run = call_flag(call, "dry_run");
+    bool ok = register_read_objects(call, json_object_get(call->input, "objects"), &enrollment.objects)
+        && register_take_challenges(call, &enrollment.objects)
+        && register_card(call, &enrollment, call_flag(call, "dry_run"));
 
-    call_reply(call, "warnings", json_array());
-    bool ok = enroll(call, &enrollment, dry_run);
-    if (!ok && enrollment.report.has_fascn)
-        record_refusal(call, &enrollment.report);
     enrollment_free(&enrollment);
     return ok;
 }
@@ -204,6 +216,6 @@ static bool card_enroll(struct call *call)
 const struct route register_routes[] = {
     {"POST", "/api/v1/cards", ROLE_REGISTRAR, LANE_DATABASE, card_enroll,
      "objects challenge_id challenge_piv_id name employer scan replace replaces force dry_run", 0},
-    {"POST", "/api/v1/challenges", ROLE_REGISTRAR, LANE_MEMORY, challenge_open, "certificate", 0},
+    {"POST", "/api/v1/challenges", ROLE_DESK, LANE_MEMORY, challenge_open, "certificate", 0},
     {0},
 };

@@ -26,20 +26,10 @@ static void record_decision(const struct job *job, const struct situation *at, s
                             char id[EVENT_ID_SIZE])
 {
     struct store *store = job->rpc.service->options.store;
-    struct event event = {.mode = event_digit(job->presentation.evidence.mode)};
+    struct event event = {0};
     struct subject_text text;
 
-    event_set_subject(&event, &decision->subject, &text);
-    event_set_judgment(&event, at->site, &decision->judgment);
-    if (event.name == NULL && job->presentation.evidence.report.name[0] != '\0')
-        event.name = job->presentation.evidence.report.name;
-    if (decision->match == MATCH_FAILED)
-        event.match = EVENT_MATCH_FAILED;
-    else if (decision->match == MATCH_PASSED
-             && tally_failed_matches(at->tally, at->site->failed_matches, decision->subject.identifier.id)
-                     .failures
-                 > 0)
-        event.match = EVENT_MATCH_CLEARED;
+    event_set_decision(&event, at, &job->presentation.evidence, decision, &text);
 
     uint64_t sequence = rpc_record(&job->rpc, QUESTION_ACCESS, &event, &decision->judgment.verdict);
     if (sequence == 0)

@@ -7,7 +7,8 @@
 
 #define RESEAL_ROWS 200 /* other changes wait for one batch */
 
-/* Every column that holds what seal() gave, with SQL for the two things that a value is bound to. */
+/* Every column that holds what seal() gave, with SQL for the two things that a value is bound to. A desk's
+ * offer is left out, as it lasts for minutes. */
 static const struct sealed_column {
     const char *table, *column, *label, *owner;
 } sealed_columns[] = {

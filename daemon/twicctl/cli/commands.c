@@ -9,6 +9,8 @@ extern const struct command card_read_commands[];
 extern const struct command sticker_commands[];
 extern const struct command card_import_commands[];
 extern const struct command card_export_commands[];
+extern const struct command change_commands[];
+extern const struct command desk_commands[];
 extern const struct command card_list_commands[];
 extern const struct command grant_commands[];
 extern const struct command card_commands[];
@@ -27,31 +29,15 @@ extern const struct command decode_commands[];
 
 /* In the order of --help. */
 static const struct command *const groups[] = {
-    status_commands,
-    site_commands,
-    reader_commands,
-    card_register_commands,
-    card_read_commands,
-    card_import_commands,
-    card_export_commands,
-    card_list_commands,
-    card_commands,
-    verify_commands,
-    sticker_commands,
-    list_commands,
-    update_commands,
-    trust_commands,
-    zone_commands,
-    grant_commands,
-    event_commands,
-    entry_commands,
-    notify_commands,
-    backup_commands,
-    restore_commands,
-    master_key_commands,
-    account_commands,
-    decode_commands,
-    NULL,
+    status_commands,        site_commands,        reader_commands,
+    card_register_commands, desk_commands,        card_read_commands,
+    card_import_commands,   card_export_commands, card_list_commands,
+    card_commands,          verify_commands,      sticker_commands,
+    list_commands,          update_commands,      trust_commands,
+    zone_commands,          grant_commands,       change_commands,
+    event_commands,         entry_commands,       notify_commands,
+    backup_commands,        restore_commands,     master_key_commands,
+    account_commands,       decode_commands,      NULL,
 };
 
 const struct command_option global_options[] = {

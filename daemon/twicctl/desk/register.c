@@ -6,21 +6,10 @@
 #include "chip/card_folder.h"
 #include "pki/card/verify.h"
 #include "twicctl/api.h"
-#include "twicctl/desk/desk.h"
+#include "twicctl/desk/proof.h"
 #include "twicctl/desk/scan_input.h"
 
 #define TAG_FASCN 0x30
-
-static json_t *objects_json(const struct card_objects *objects)
-{
-    json_t *members = json_object();
-
-    for (enum card_object object = 0; object < OBJECT_COUNT; object++)
-        if (objects->of[object].len > 0)
-            json_object_set_new(members, card_object_member(object),
-                                api_base64(blob_span(objects->of[object])));
-    return members;
-}
 
 static json_t *request_from_options(const struct call *call, struct span scan)
 {
@@ -42,15 +31,9 @@ static enum exit_code submit(struct call *call, const json_t *request, const str
 {
     json_t *body = json_deep_copy(request);
 
-    json_object_set_new(body, "objects", objects_json(objects));
+    json_object_set_new(body, "objects", proof_objects_json(objects));
     progress("Checking the card.");
     return api_call(call, "POST", "/cards", body, reply);
-}
-
-static enum exit_code refusal(const struct verdict *why, json_t **reply)
-{
-    *reply = verdict_json(why);
-    return EXIT_REFUSED;
 }
 
 static void print_failed_checks(const json_t *reply)
@@ -82,7 +65,7 @@ static enum exit_code register_folder(struct call *call, const json_t *request, 
     struct card_objects objects = {0};
     struct verdict why;
     enum exit_code code = card_folder_read(folder, &objects, &why) ? submit(call, request, &objects, reply)
-                                                                   : refusal(&why, reply);
+                                                                   : proof_refusal(&why, reply);
 
     card_objects_free(&objects);
     return code;
@@ -148,47 +131,16 @@ static void take_legacy_name(struct call *call, const struct chip *chip, json_t 
         output_note("warning: The name on the chip could not be verified, so it is not used.");
 }
 
-static enum exit_code answer_challenge(struct call *call, struct desk *desk, enum card_key key,
-                                       json_t *request, json_t **reply)
-{
-    struct span certificate = blob_span(desk->chip.objects.of[card_key_objects(key).certificate]);
-    g_auto(blob_t) challenge = {0};
-    struct verdict why;
-
-    if (certificate.len == 0)
-        return EXIT_YES;
-    enum exit_code code = api_call(call, "POST", "/challenges",
-                                   json_pack("{so}", "certificate", api_base64(certificate)), reply);
-
-    if (code != EXIT_YES)
-        return code;
-    json_auto_t *issued = g_steal_pointer(reply);
-    json_object_set(request, key == CARD_KEY_PIV ? "challenge_piv_id" : "challenge_id",
-                    json_object_get(issued, "id"));
-    if (!base64_decode(span_of_string(member_text(issued, "challenge")), &challenge))
-        refuse(&why, REASON_UNAVAILABLE, "The daemon's challenge is not base64.");
-    else if (chip_answer(&desk->link, key, blob_span(challenge), &desk->chip, &why))
-        return EXIT_YES;
-    return refusal(&why, reply);
-}
-
 static enum exit_code register_from_reader(struct call *call, json_t *request, json_t **reply)
 {
     g_auto(desk_t) desk = {0};
     struct verdict why;
 
     if (!desk_read(call, &desk, &why))
-        return refusal(&why, reply);
-    /* Older PIV cards may lack the key. Every TWIC has it, and a copy cannot. */
-    if (desk.chip.objects.of[OBJECT_CARD_AUTH].len == 0 && desk.chip.kind != CHIP_PIV) {
-        refuse(&why, REASON_MISSING_EVIDENCE,
-               "The card gives no card authentication certificate, so it may be damaged or a copy.");
-        return refusal(&why, reply);
-    }
+        return proof_refusal(&why, reply);
     take_legacy_name(call, &desk.chip, request);
-    enum exit_code code = EXIT_YES;
-    for (enum card_key key = 0; key < CARD_KEYS && code == EXIT_YES; key++)
-        code = answer_challenge(call, &desk, key, request, reply);
+    enum exit_code code = proof_answer_challenges(call, &desk, request, reply);
+
     return code == EXIT_YES ? submit(call, request, &desk.chip.objects, reply) : code;
 }
 

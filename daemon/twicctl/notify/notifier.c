@@ -4,13 +4,13 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/eventfd.h>
-#include <sys/signalfd.h>
 #include <unistd.h>
 
 #include "base/calendar.h"
 #include "twicctl/api.h"
 #include "twicctl/notify/message.h"
 #include "twicctl/notify/sending.h"
+#include "twicctl/stop.h"
 
 #define POLL_MS 1000
 #define DAEMON_PATIENCE_SECONDS 10L
@@ -339,26 +339,11 @@ static void wind_down(struct notifier *notifier)
                  &reply);
 }
 
-/* Before any thread starts, so that none of them takes the signal. */
-static int catch_stop_signals(void)
-{
-    sigset_t stop;
-
-    sigemptyset(&stop);
-    sigaddset(&stop, SIGTERM);
-    sigaddset(&stop, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &stop, NULL);
-    int fd = signalfd(-1, &stop, SFD_CLOEXEC);
-    if (fd < 0)
-        g_error("cannot watch for signals");
-    return fd;
-}
-
 enum exit_code notifier_serve(struct call *call)
 {
     g_autofree char *holder = g_uuid_string_random();
     g_auto(notifier_t) notifier = notifier_new(call, holder);
-    int signal_fd = catch_stop_signals();
+    int signal_fd = stop_signals_catch();
 
     api_set_patience(call, DAEMON_PATIENCE_SECONDS);
     notifier.heard_ms = monotonic_ms();
