@@ -960,6 +960,7 @@ paths:
                 name: {type: string}
                 admits: {type: string, enum: [granted, registered, any]}
                 without_fingerprints: {type: string, enum: [refuse, picture]}
+                profile: {type: string, enum: [low, medium, high]}
                 preset: {type: string, description: risk-group-a}
                 modes: {$ref: '#/components/schemas/ZoneModes'}
       responses:
@@ -985,6 +986,7 @@ paths:
               properties:
                 admits: {type: string, enum: [granted, registered, any]}
                 without_fingerprints: {type: string, enum: [refuse, picture]}
+                profile: {type: string, enum: [low, medium, high]}
                 preset: {type: string, description: risk-group-a}
                 modes: {$ref: '#/components/schemas/ZoneModes'}
       responses:
@@ -1033,6 +1035,87 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/MasterKey'}
         default: {$ref: '#/components/responses/Refusal'}
+  /api/v1/site-keys:
+    get:
+      operationId: site_key_list
+      summary: List the keys for SCEPACS's profiles, without their secrets
+      x-role: viewer
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  site_keys: {type: array, items: {$ref: '#/components/schemas/SiteKey'}}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: site_key_add
+      summary: Add a site key
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, profile]
+              properties:
+                name: {type: string}
+                profile: {type: string, enum: [medium, high]}
+                key: {type: string, description: 'Hex. Without it, one is made.'}
+                key_id: {type: string, description: 'Hex. The high profile needs it, and the medium has none.'}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: '#/components/schemas/SiteKey'}
+                  - {$ref: '#/components/schemas/Message'}
+                  - {type: object, properties: {key: {type: string, description: Only for a key that was made here}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/site-keys/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    delete:
+      operationId: site_key_remove
+      summary: Remove a site key. Each zone keeps its profile.
+      x-role: admin
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Message'}
+        default: {$ref: '#/components/responses/Refusal'}
+
+  /api/v1/site-keys/{name}/derive:
+    parameters:
+      - {name: name, in: path, required: true, schema: {type: string}}
+    post:
+      operationId: site_key_derive
+      summary: A card's own key in the high profile, for its issuer to load
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [chuid]
+              properties:
+                chuid: {type: string, contentEncoding: base64}
+                cuid: {type: string, contentEncoding: base64}
+      responses:
+        '200':
+          description: Done
+          content:
+            application/json:
+              schema: {type: object, properties: {key: {type: string, description: 32 hex digits}}}
+        default: {$ref: '#/components/responses/Refusal'}
+
   /api/v1/site:
     get:
       operationId: site_show
@@ -2123,6 +2206,7 @@ components:
             has_key: {type: boolean}
             has_fingerprints: {type: boolean}
             has_picture: {type: boolean}
+            has_cuid: {type: boolean}
             suspended: {type: boolean}
             lost: {type: boolean}
             retired: {type: boolean}
@@ -2186,8 +2270,17 @@ components:
         name: {type: string}
         admits: {type: string, enum: [granted, registered, any]}
         without_fingerprints: {type: string, enum: [refuse, picture]}
+        profile: {type: string, enum: [low, medium, high]}
         modes: {$ref: '#/components/schemas/ZoneModes'}
         readers: {type: integer}
+    SiteKey:
+      type: object
+      properties:
+        name: {type: string}
+        profile: {type: string, enum: [medium, high]}
+        key_id: {type: [string, 'null']}
+        added: {type: string, format: date-time}
+        damaged: {type: boolean, description: 'What is stored cannot be unsealed, so it proves nothing'}
     ZoneModes:
       type: object
       properties:

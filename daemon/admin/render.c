@@ -149,6 +149,7 @@ json_t *card_json(const struct call *call, const struct card *card)
         card_has_picture(card), "grants", rights_json(call->site, card));
 
     json_object_set_new(view, "badge", text_json(card->badge));
+    json_object_set_new(view, "has_cuid", json_boolean(card->cuid != NULL));
     json_object_update_new(view, standing_json(call, card));
     json_object_update_new(view, history_json(call->site, card));
     return view;

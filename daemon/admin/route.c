@@ -34,6 +34,7 @@ extern const struct route source_routes[];
 extern const struct route status_routes[];
 extern const struct route trust_routes[];
 extern const struct route zone_routes[];
+extern const struct route site_key_routes[];
 
 static const struct route *const tables[] = {
     account_routes,        attempt_routes,     bar_routes,    card_export_routes, card_routes,
@@ -42,7 +43,7 @@ static const struct route *const tables[] = {
     inspection_routes,     list_import_routes, list_routes,   log_routes,         marsec_routes,
     master_key_routes,     metrics_routes,     reader_routes, receiver_routes,    register_routes,
     roster_routes,         site_routes,        source_routes, status_routes,      trust_routes,
-    zone_routes,
+    zone_routes,           site_key_routes,
 };
 
 /* `found` gets the parts of `path` that stand where the pattern has braces. */

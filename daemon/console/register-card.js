@@ -8,7 +8,7 @@ import { badge, button, errorNotice, notice, panel, twoLines, warningsOf } from 
 
 const OBJECT_FILE = new RegExp(
     '^(chuid|unsigned-chuid|tpk|fingerprints|face|printed|security-object|discovery|ccc|key-history' +
-        '|card-auth(?:-piv)?|challenge(?:-piv)?|response(?:-piv)?)\\.bin$|^(card-auth)\\.der$',
+        '|cuid|card-auth(?:-piv)?|challenge(?:-piv)?|response(?:-piv)?)\\.bin$|^(card-auth)\\.der$',
 );
 
 const CHECKS = [

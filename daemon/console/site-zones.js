@@ -1,9 +1,10 @@
 import { get, patch, path, post, remove } from './api.js';
 import { change, confirmChange } from './dialogs.js';
 import { h } from './dom.js';
-import { MODES, modesText, number } from './format.js';
+import { MODES, modesText, number, plainWords } from './format.js';
 import { choices, field } from './forms.js';
 import { can } from './session.js';
+import { siteKeysPanel } from './site-profile-keys.js';
 import { button, panel, rowButton, table } from './widgets.js';
 
 const LEVELS = [1, 2, 3];
@@ -16,16 +17,22 @@ const WITHOUT_FINGERPRINTS = [
     ['refuse', 'Refused in modes 3 and 4'],
     ['picture', 'May use a picture', 'Mode 6 for 4, and 5 for 3'],
 ];
-/** @type {Pick<Zone, 'admits' | 'modes' | 'without_fingerprints'>} */
+const PROFILES = [
+    ['low', 'Low', 'Nothing more'],
+    ['medium', 'Medium', 'The registered chip’s id'],
+    ['high', 'High', 'A site key on the card. No TWIC has one.'],
+];
+/** @type {Pick<Zone, 'admits' | 'modes' | 'without_fingerprints' | 'profile'>} */
 const NEW_ZONE = {
     admits: 'granted',
     modes: { 1: [1, 2, 3, 4, 5, 6], 2: [2, 4, 6], 3: [4, 6] },
     without_fingerprints: 'refuse',
+    profile: 'low',
 };
 const RISK_GROUP_A_MODE = '4';
 
-/** @param {Pick<Zone, 'admits' | 'modes' | 'without_fingerprints'>} zone */
-function zoneFields({ admits, modes, without_fingerprints: fallback }) {
+/** @param {Pick<Zone, 'admits' | 'modes' | 'without_fingerprints' | 'profile'>} zone */
+function zoneFields({ admits, modes, without_fingerprints: fallback, profile }) {
     /** @param {number} level @param {number} mode */
     const box = (level, mode) =>
         h('input', {
@@ -57,6 +64,7 @@ function zoneFields({ admits, modes, without_fingerprints: fallback }) {
         grid,
         h('div', '', button('Allow only mode 4, as Risk Group A requires', preset, { style: 'link' })),
         choices('radio', 'With no usable fingerprints', 'fallback', WITHOUT_FINGERPRINTS, [fallback]),
+        choices('radio', 'SCEPACS profile for modes 1, 3 and 5', 'profile', PROFILES, [profile]),
     ];
 }
 
@@ -67,6 +75,7 @@ function requestOf(values) {
     return {
         admits: values.admits,
         without_fingerprints: values.fallback,
+        profile: values.profile,
         modes: Object.fromEntries(LEVELS.map((level) => [level, ticked(level)])),
     };
 }
@@ -117,6 +126,7 @@ export async function zonesSection(reload) {
                 ['MARSEC 1', (zone) => modesText(zone.modes[1])],
                 ['MARSEC 2', (zone) => modesText(zone.modes[2])],
                 ['MARSEC 3', (zone) => modesText(zone.modes[3])],
+                ['Profile', (zone) => plainWords(zone.profile)],
                 ['Readers', (zone) => number(zone.readers)],
                 ['Actions', (zone) => can('admin') && actions(zone, reload), 'row-actions'],
             ]),
@@ -130,5 +140,6 @@ export async function zonesSection(reload) {
                 MODES.map((mode, i) => h('li', '', h('span', 'step', i), mode)),
             ),
         ),
+        await siteKeysPanel(reload),
     ];
 }

@@ -136,9 +136,17 @@ interface Reader {
 interface Zone {
     name: string;
     without_fingerprints: string;
+    profile: string;
     admits: string;
     modes: Record<string, number[]>;
     readers: number;
+}
+interface SiteKey {
+    name: string;
+    profile: string;
+    key_id: string | null;
+    added: string;
+    damaged: boolean;
 }
 interface Terms {
     from: string | null;
@@ -169,6 +177,7 @@ interface Card extends Verdict {
     valid: boolean;
     has_key: boolean;
     has_fingerprints: boolean;
+    has_cuid: boolean;
     has_picture: boolean;
     suspended: boolean;
     lost: boolean;

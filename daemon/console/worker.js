@@ -242,6 +242,7 @@ function cardFacts(card) {
         card.has_key && 'privacy key',
         card.has_fingerprints && 'fingerprints',
         card.has_picture && 'picture',
+        card.has_cuid && 'chip’s id',
     ];
     return facts([
         ['Card', card.id],

@@ -10,6 +10,7 @@ from rig import ROOT
 from rig.accounts import Person
 from rig.desk import at_desk
 from twicsim import Pki, Reader, ccl, roster, vccl
+from twicsim.profiles import FROM_GUID, KEY_MAP, key_map
 
 SERVICES = {"updater", "notifier", "desk"}
 MAY = {"guard": {"person", "guard"}, "viewer": {"person", "viewer"},
@@ -161,6 +162,9 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
     call("list_import", pki.crl(), "crl")
     call("zone_add", {"name": "berth"})
     call("zone_set", {"admits": "any"}, "berth")
+    call("site_key_add", {"name": "badges", "profile": "high", "key_id": "01"})
+    keyed = pki.issue(more_elements={KEY_MAP: key_map([(FROM_GUID, b"\x01", b"\x00\x01")])})
+    call("site_key_derive", {"chuid": b64(keyed.chuid)}, "badges")
     call("reader_add", {"name": "spare"})
     for handler in "reader_set", "reader_disable", "reader_enable", "reader_rotate", "reader_show":
         call(handler, None, "spare")
@@ -223,6 +227,7 @@ def test_each_reply_is_as_described_and_holds_no_key_or_template(make_daemon):
             call(route.handler)
     call("log_export", query="?format=jsonl")
     call("employer_grant_remove", {"employer": "Sample Tugs", "zone": "berth"})
+    call("site_key_remove", None, "badges")
     call("login_end", by=person)
     call("database_backed_up", {"file": "site.backup"})
     for handler, *parts in [("alerts_clear",), ("grant_remove", card.id, "berth"), ("zone_remove", "berth"),

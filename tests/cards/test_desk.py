@@ -170,6 +170,16 @@ def test_both_keys_of_a_nexgen_card_are_read_and_challenged(desk, pki):
     assert checks["challenge"] == checks["challenge_piv"] == "ok"
 
 
+@pytest.mark.parametrize("cuid, kept", [("04A1B2C3D4E5F6", True), ("08A1B2C3D4E5F6", True),
+                                        ("08A1B2C3", False), ("", False)])
+def test_the_cuid_is_kept_where_the_reader_gives_one_that_lasts(desk, site, pki, cuid, kept):
+    card = pki.issue(cuid=bytes.fromhex(cuid))
+    desk.insert(card)
+    desk.read()
+    assert desk.saved().get("cuid") == (card.cuid if kept else None)
+    assert desk.register(site)["card"]["has_cuid"] == kept
+
+
 def test_le_is_always_sent_and_a_chain_is_repeated_whole(desk, pki):
     def wrong_le_once(command):
         if command[:2] != bytes([0, AUTHENTICATE]) or command[-1] != 0:

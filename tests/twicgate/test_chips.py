@@ -21,6 +21,7 @@ def asked_for(chip):
 @pytest.fixture(scope="module")
 def module_facility(cluster):
     with Facility(cluster.create_database(), {"cards.accept": ["twic", "piv"]}) as shared:
+        shared.open().daemon.ctl("trust", "set", shared.pki.root.certificate.fingerprint, "--for", "twic,piv")
         yield shared
 
 
@@ -58,6 +59,16 @@ def test_bad_cards_are_refused_and_the_next_good_one_passes(facility, make_gate,
     time.sleep(1.5)
     assert "leave it in the reader" in gate.present(chip_of(card, intercept=pull))["message"]
     assert gate.matched == [] and gate.present(chip_of(card))["granted"]
+
+
+def test_it_takes_mode_2_for_1_where_the_zone_has_a_profile(facility, make_gate, pcscd):
+    zone, card = facility.zone(), facility.register()
+    gate = make_gate(zone=zone)
+    gate.start(pcscd)
+    for profile, mode, shown in ("medium", 2, card), ("low", 1, facility.register()):
+        facility.daemon.ctl("zone", "set", zone, "--profile", profile)
+        answer = gate.present(chip_of(shown))
+        assert (answer["reason"], answer["mode"]) == ("ok", mode)
 
 
 def test_the_order_of_applications(facility, make_gate, pcscd):

@@ -3,6 +3,7 @@
 #include "admin/call.h"
 #include "admin/find.h"
 #include "admin/render.h"
+#include "rules/site_keys.h"
 #include "store/tables/perimeter.h"
 
 #define PRESET_RISK_GROUP_A "risk-group-a" /* 33 CFR 101.520 asks for mode 4 */
@@ -24,8 +25,8 @@ static size_t count_readers(const struct site *site, const struct zone *zone)
 
 static json_t *zone_json(const struct site *site, const struct zone *zone)
 {
-    return json_pack("{s:s, s:s, s:s, s:{s:o, s:o, s:o}, s:I}", "name", zone->name, "admits",
-                     admits_word(zone->admits), "without_fingerprints",
+    return json_pack("{s:s, s:s, s:s, s:s, s:{s:o, s:o, s:o}, s:I}", "name", zone->name, "profile",
+                     profile_word(zone->profile), "admits", admits_word(zone->admits), "without_fingerprints",
                      zone->picture_without_fingerprints ? "picture" : "refuse", "modes", "1",
                      modes_json(zone->modes[0]), "2", modes_json(zone->modes[1]), "3",
                      modes_json(zone->modes[2]), "readers", (json_int_t)count_readers(site, zone));
@@ -73,6 +74,7 @@ static bool apply_without_fingerprints(struct call *call, struct zone *zone)
 static bool apply_members(struct call *call, struct zone *zone)
 {
     const char *admits = call_text(call, "admits"), *preset = call_text(call, "preset");
+    const char *profile = call_text(call, "profile");
 
     if (preset != NULL && g_ascii_strcasecmp(preset, PRESET_RISK_GROUP_A) != 0)
         return call_reject(call, "There is no preset \"%.30s\". The only one is " PRESET_RISK_GROUP_A ".",
@@ -80,6 +82,7 @@ static bool apply_members(struct call *call, struct zone *zone)
     if (preset != NULL)
         memset(zone->modes, MODE(4), sizeof zone->modes);
     return (admits == NULL || admits_parse(admits, &zone->admits, &call->why)) && apply_modes(call, zone)
+        && (profile == NULL || profile_parse(profile, &zone->profile, &call->why))
         && apply_without_fingerprints(call, zone);
 }
 
@@ -99,17 +102,25 @@ static bool save(struct call *call, const struct zone *zone, const char *verb)
 {
     char modes[MARSEC_LEVELS][MODES_TEXT_SIZE];
     const char *message = call_format(
-        call, "%s zone %s, which admits %s. Modes at MARSEC 1: %s; at 2: %s; at 3: %s.%s", verb, zone->name,
+        call, "%s zone %s, which admits %s. Modes at MARSEC 1: %s; at 2: %s; at 3: %s.%s%s", verb, zone->name,
         zone->admits == ADMITS_ANY ? "any valid card"
                                    : call_format(call, "%s workers", admits_word(zone->admits)),
         modes_format(zone->modes[0], modes[0]), modes_format(zone->modes[1], modes[1]),
         modes_format(zone->modes[2], modes[2]),
-        zone->picture_without_fingerprints ? " A worker with no usable fingerprints may use a picture." : "");
+        zone->picture_without_fingerprints ? " A worker with no usable fingerprints may use a picture." : "",
+        zone->profile != PROFILE_LOW
+            ? call_format(call, " Modes 1, 3 and 5 need the %s profile.", profile_word(zone->profile))
+            : "");
 
     zone_save(&call->change, zone);
     if (!call_commit(call, &(struct event){.kind = "admin", .zone = zone->name, .message = message}))
         return false;
     warn_of_stopped_readers(call, zone);
+    if (zone_lacks_site_key(call->site, zone))
+        call_warn(
+            call,
+            "There is no site key for the %s profile, so modes 1, 3 and 5 refuse every card in this zone.",
+            profile_word(zone->profile));
     return call_reply_all(call, zone_json(call->site, zone));
 }
 
@@ -160,7 +171,7 @@ static bool zone_remove(struct call *call)
                         .message = call_format(call, "Removed zone %s and its %s.", zone->name, grants)});
 }
 
-#define ZONE_MEMBERS "admits preset modes without_fingerprints"
+#define ZONE_MEMBERS "admits preset modes without_fingerprints profile"
 
 const struct route zone_routes[] = {
     {"GET", "/api/v1/zones", ROLE_VIEWER, LANE_MEMORY, zone_list, "", 0},

@@ -48,6 +48,8 @@ static const struct column {
     {"by_id", AS_BOOL, CARD(by_id)},
     {"namesake", AS_BOOL, CARD(namesake)},
     {"badge", AS_TEXT, CARD(badge)},
+    {"cuid", AS_TEXT, CARD(cuid)},
+    {"chuid_values", AS_TEXT, CARD(chuid_values)},
     {"naming_uuid", AS_OPTIONAL_BYTES, CARD_IF(by_uuid, uuid)},
     {"name", AS_TEXT, CARD(name)},
     {"employer", AS_TEXT, CARD(employer)},

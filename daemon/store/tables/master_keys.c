@@ -15,6 +15,7 @@ static const struct sealed_column {
     {"cards", "tpk", "'tpk'", "id"},
     {"card_objects", "sealed", "kind", "card"},
     {"users", "totp_secret", "'totp_secret'", "enrollment"},
+    {"site_keys", "secret", "'site_key'", "id"},
     {"receivers", "settings", "'receiver_settings'", "id"},
 };
 

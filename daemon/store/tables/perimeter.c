@@ -1,12 +1,13 @@
 #include "store/tables/perimeter.h"
 
 #include "store/internal.h"
+#include "store/tables/site_keys.h"
 
 static void read_zones(struct db *db, struct perimeter *perimeter)
 {
     g_auto(rows_t) rows = db_query(db,
                                    "SELECT name, admits, modes_1, modes_2, modes_3, "
-                                   "picture_without_fingerprints FROM zones ORDER BY lower(name)");
+                                   "picture_without_fingerprints, profile FROM zones ORDER BY lower(name)");
     struct verdict why;
 
     while (rows_next(&rows)) {
@@ -18,6 +19,8 @@ static void read_zones(struct db *db, struct perimeter *perimeter)
         for (int level = 0; level < MARSEC_LEVELS; level++)
             zone.modes[level] = (mode_set)row_int(&rows) & MODES_ALL;
         zone.picture_without_fingerprints = row_int(&rows);
+        if (!profile_parse(row_text(&rows), &zone.profile, &why))
+            db_fail(db, "%s", why.message);
         perimeter_add_zone(perimeter, &zone);
     }
 }
@@ -57,6 +60,7 @@ void load_perimeter(struct load *load)
 
     read_zones(load->db, perimeter);
     read_readers(load->db, perimeter);
+    site_keys_read(load->store, load->db, perimeter->site_keys);
     SITE_REPLACE(load->site->perimeter, perimeter);
 }
 
@@ -77,11 +81,12 @@ void zone_save(struct change *change, const struct zone *zone)
 {
     change_touch(change, PART_PERIMETER);
     db_run(change->db,
-           "INSERT INTO zones VALUES ($1, $2, $3, $4, $5, $6) "
+           "INSERT INTO zones VALUES ($1, $2, $3, $4, $5, $6, $7) "
            "ON CONFLICT (name) DO UPDATE SET admits = $2, modes_1 = $3, modes_2 = $4, modes_3 = $5, "
-           "picture_without_fingerprints = $6",
+           "picture_without_fingerprints = $6, profile = $7",
            db_text(zone->name), db_text(admits_word(zone->admits)), db_int(zone->modes[0]),
-           db_int(zone->modes[1]), db_int(zone->modes[2]), db_bool(zone->picture_without_fingerprints));
+           db_int(zone->modes[1]), db_int(zone->modes[2]), db_bool(zone->picture_without_fingerprints),
+           db_text(profile_word(zone->profile)));
 }
 
 size_t zone_delete(struct change *change, const struct zone *zone)

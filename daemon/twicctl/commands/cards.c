@@ -52,6 +52,7 @@ static const struct column fields[] = {
     {"Privacy key", "has_key", NULL},
     {"Fingerprints", "has_fingerprints", NULL},
     {"Picture", "has_picture", NULL},
+    {"CUID", "has_cuid", NULL},
     {0},
 };
 

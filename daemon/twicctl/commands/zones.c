@@ -15,8 +15,9 @@ static const struct column zone_columns[] = {
     {"Modes at MARSEC 1", "1", cell_modes},
     {"At 2", "2", cell_modes},
     {"At 3", "3", cell_modes},
-    {"Without fingerprints", "without_fingerprints", NULL},
     {"Readers", "readers", NULL},
+    {"Without fingerprints", "without_fingerprints", NULL},
+    {"Profile", "profile", NULL},
     {0},
 };
 
@@ -56,7 +57,7 @@ static bool add_settings(const struct call *call, json_t *body, struct verdict *
     if (call_has(call, "without-fingerprints"))
         json_object_set_new(body, "without_fingerprints",
                             json_string(call_option(call, "without-fingerprints")));
-    return add_modes(call, call_copy_options(call, body, "admits", "preset", NULL), why);
+    return add_modes(call, call_copy_options(call, body, "admits", "preset", "profile", NULL), why);
 }
 
 static enum exit_code zone_add(struct call *call)
@@ -125,6 +126,8 @@ static const struct command_option zone_options[] = {
     {"modes", "LEVEL=MODES", "the modes allowed at a MARSEC level, such as 2=4,6", OPTION_REPEATS},
     {"without-fingerprints", "refuse|picture",
      "picture lets a card with no usable finger use mode 6 for 4, and 5 for 3", 0},
+    {"profile", "low|medium|high", "the SCEPACS profile that modes 1, 3 and 5 need besides; low asks nothing",
+     0},
     {"preset", "NAME", "risk-group-a allows only mode 4", 0},
     {0},
 };
