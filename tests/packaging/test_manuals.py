@@ -57,13 +57,13 @@ def test_the_commands_and_schedules_are_accepted(facility):
 
 
 def test_each_duty_names_code_and_a_test_that_exist():
-    rows = RULES.partition("| section | duty |")[2].splitlines()[2:]
-    assert rows
-    for row in rows:
+    tables = [text.partition("\n\n")[0].splitlines()[2:] for text in RULES.split("| section | duty |")[1:]]
+    assert len(tables) == 3 and all(tables)
+    for row in (row for table in tables for row in table if not re.search(r"\| Not done: .+\. \| \|$", row)):
         code, tests = (re.findall(r"`([\w/.]+):(\w+)`", cell) for cell in row.split("|")[3:5])
         assert code and tests, row
         for file, function in code:
             source = (ROOT / "daemon" / file).read_text()
             assert re.search(rf"^\w.*\b{function}\([^;]*\n{{", source, re.M), function
         for file, test in tests:
-            assert f"\ndef {test}(" in (ROOT / "tests" / file).read_text(), test
+            assert re.search(rf"^(def|static void) {test}\(", (ROOT / "tests" / file).read_text(), re.M), test
