@@ -64,6 +64,7 @@ static const struct column {
     {"removed", AS_BOOL, CARD(removed)},
     {"settled", AS_BITS, CARD(settled)},
     {"inherited", AS_BITS, CARD(inherited)},
+    {"told", AS_TEXT, CARD(told)},
     {"successor", AS_OPTIONAL_ID, CARD(successor)},
 
     {"signer_stubs", AS_SIGNERS, WHOLE_CARD},
