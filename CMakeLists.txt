@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(twicd VERSION 0.1.0 LANGUAGES C)
+project(twicd VERSION 0.2.0 LANGUAGES C)
 
 option(TWICD_TESTS "Build the unit tests" OFF)
 option(TWICD_FUZZ "Build the libFuzzer targets; needs clang" OFF)

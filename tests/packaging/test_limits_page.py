@@ -17,7 +17,7 @@ def value(text):
 def test_each_figure_is_its_constants():
     defined = [(str(path), name, text) for path in (ROOT / "daemon").rglob("*.[ch]")
                for name, text in re.findall(r"^#define (\w+) ([^/\n]+)", path.read_text(), re.M)]
-    page = (ROOT / "docs" / "limits.md").read_text()
+    page = (ROOT / "docs" / "limits.md").read_text().partition("\n## ")[0]
     rows = re.findall(r"^\| (?!what |\*\*).+? \| (.+) \| (.+) \|$", page, re.M)
     stated, real = [], []
     for figure, constant in rows:
