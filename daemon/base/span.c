@@ -134,15 +134,17 @@ bool hex_decode(struct span text, uint8_t *out, size_t len)
 /* GLib's decoder skips what it does not know and drops an unpadded end, so both are settled first. */
 bool base64_decode(struct span text, struct blob *out)
 {
+    static const bool is_digit[256] = {
+        ['A' ... 'Z'] = true, ['a' ... 'z'] = true, ['0' ... '9'] = true, ['+'] = true, ['/'] = true};
     size_t digits = 0, padding = 0;
 
     for (size_t i = 0; i < text.len; i++) {
         char c = (char)text.data[i];
 
-        if (c == '=')
-            padding++;
-        else if (padding == 0 && (g_ascii_isalnum(c) || c == '+' || c == '/'))
+        if (is_digit[text.data[i]] && padding == 0)
             digits++;
+        else if (c == '=')
+            padding++;
         else if (!g_ascii_isspace(c))
             return false;
     }

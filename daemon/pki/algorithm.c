@@ -119,10 +119,20 @@ bool digest_compute(int nid, struct span bytes, struct digest *out)
     return type != NULL && EVP_Digest(bytes.data, bytes.len, out->bytes, &out->len, type, NULL) == 1;
 }
 
+static EVP_MD *sha256;
+
+static void fetch_sha256(void)
+{
+    sha256 = EVP_MD_fetch(NULL, "SHA256", NULL);
+}
+
 void digest_sha256(struct span bytes, uint8_t out[SHA256_BYTES])
 {
+    static pthread_once_t once = PTHREAD_ONCE_INIT; /* finding it takes longer than a short digest */
+
+    pthread_once(&once, fetch_sha256);
     /* Only a lack of memory makes it fail, which ends the program everywhere else too. */
-    if (EVP_Digest(bytes.data, bytes.len, out, NULL, EVP_sha256(), NULL) != 1)
+    if (sha256 == NULL || EVP_Digest(bytes.data, bytes.len, out, NULL, sha256, NULL) != 1)
         g_error("OpenSSL cannot compute SHA-256");
 }
 

@@ -17,7 +17,7 @@ static bool has_new_signer(const struct site *site, const struct card_report *re
 {
     const struct check_result *chuid = &report->checks[CHECK_CHUID];
 
-    return chuid->present && chuid->authentic && verdict_ok(&chuid->verdict)
+    return chuid->present && chuid->authentic && !chuid->recalled && verdict_ok(&chuid->verdict)
         && !certificate_is_known(site, blob_span(chuid->certificate));
 }
 

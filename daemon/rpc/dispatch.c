@@ -5,7 +5,7 @@
 
 #include "rpc/rpc.h"
 #include "rpc/xml/filter.h"
-#include "rpc/xml/usual_lookup.h"
+#include "rpc/xml/usual_call.h"
 
 enum {
     FAULT_NOT_XML = -32700,
@@ -209,11 +209,17 @@ void rpc_handle(struct reader_service *service, struct http_request *request, st
     xmlrpc_value *parameters;
     struct fascn fascn;
     struct verdict why;
+    char usual_name[USUAL_NAME_SIZE];
     const char *name;
     xmlrpc_env env;
 
     if (usual_lookup_read(http_body(request), &fascn)) {
         answer_key_lookup(&rpc, &fascn);
+        return;
+    }
+    if (usual_call_read(http_body(request), usual_name, &parameters)) {
+        dispatch(&rpc, usual_name, parameters);
+        value_unref(parameters);
         return;
     }
     if (!xml_filter(http_body(request), &xml, &why)) {

@@ -40,6 +40,7 @@ static void take_chuid(struct card *card, const struct card_report *report, bool
     card->proof->signer_count = count;
     for (size_t i = 0; i < count; i++)
         card->proof->signers[i] = signers[i]->summary;
+    card->proof->receipts.chuid = report->checks[CHECK_CHUID].receipt;
     card->proof->has_uuid = report->has_uuid;
     memcpy(card->proof->uuid, report->uuid, UUID_BYTES);
     card->expires = report->expires;
@@ -50,6 +51,7 @@ static void take_certificate(struct proof *proof, const struct card_report *repo
 {
     proof->has_card_auth = true;
     proof->card_auth = report->checks[CHECK_CARD_AUTH].summary;
+    proof->receipts.card_auth = report->checks[CHECK_CARD_AUTH].receipt;
     proof->has_card_key = pin_key;
     memcpy(proof->card_key_digest, report->card_key_digest, SHA256_BYTES);
 }
@@ -64,6 +66,7 @@ static void take_keys(struct proof *proof, const struct card_report *report)
     if (report->checks[CHECK_CARD_AUTH_PIV].authentic) {
         proof->has_piv_key = true;
         proof->piv_auth = report->checks[CHECK_CARD_AUTH_PIV].summary;
+        proof->receipts.piv_auth = report->checks[CHECK_CARD_AUTH_PIV].receipt;
         memcpy(proof->piv_key_digest, report->piv_key_digest, SHA256_BYTES);
     }
 }
@@ -167,7 +170,7 @@ struct capture capture_of(const struct site *site, const struct card_report *rep
         return capture;
     capture.chuid = signed_chuid && card->proof == NULL;
     capture.certificate = report->checks[CHECK_CARD_AUTH].authentic
-        && (report->card_auth_has_fascn || signed_chuid)
+        && !report->checks[CHECK_CARD_AUTH].recalled && (report->card_auth_has_fascn || signed_chuid)
         && (card->proof != NULL ? !card->proof->has_card_auth : capture.chuid);
     /* A Legacy card's face is in the clear, so anyone could encipher it under a key of their own. */
     capture.tpk = (!card->by_id || capture.chuid) && report->tpk_proven && !card->has_tpk

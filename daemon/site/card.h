@@ -45,6 +45,9 @@ struct proof {
     uint8_t uuid[UUID_BYTES];
     uint8_t card_key_digest[SHA256_BYTES], piv_key_digest[SHA256_BYTES];
     struct certificate_summary card_auth, piv_auth;
+    struct {
+        struct receipt chuid, card_auth, piv_auth; /* each beside its summary; the CHUID's is signers[0] */
+    } receipts;
     time_t fingerprints_end, picture_end; /* 0 where no reference is stored */
     size_t signer_count;
     struct certificate_summary signers[]; /* of the CHUID, and of the references if others signed them */

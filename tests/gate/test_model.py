@@ -65,7 +65,8 @@ class Play:
 
     def new_worker(self):
         days_left = self.chance.choice([1, 2, 4, 200, 200, 200, 200, 200])
-        card = self.facility.pki.issue(self.chance.choice(["nexgen", "legacy"]), key="p256", picture="jpeg",
+        card = self.facility.pki.issue(self.chance.choice(["nexgen", "legacy"]), picture="jpeg",
+                                       key=self.chance.choice(["p256", "rsa2048", "rsa2048"]),
                                        expires=self.today() + days_left * DAY)
         worker = Worker(card, self.chance.choice(["registered"] * 4 + ["imported", "imported", "stranger"]))
         if worker.status == "registered":
@@ -181,7 +182,7 @@ class Play:
         objects = {name: getattr(card, name) for name in biometric + ["chuid"] * (mode != 2)}
         if active and self.model.modes(visit.reader):
             objects |= gate.evidence(card, 2)
-        return objects | match | {"tpk": card.tpk}
+        return objects | match | ({"tpk": card.tpk} if biometric else {})
 
     def has_learned(self, worker):
         lessons = self.facility.events(card=worker.card.id, kind="learned")

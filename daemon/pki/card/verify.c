@@ -136,11 +136,11 @@ static civil_date last_day(const struct examination *exam, const struct card *ca
         return exam->chuid_expires;
     if (exam->report->unsigned_chuid_verified || (card->known && card->source == OBJECT_UNSIGNED_CHUID))
         return exam->unsigned_chuid_expires;
-    if (exam->card_auth[CARD_KEY_MAIN] == NULL)
+    if (!exam->of[OBJECT_CARD_AUTH].named)
         return 0;
 
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
-    return wall_clock_at(exam->card_auth[CARD_KEY_MAIN]->terms.not_after, utc).date;
+    return wall_clock_at(exam->of[OBJECT_CARD_AUTH].end, utc).date;
 }
 
 static void report_card(const struct examination *exam, const struct card *card)
@@ -251,11 +251,12 @@ static void examine(const struct card_objects *objects, const struct verify_opti
     report_printed(&exam);
     sum_up(report);
 
-    for (size_t i = 0; i < OBJECT_COUNT; i++)
+    for (size_t i = 0; i < OBJECT_COUNT; i++) {
         blob_free(&exam.of[i].deciphered);
+        EVP_PKEY_free(exam.of[i].key);
+        BN_free(exam.of[i].modulus);
+    }
     certificate_unref(exam.chuid_signer);
-    for (enum card_key key = 0; key < CARD_KEYS; key++)
-        certificate_unref(exam.card_auth[key]);
 }
 
 void card_verify(const struct card_objects *objects, const struct verify_options *options,

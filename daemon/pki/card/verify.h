@@ -6,12 +6,24 @@
 #include "card/objects.h"
 #include "pki/trust/trust.h"
 
+/* What a site keeps of the objects that it verified for one card. */
+struct card_record {
+    struct verified {
+        const struct certificate_summary *summary;
+        const struct receipt *receipt;
+    } chuid, keys[CARD_KEYS];
+};
+
 struct verify_options {
     const struct trust *trust;
     time_t now;
     GTimeZone *time_zone; /* where a card's last day ends */
     kind_set accepted;
     bool require_chuid; /* the gate takes any set of objects; a card folder needs its CHUID */
+
+    /* For card_recall only. False if there is no record of that card. */
+    bool (*find_record)(const void *records, card_id id, struct card_record *out);
+    const void *records;
 };
 
 enum card_check {
@@ -37,6 +49,8 @@ struct check_result {
     /* The certificate that vouches for the object, when authentic. Not set for the challenge. */
     struct blob certificate;
     struct certificate_summary summary;
+    struct receipt receipt; /* of a CHUID or a card's certificate; keep it only when authentic */
+    bool recalled;          /* by its receipt, and then `certificate` is empty */
 };
 
 struct card_report {
@@ -74,6 +88,10 @@ struct card_report {
 
 /* Checks every object that is present, whatever the others gave. Always fills `report`. */
 void card_verify(const struct card_objects *objects, const struct verify_options *options,
+                 struct card_report *report);
+/* The same yes at a fraction of the cost, where all that was sent is a CHUID and a certificate that have
+ * receipts, and a challenge. False, with no report, for anything else: every no is card_verify's to give. */
+bool card_recall(const struct card_objects *objects, const struct verify_options *options,
                  struct card_report *report);
 /* The card that a report with a FASC-N names. */
 struct identifier report_identifier(const struct card_report *report);

@@ -1,6 +1,8 @@
 /* The objects that identify a card: the two CHUIDs, the card authentication certificate and its challenge. */
 #include <string.h>
 
+#include "card/card_auth.h"
+#include "pki/card/usual_certificate.h"
 #include "pki/card/verify_private.h"
 
 #define UUID_URN "urn:uuid:"
@@ -51,6 +53,11 @@ void examine_chuid(struct examination *exam)
                "The CHUID is unsigned: it has no signature, so nothing shows who issued it.");
         return;
     }
+    digest_sha256(chuid.elements, exam->of[OBJECT_CHUID].digest);
+    if (exam->options->find_record != NULL) {
+        recall_object(exam, OBJECT_CHUID, check);
+        return;
+    }
     if (!signed_data_parse(chuid.signature, OID_CHUID_CONTENT, object_title(OBJECT_CHUID), &data,
                            &check->verdict))
         return;
@@ -96,9 +103,9 @@ static void add_other_name(struct card_name *name, const OTHERNAME *other)
         name->contradictory = true;
 }
 
-static void read_alternative_names(const X509 *x509, struct card_name *out)
+static void name_certificate(struct examination *exam, enum card_object object, const GENERAL_NAMES *names)
 {
-    g_autoptr(GENERAL_NAMES) names = X509_get_ext_d2i(x509, NID_subject_alt_name, NULL, NULL);
+    struct card_name *out = &exam->of[object].name;
 
     for (int i = 0; i < sk_GENERAL_NAME_num(names); i++) {
         const GENERAL_NAME *name = sk_GENERAL_NAME_value(names, i);
@@ -108,6 +115,45 @@ static void read_alternative_names(const X509 *x509, struct card_name *out)
         else if (name->type == GEN_URI)
             add_uri(out, asn1_span(name->d.uniformResourceIdentifier));
     }
+    exam->of[object].named = true;
+    claim_kind(exam, out);
+}
+
+static void verify_certificate(struct examination *exam, enum card_object object, struct span der,
+                               struct check_result *check)
+{
+    struct examined *examined = &exam->of[object];
+    g_autoptr(certificate_t) certificate =
+        certificate_parse(der, object_title(OBJECT_CARD_AUTH), &check->verdict);
+
+    if (certificate == NULL)
+        return;
+    g_autoptr(GENERAL_NAMES) names = X509_get_ext_d2i(certificate->x509, NID_subject_alt_name, NULL, NULL);
+
+    name_certificate(exam, object, names);
+    memcpy(examined->key_digest, certificate->key_digest, SHA256_BYTES);
+    examined->end = certificate->terms.not_after;
+    if ((certificate->key_weaknesses & WEAK_KEY) == 0)
+        examined->key = X509_get_pubkey(certificate->x509);
+    examine_certificate(exam, object, certificate, check);
+}
+
+static void recall_certificate(struct examination *exam, enum card_object object, struct span der,
+                               struct check_result *check)
+{
+    struct usual_certificate usual;
+
+    if (!usual_certificate_read(der, &usual)) {
+        refuse_unrecalled(check);
+        return;
+    }
+    g_autoptr(GENERAL_NAMES) names =
+        d2i_GENERAL_NAMES(NULL, &usual.alternative_names.data, (long)usual.alternative_names.len);
+
+    name_certificate(exam, object, names);
+    digest_sha256(usual.public_key, exam->of[object].key_digest);
+    if (recall_object(exam, object, check))
+        exam->of[object].modulus = BN_bin2bn(usual.modulus.data, (int)usual.modulus.len, NULL);
 }
 
 /* Part 3, 4.4.4. */
@@ -115,18 +161,16 @@ static void examine_card_auth(struct examination *exam, enum card_key key, struc
                               uint8_t key_digest[SHA256_BYTES])
 {
     enum card_object object = card_key_objects(key).certificate;
-    struct examined *examined = &exam->of[object];
-    const struct certificate *certificate =
-        check->present ? card_auth_parse(examined->bytes, &check->verdict) : NULL;
+    g_auto(blob_t) der = {0};
 
-    exam->card_auth[key] = certificate;
-    if (certificate == NULL)
+    if (!check->present || !card_auth_certificate(exam->of[object].bytes, &der, &check->verdict))
         return;
-    memcpy(key_digest, certificate->key_digest, SHA256_BYTES);
-    read_alternative_names(certificate->x509, &examined->name);
-    examined->named = true;
-    claim_kind(exam, &examined->name);
-    examine_certificate(exam, object, certificate, check);
+    digest_sha256(blob_span(der), exam->of[object].digest);
+    if (exam->options->find_record != NULL)
+        recall_certificate(exam, object, blob_span(der), check);
+    else
+        verify_certificate(exam, object, blob_span(der), check);
+    memcpy(key_digest, exam->of[object].key_digest, SHA256_BYTES);
 }
 
 static void examine_challenge(const struct examination *exam, enum card_key key, struct check_result *check)
@@ -136,11 +180,11 @@ static void examine_challenge(const struct examination *exam, enum card_key key,
 
     if (!check->present)
         return;
-    if (challenge.len == 0 || response.len == 0 || exam->card_auth[key] == NULL)
+    if (challenge.len == 0 || response.len == 0 || !exam->of[objects.certificate].named)
         refuse(&check->verdict, REASON_CHALLENGE_FAILED,
                "The challenge, the card's response and a readable card authentication certificate are needed "
                "together. Read the card again.");
-    else if (!challenge_answered(exam->card_auth[key], challenge, response))
+    else if (!challenge_answered(&exam->of[objects.certificate], challenge, response))
         refuse(&check->verdict, REASON_CHALLENGE_FAILED,
                "The response to the challenge was not made with the key in %s. The card may be a copy.",
                object_name(objects.certificate));
@@ -154,6 +198,5 @@ void examine_keys(struct examination *exam)
     examine_challenge(exam, CARD_KEY_MAIN, &report->checks[CHECK_CHALLENGE]);
     examine_card_auth(exam, CARD_KEY_PIV, &report->checks[CHECK_CARD_AUTH_PIV], report->piv_key_digest);
     examine_challenge(exam, CARD_KEY_PIV, &report->checks[CHECK_CHALLENGE_PIV]);
-    if (exam->card_auth[CARD_KEY_MAIN] != NULL)
-        digest_sha256(blob_span(exam->card_auth[CARD_KEY_MAIN]->der), report->card_auth_digest);
+    memcpy(report->card_auth_digest, exam->of[OBJECT_CARD_AUTH].digest, SHA256_BYTES);
 }

@@ -14,6 +14,12 @@ struct examined {
     bool bound;  /* and that is this card */
     bool hashed; /* a genuine security object signs its hash */
 
+    uint8_t digest[SHA256_BYTES];     /* of a CHUID's elements or a certificate's DER */
+    uint8_t key_digest[SHA256_BYTES]; /* this and the key are a certificate's */
+    EVP_PKEY *key;                    /* NULL if it is never accepted */
+    BIGNUM *modulus;                  /* in its place, where a usual certificate was recalled */
+    time_t end;                       /* of a certificate's or a biometric record's validity */
+
     /* For the objects that a TPK may encipher. */
     enum {
         ARRIVED_PLAIN,
@@ -23,7 +29,6 @@ struct examined {
     struct blob deciphered;
     struct span plain;  /* without wrappers or padding */
     struct span record; /* the biometric record in it, if it is usable */
-    time_t end;
 };
 
 struct examination {
@@ -31,7 +36,7 @@ struct examination {
     struct moment moment;
     struct card_report *report;
     struct examined of[OBJECT_COUNT];
-    const struct certificate *chuid_signer, *card_auth[CARD_KEYS];
+    const struct certificate *chuid_signer;
     civil_date chuid_expires, unsigned_chuid_expires;
     struct card_name first_name; /* the first with a FASC-N, else the latest */
     bool map_complete;           /* the security object's map accounts for all its hashes */
@@ -44,7 +49,8 @@ const char *object_name(enum card_object object);
 /* True while nothing has cast doubt on where an object comes from. */
 static inline bool is_genuine(const struct check_result *check)
 {
-    return check->present && !reason_is_inauthentic(check->verdict.reason) && check->certificate.len > 0;
+    return check->present && !reason_is_inauthentic(check->verdict.reason)
+        && (check->certificate.len > 0 || check->recalled);
 }
 
 /* verify_signer.c. Call it once an object has given its name, and before its signer is judged. */
@@ -54,6 +60,13 @@ void examine_certificate(struct examination *exam, enum card_object object,
                          const struct certificate *certificate, struct check_result *check);
 void examine_signature(struct examination *exam, enum card_object object, const struct signed_data *data,
                        struct span content, struct check_result *check);
+
+/* verify_receipts.c. The object must have its name and digests. */
+struct receipt object_receipt(const struct examination *exam, enum card_object object,
+                              const struct terms *terms, const struct validation *validation);
+/* In place of the two above. Refuses the check unless a receipt fits. */
+bool recall_object(struct examination *exam, enum card_object object, struct check_result *check);
+bool refuse_unrecalled(struct check_result *check);
 
 /* verify_objects.c */
 void examine_chuid(struct examination *exam);
@@ -71,5 +84,4 @@ void examine_security_object(struct examination *exam);
 bool security_object_is_bound(struct examination *exam);
 
 /* challenge.c */
-const struct certificate *card_auth_parse(struct span card_auth, struct verdict *why);
-bool challenge_answered(const struct certificate *certificate, struct span challenge, struct span response);
+bool challenge_answered(const struct examined *certificate, struct span challenge, struct span response);

@@ -32,13 +32,15 @@ static void validate(const struct trust *trust, const char *what, struct voucher
                      "%s is itself a trust anchor. It must be issued by a trusted CA.", what);
 }
 
-static void conclude(const struct voucher *voucher, struct check_result *check)
+/* True if the voucher is genuine. */
+static bool conclude(const struct voucher *voucher, struct check_result *check)
 {
     verdict_merge(&check->verdict, &voucher->verdict);
     if (reason_is_inauthentic(voucher->verdict.reason) || voucher->validation.paths == 0)
-        return;
+        return false;
     check->certificate = blob_copy(blob_span(voucher->certificate->der));
     check->summary = summary_make(&voucher->terms, &voucher->validation);
+    return true;
 }
 
 /* Part 3, 4.4.4 steps 6 to 9, 11 and 16. */
@@ -58,7 +60,8 @@ void examine_certificate(struct examination *exam, enum card_object object,
             what);
     validity_note(exam->options->trust, &voucher.terms, &voucher.validation, what, exam->moment,
                   &voucher.verdict);
-    conclude(&voucher, check);
+    if (conclude(&voucher, check))
+        check->receipt = object_receipt(exam, object, &voucher.terms, &voucher.validation);
 }
 
 static void judge_signer(const struct examination *exam, enum card_object object,
@@ -175,7 +178,10 @@ void examine_signature(struct examination *exam, enum card_object object, const 
     voucher.certificate = signer;
     if (signer != NULL)
         judge_signer(exam, object, data, &voucher);
-    conclude(&voucher, check);
+    /* A signer that the CHUID does not bring is at hand only while the site keeps it. */
+    if (conclude(&voucher, check) && is_genuine(check) && object == OBJECT_CHUID
+        && data->certificate_count > 0)
+        check->receipt = object_receipt(exam, object, &voucher.terms, &voucher.validation);
     if (object == OBJECT_CHUID)
         exam->chuid_signer = g_steal_pointer(&signer);
 }

@@ -1,5 +1,7 @@
 /* OpenSSL follows one issuer at each step and never turns back, which fails among CAs that share a name or
  * certify each other. So the candidates are listed here, and OpenSSL builds and validates each in turn. */
+#include <string.h>
+
 #include "pki/trust/trust_private.h"
 
 void authority_free(struct authority *authority)
@@ -51,6 +53,15 @@ static void add_constraints(struct path *path)
     }
 }
 
+/* Likewise for receipts. */
+static void add_to_digest(struct path *path)
+{
+    uint8_t input[2 * SHA256_BYTES];
+
+    digest_sha256(blob_span(path->certificate->der), mempcpy(input, path->digest, SHA256_BYTES));
+    digest_sha256(span_of(input, sizeof input), path->digest);
+}
+
 static bool is_self_issued(const struct certificate *certificate)
 {
     return X509_NAME_cmp(X509_get_subject_name(certificate->x509), X509_get_issuer_name(certificate->x509))
@@ -78,6 +89,7 @@ static void add_path(struct trust *trust, const struct path *parent, const struc
     path.authority = authority;
     path.parent = parent;
     add_constraints(&path);
+    add_to_digest(&path);
 
     struct path *kept = g_memdup2(&path, sizeof path);
     g_ptr_array_add(authority->paths, kept);

@@ -101,9 +101,8 @@ static path_set usable_paths(const struct authority *issuer, uint64_t constraint
     return usable;
 }
 
-/* False for a version that is not known. */
-static bool summary_read(const struct trust *trust, const struct certificate_summary *summary,
-                         struct terms *terms, struct validation *validation)
+bool summary_read(const struct trust *trust, const struct certificate_summary *summary, struct terms *terms,
+                  struct validation *validation)
 {
     struct span in = span_of(summary->bytes, sizeof summary->bytes);
     struct key_id issuer;

@@ -49,6 +49,11 @@ struct certificate_summary {
     uint8_t bytes[CERTIFICATE_SUMMARY_BYTES];
 };
 
+/* Proof that an object was verified, for as long as its path stands. Stored too. Zeros prove nothing. */
+struct receipt {
+    uint8_t bytes[SHA256_BYTES];
+};
+
 /* When a certificate is judged, and what an exception sets aside. What is overlooked hides no other fault. */
 struct moment {
     time_t now;

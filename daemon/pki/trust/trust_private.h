@@ -17,9 +17,10 @@ struct path {
     const struct certificate *anchor;
     kind_set kinds; /* that the anchor vouches for */
     int length;
-    long room;            /* how many more CAs the path length constraints allow */
-    bool constrained;     /* by names or policies, so not every certificate of the key may use it */
-    uint64_t constraints; /* a digest of those constraints */
+    long room;                    /* how many more CAs the path length constraints allow */
+    bool constrained;             /* by names or policies, so not every certificate of the key may use it */
+    uint64_t constraints;         /* a digest of those constraints */
+    uint8_t digest[SHA256_BYTES]; /* of all the certificates on it */
 };
 
 /* A CA's key under one name, whichever certificates it has. */
@@ -81,6 +82,18 @@ struct trust_fault validity_find_fault(const struct trust *trust, const struct t
 
 /* summary.c */
 struct certificate_summary summary_make(const struct terms *terms, const struct validation *validation);
+/* False for a version that is not known. */
+bool summary_read(const struct trust *trust, const struct certificate_summary *summary, struct terms *terms,
+                  struct validation *validation);
+
+/* receipt.c. `facts` are the caller's account of the object. */
+#define RECEIPT_FACTS_MAX 128
+struct receipt receipt_make(struct span facts, const struct terms *terms,
+                            const struct validation *validation);
+/* If so, it gives what validity_note needs. */
+bool receipt_fits(const struct trust *trust, const struct receipt *receipt,
+                  const struct certificate_summary *summary, struct span facts, struct terms *terms,
+                  struct validation *validation);
 
 /* trust.c: sets `why` from the path and the validity together. */
 void trust_judge(const struct trust *trust, const struct certificate *certificate, const char *what,

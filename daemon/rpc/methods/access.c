@@ -1,5 +1,5 @@
-/* twic.access: signatures are checked on a thread, and the decision is made on the loop by the newest
- * snapshot. */
+/* twic.access: signatures that have no receipt are checked on a thread, and the decision is made on the loop
+ * by the newest snapshot. */
 #include "rpc/capture_queue.h"
 #include "rpc/rpc.h"
 #include "rules/panel.h"
@@ -116,12 +116,6 @@ static void check_objects(void *pointer)
         site_verify(job->rpc.site, time(NULL), false, &presentation->objects, &presentation->evidence.report);
 }
 
-static void check_all(void *pointer)
-{
-    take_challenge(pointer);
-    check_objects(pointer);
-}
-
 static void conclude(void *pointer)
 {
     struct job *job = pointer;
@@ -162,10 +156,14 @@ void method_access(struct rpc *rpc)
     if (!presentation_read(rpc->argument, rpc->reader->parity, &job->presentation, &why)
         || !store_check_current(rpc->service->options.store, &why)) {
         refuse_undecided(job, &why);
-    } else if (job->presentation.evidence.objects_sent) {
-        thread_pool_submit(rpc->service->checks, check_all, conclude, job);
-    } else {
-        take_challenge(job);
-        conclude(job);
+        return;
     }
+    struct evidence *evidence = &job->presentation.evidence;
+
+    take_challenge(job);
+    if (!evidence->objects_sent
+        || site_recall(rpc->site, time(NULL), &job->presentation.objects, &evidence->report))
+        conclude(job);
+    else
+        thread_pool_submit(rpc->service->checks, check_objects, conclude, job);
 }

@@ -1,4 +1,5 @@
-/* twic.challenge. Reading the certificate is work for a thread. */
+/* twic.challenge. Reading an unusual certificate is work for a thread. */
+#include "pki/card/challenge.h"
 #include "rpc/rpc.h"
 
 struct job {
@@ -43,8 +44,12 @@ void method_challenge(struct rpc *rpc)
 
     job->rpc = rpc_hold(rpc);
     value_bytes(rpc->argument, &job->card_auth);
-    if (rpc_check_service(rpc, &job->judgment.verdict))
-        thread_pool_submit(rpc->service->checks, open_challenge, answer, job);
-    else
+    if (!rpc_check_service(rpc, &job->judgment.verdict)) {
         answer(job);
+    } else if (challenge_is_quick(blob_span(job->card_auth))) {
+        open_challenge(job);
+        answer(job);
+    } else {
+        thread_pool_submit(rpc->service->checks, open_challenge, answer, job);
+    }
 }

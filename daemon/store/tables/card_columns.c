@@ -73,6 +73,7 @@ static const struct column {
     {"card_key_hash", AS_OPTIONAL_BYTES, PROOF_IF(has_card_key, card_key_digest)},
     {"piv_auth_stub", AS_OPTIONAL_BYTES, PROOF_IF(has_piv_key, piv_auth)},
     {"piv_key_hash", AS_OPTIONAL_BYTES, PROOF_IF(has_piv_key, piv_key_digest)},
+    {"receipts", AS_BYTES, PROOF(receipts)},
     {"no_usable_finger", AS_BOOL, PROOF(no_usable_finger)},
     {"fingerprints_end", AS_TIME, PROOF(fingerprints_end)},
     {"picture_end", AS_TIME, PROOF(picture_end)},
@@ -232,6 +233,7 @@ static struct db_value value_of(const struct card *card, struct span sealed_tpk,
 
 void card_to_row(const struct card *card, struct span sealed_tpk, struct db_value values[CARD_COLUMNS_MAX])
 {
+    g_assert(card != NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
         const char *holder = holder_of(card, &columns[i]);
 

@@ -1,6 +1,8 @@
 /* Certificates and CRLs made with OpenSSL's own encoders. issuing_clean_up() frees all of them. */
 #pragma once
 
+#include <openssl/rsa.h>
+
 #include "base/calendar.h"
 #include "pki/openssl.h"
 #include "verdicts.h"
@@ -74,6 +76,16 @@ static inline void extend(X509 *x509, X509 *issuer, const char *name, const char
     X509_EXTENSION_free(extension);
 }
 
+/* RSA, as on a TWIC. All share one, since it is slow to make. */
+static inline EVP_PKEY *card_key(void)
+{
+    static EVP_PKEY *key;
+
+    if (key == NULL)
+        key = EVP_RSA_gen(2048);
+    return EVP_PKEY_dup(key);
+}
+
 static inline const struct party *issue(struct request request)
 {
     struct party *party = new_party();
@@ -81,7 +93,9 @@ static inline const struct party *issue(struct request request)
     X509 *x509 = party->x509 = X509_new();
     uint8_t *der = NULL;
 
-    party->key = request.key_of != NULL ? EVP_PKEY_dup(request.key_of->key) : EVP_EC_gen("P-256");
+    party->key = request.key_of != NULL ? EVP_PKEY_dup(request.key_of->key)
+        : request.ca                    ? EVP_EC_gen("P-256")
+                                        : card_key();
     X509_set_version(x509, X509_VERSION_3);
     X509_set_pubkey(x509, party->key);
     ASN1_INTEGER_set(X509_get_serialNumber(x509),

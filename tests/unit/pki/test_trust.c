@@ -1,4 +1,5 @@
-/* Paths, CRL import and summaries. Every validity is asked both of the certificate and of its summary. */
+/* Paths, CRL import and summaries. Every validity is asked of the certificate, its summary and its receipt.
+ */
 #include "issuing.h"
 #include "pki/card/verify.h"
 #include "pki/trust/feed.h"
@@ -79,9 +80,32 @@ static void verify(const struct trust *trust, const struct party *leaf, time_t n
 struct registered {
     const struct party *leaf;
     struct certificate_summary summary;
+    struct receipt receipt;
 };
 
-/* This and the next take the trust. */
+static bool find_record(const void *registered, card_id id G_GNUC_UNUSED, struct card_record *out)
+{
+    const struct registered *card = registered;
+    struct verified verified = {&card->summary, &card->receipt};
+
+    *out = (struct card_record){verified, {verified, verified}};
+    return true;
+}
+
+static bool recall(const struct trust *trust, const struct registered *card, time_t now)
+{
+    g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
+    struct verify_options options = {trust, now, utc, KIND_PIV, .find_record = find_record, .records = card};
+    struct card_objects objects = {
+        .of[OBJECT_CARD_AUTH] = {(uint8_t *)card->leaf->der.data, card->leaf->der.len}};
+    struct card_report report = {0};
+    bool recalled = card_recall(&objects, &options, &report);
+
+    card_report_free(&report);
+    return recalled;
+}
+
+/* These take the trust. */
 static struct registered enroll(struct trust *trust, const struct party *leaf)
 {
     struct card_report report;
@@ -89,7 +113,16 @@ static struct registered enroll(struct trust *trust, const struct party *leaf)
     verify(trust, leaf, NOW, &report);
     assert_accepted(verdict_ok(&report.verdict), &report.verdict);
     trust_unref(trust);
-    return (struct registered){leaf, report.checks[CHECK_CARD_AUTH].summary};
+    return (struct registered){leaf, report.checks[CHECK_CARD_AUTH].summary,
+                               report.checks[CHECK_CARD_AUTH].receipt};
+}
+
+static bool is_recalled(struct trust *trust, const struct registered *card)
+{
+    bool recalled = recall(trust, card, NOW);
+
+    trust_unref(trust);
+    return recalled;
 }
 
 static const char *validity_at(struct trust *trust, const struct registered *card, time_t now)
@@ -101,6 +134,7 @@ static const char *validity_at(struct trust *trust, const struct registered *car
     trust_note_validity(trust, &card->summary, "It", (struct moment){.now = now, .kinds = KIND_PIV},
                         &by_summary);
     verify(trust, card->leaf, now, &report);
+    assert_true(verdict_ok(&report.verdict) || !recall(trust, card, now));
     trust_unref(trust);
     assert_string_equal(reason_word(by_summary.reason), reason_word(report.verdict.reason));
     assert_int_equal(report.checks[CHECK_CARD_AUTH].authentic, !reason_is_inauthentic(by_summary.reason));
@@ -225,6 +259,38 @@ static void a_partition_covers_only_its_own_certificates(void **state G_GNUC_UNU
 
     assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root), other, own}, REQUIRED), &card, "ok");
     assert_validity(SITE({root}, .others = {ca}, .crls = {CRL(root), other}, REQUIRED), &card, "list_stale");
+}
+
+static void a_receipt_holds_only_on_its_own_path(void **state G_GNUC_UNUSED)
+{
+    const struct party *renewed = CA("CA 1", .issuer = root, .key_of = ca);
+    struct registered card = enroll(SITE({root}, .others = {ca}), LEAF(ca, .serial = 7));
+
+    assert_true(is_recalled(SITE({root}, .others = {ca}, .crls = {CRL(root), CRL(ca)}, REQUIRED), &card));
+    assert_true(is_recalled(SITE({CA("Other"), root}, .others = {renewed, ca}), &card));
+    assert_false(is_recalled(SITE({root}, .others = {renewed}), &card));
+    assert_false(is_recalled(SITE({ca}), &card));
+    assert_false(is_recalled(SITE({root, card.leaf}, .others = {ca}), &card));
+    card.leaf = LEAF(ca, .serial = 7);
+    assert_false(is_recalled(SITE({root}, .others = {ca}), &card));
+}
+
+static void a_receipt_needs_a_summary_that_lost_nothing(void **state G_GNUC_UNUSED)
+{
+    struct registered three =
+        enroll(SITE({root}, .others = {ca}),
+               LEAF(ca, .extension = "crlDistributionPoints", .value = "URI:a:1,URI:a:2,URI:a:3"));
+    struct registered four =
+        enroll(SITE({root}, .others = {ca}),
+               LEAF(ca, .extension = "crlDistributionPoints", .value = "URI:a:1,URI:a:2,URI:a:3,URI:a:4"));
+
+    assert_true(is_recalled(SITE({root}, .others = {ca}), &three));
+    assert_false(is_recalled(SITE({root}, .others = {ca}), &four));
+    for (size_t i = 0; i < 55; i++) { /* through the distribution points */
+        three.summary.bytes[i] ^= 1;
+        assert_false(is_recalled(SITE({root}, .others = {ca}), &three));
+        three.summary.bytes[i] ^= 1;
+    }
 }
 
 static void expiry_hides_no_other_fault(void **state G_GNUC_UNUSED)
@@ -369,6 +435,8 @@ int main(void)
         TEST(switching_sha1_off_reaches_registered_cards),
         TEST(an_old_crl_is_enforced_but_not_enough),
         TEST(a_partition_covers_only_its_own_certificates),
+        TEST(a_receipt_holds_only_on_its_own_path),
+        TEST(a_receipt_needs_a_summary_that_lost_nothing),
         TEST(expiry_hides_no_other_fault),
         TEST(a_blank_summary_is_a_no),
         TEST(crls_are_refused_by_name),

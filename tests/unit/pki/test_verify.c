@@ -18,6 +18,8 @@
 static struct card_objects legacy, nexgen, piv_i, sent;
 static struct card_report report;
 static struct trust *trust;
+static struct check_result kept[CHECK_COUNT]; /* of the one card that is registered, if any */
+static bool recalled;                         /* the last that was sent */
 
 static void load(const char *folder, struct card_objects *card)
 {
@@ -59,6 +61,7 @@ static int tear_down(void **state G_GNUC_UNUSED)
     card_objects_free(&sent);
     card_report_free(&report);
     trust_unref(g_steal_pointer(&trust));
+    memset(kept, 0, sizeof kept);
     return 0;
 }
 
@@ -78,6 +81,34 @@ static void add(const struct card_objects *card, unsigned objects)
     }
 }
 
+static bool find_record(const void *records G_GNUC_UNUSED, card_id id G_GNUC_UNUSED, struct card_record *out)
+{
+    struct verified key = {&kept[CHECK_CARD_AUTH].summary, &kept[CHECK_CARD_AUTH].receipt};
+
+    *out = (struct card_record){{&kept[CHECK_CHUID].summary, &kept[CHECK_CHUID].receipt}, {key, key}};
+    return true;
+}
+
+/* Whenever receipts give a report, it must be the one that card_verify gave. */
+static void compare_recall(struct verify_options options)
+{
+    struct card_report other = {0};
+
+    options.find_record = find_record;
+    recalled = card_recall(&sent, &options, &other);
+    if (!recalled)
+        return;
+    assert_accepted(verdict_ok(&report.verdict), &report.verdict);
+    for (enum card_check check = 0; check < CHECK_COUNT; check++) {
+        assert_int_equal(other.checks[check].authentic, report.checks[check].authentic);
+        assert_memory_equal(&other.checks[check].summary, &report.checks[check].summary,
+                            CERTIFICATE_SUMMARY_BYTES);
+    }
+    assert_memory_equal(&other.has_fascn, &report.has_fascn,
+                        sizeof report - offsetof(struct card_report, has_fascn));
+    card_report_free(&other);
+}
+
 static const char *verify(void)
 {
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
@@ -85,6 +116,7 @@ static const char *verify(void)
 
     card_report_free(&report);
     card_verify(&sent, &options, &report);
+    compare_recall(options);
     return reason_word(report.verdict.reason);
 }
 
@@ -298,6 +330,59 @@ static void no_changed_byte_gets_a_yes(void **state G_GNUC_UNUSED)
     }
 }
 
+static void enroll(const struct card_objects *card)
+{
+    assert_string_equal(present(card, EVERYTHING), "ok");
+    memcpy(kept, report.checks, sizeof kept);
+}
+
+#define KEY_EXCHANGE (WITH(CARD_AUTH) | WITH(CHALLENGE) | WITH(RESPONSE))
+
+static void receipts_serve_only_their_own_bytes(void **state G_GNUC_UNUSED)
+{
+    prepare();
+    const struct card_objects *cards[] = {&legacy, &nexgen};
+    const unsigned sets[] = {WITH(CHUID), WITH(CARD_AUTH), KEY_EXCHANGE, WITH(CHUID) | KEY_EXCHANGE};
+    const enum card_object objects[] = {OBJECT_CHUID, OBJECT_CARD_AUTH, OBJECT_CHALLENGE, OBJECT_RESPONSE};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cards); i++) {
+        enroll(cards[i]);
+        for (size_t j = 0; j < G_N_ELEMENTS(sets); j++) {
+            present(cards[1 - i], sets[j]);
+            assert_false(recalled);
+            present(cards[i], sets[j]);
+            assert_true(recalled);
+        }
+        for (size_t j = 0; j < G_N_ELEMENTS(objects); j++) {
+            struct blob *object = &sent.of[objects[j]];
+
+            for (size_t at = 0; at < object->len; at += 7) {
+                object->data[at] ^= 1;
+                verify();
+                object->data[at] ^= 1;
+            }
+            add(cards[1 - i], 1U << objects[j]);
+            assert_string_not_equal(verify(), "ok");
+            add(cards[i], 1U << objects[j]);
+        }
+    }
+}
+
+static void a_recalled_key_takes_no_trivial_response(void **state G_GNUC_UNUSED)
+{
+    prepare();
+    g_auto(blob_t) number = blob_new(256);
+
+    enroll(&nexgen);
+    present(&nexgen, KEY_EXCHANGE);
+    for (uint8_t last = 0; last <= 1; last++) {
+        number.data[255] = last;
+        put(OBJECT_CHALLENGE, blob_span(number));
+        put(OBJECT_RESPONSE, blob_span(number));
+        assert_string_equal(verify(), "challenge_failed");
+    }
+}
+
 #define TEST(name) cmocka_unit_test_teardown(name, tear_down)
 
 int main(void)
@@ -313,6 +398,8 @@ int main(void)
         TEST(biometrics_come_in_any_wrapping),
         TEST(a_wrong_key_or_a_wrong_record_is_named),
         TEST(no_changed_byte_gets_a_yes),
+        TEST(receipts_serve_only_their_own_bytes),
+        TEST(a_recalled_key_takes_no_trivial_response),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

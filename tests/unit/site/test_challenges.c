@@ -2,10 +2,11 @@
 #include "site/challenges.h"
 
 #define START_MS 5000
+#define RSA_2048_BYTES 256
 
 struct issued {
     char id[CHALLENGE_ID_SIZE];
-    char hex[2 * SHA256_BYTES + 1]; /* the card's key is P-256 */
+    char hex[2 * RSA_2048_BYTES + 1];
 };
 
 static struct challenges *challenges;
@@ -34,7 +35,7 @@ static struct issued open_at(const char *owner, int64_t now_ms)
     struct issued issued;
 
     assert_accepted(challenges_open(challenges, owner, card, now_ms, issued.id, &bytes, &why), &why);
-    assert_int_equal(bytes.len, SHA256_BYTES);
+    assert_int_equal(bytes.len, RSA_2048_BYTES);
     hex_encode(blob_span(bytes), issued.hex);
     return issued;
 }
