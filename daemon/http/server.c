@@ -14,6 +14,7 @@
 #define SWEEPS_PER_PATIENCE 15
 #define CLOSING_SWEEP_MS 10
 #define DEFAULT_BUFFER_BYTES (16 * KIB)
+#define WIPER_NICENESS 10
 #define MOST_LENIENT (-3)
 
 /* Version 1 has the same soname, so a program built on Debian 12 meets it once the system is upgraded. */
@@ -183,7 +184,7 @@ struct http_server *http_server_new(uv_loop_t *loop, const struct http_service *
         .ask_client_certificate = ask_client_certificate,
         .plain.server = server,
         .tls.server = server,
-        .wiper = thread_pool_new(loop, "http-wiper", 1, 0),
+        .wiper = thread_pool_new(loop, "http-wiper", 1, WIPER_NICENESS),
     };
     server->service.max_connections =
         claim_descriptors(service->max_connections != 0 ? service->max_connections : DEFAULT_MAX_CONNECTIONS);

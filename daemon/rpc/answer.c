@@ -3,9 +3,21 @@
 
 #define HEARTBEAT_EVERY (10 * MINUTE)
 
+static void let_go(void *site)
+{
+    shared_unref(site);
+}
+
 const struct site *service_site(struct reader_service *service)
 {
+    const struct site *before = shared_ref(service->site);
+
     store_site_renew(service->options.store, &service->site);
+    /* The last to hold a snapshot frees what the next has dropped, and for a CRL that takes milliseconds. */
+    if (before != service->site && service->checks != NULL)
+        thread_pool_submit(service->checks, let_go, NULL, (void *)before);
+    else
+        shared_unref(before);
     return service->site;
 }
 
