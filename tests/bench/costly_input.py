@@ -36,6 +36,6 @@ def json_memory(site: Terminal, plan: Plan) -> Iterator[Row]:
         for _ in range(plan.rounds):
             site.forget_peak()
             before = site.memory("VmRSS")
-            site.daemon.api("POST", "/alerts/clear", body, status=400)
+            site.daemon.api("POST", "/cards", body, status=400)
             pairs.append((site.memory("VmHWM"), before))
         yield Row(f"8 MB of JSON {name}, peak memory against before", "MiB", pairs, 64, by="rise")

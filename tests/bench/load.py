@@ -58,6 +58,52 @@ def nginx(daemon: Daemon, reply: str, tls: bool) -> Iterator[str]:
         port.close()
 
 
+def _exchange(reader: socket.socket, request: bytes) -> bytes:
+    reader.sendall(request)
+    return _reply(reader)
+
+
+def _reply(reader: socket.socket) -> bytes:
+    reply = b""
+    while b"</methodResponse>" not in reply or not reply.endswith(b"\n"):
+        more = reader.recv(4096)
+        assert more, reply
+        reply += more
+    return reply
+
+
+@contextlib.contextmanager
+def paced(port: int, rate: int) -> Iterator[Callable[[bytes], bytes]]:
+    """A function that sends a request in its turn, and gives the reply."""
+    with socket.create_connection(("127.0.0.1", port), timeout=60) as reader:
+        due = time.monotonic()
+
+        def call(request: bytes) -> bytes:
+            nonlocal due
+            due = max(due + 1 / rate, time.monotonic())
+            time.sleep(max(0, due - time.monotonic()))
+            return _exchange(reader, request)
+
+        yield call
+
+
+def exchange_all(port: int, connections: int, requests: Sequence[bytes]) -> tuple[float, list[bytes]]:
+    """The seconds that it took, and the replies. Each connection always has a request under way."""
+    with contextlib.ExitStack() as opened:
+        readers = [opened.enter_context(socket.create_connection(("127.0.0.1", port)))
+                   for _ in requests[:connections]]
+        replies = []
+        start = time.monotonic()
+        for reader, request in zip(readers, requests):
+            reader.sendall(request)
+        for n, reader in zip(range(len(requests)), itertools.cycle(readers)):
+            replies.append(_reply(reader))
+            if n + connections < len(requests):
+                reader.sendall(requests[n + connections])
+        seconds = time.monotonic() - start
+    return seconds, replies
+
+
 def _pace(port: int, requests: Sequence[bytes], rate: int, pipe: Connection) -> None:
     """A delay counts from when the request was due, so a stall counts for every request that it held up."""
     delays = []
@@ -67,12 +113,7 @@ def _pace(port: int, requests: Sequence[bytes], rate: int, pipe: Connection) -> 
         for n, request in zip(range(rate * PACED_SECONDS_MAX), itertools.cycle(requests)):
             due = start + n / rate
             time.sleep(max(0, due - time.monotonic()))
-            reader.sendall(request)
-            reply = b""
-            while b"</methodResponse>" not in reply:
-                more = reader.recv(4096)
-                assert more, reply
-                reply += more
+            reply = _exchange(reader, request)
             assert b"<base64>" in reply, reply
             delays.append(time.monotonic() - due)
             if delays[-1] < 1 / rate and pipe.poll():

@@ -18,6 +18,7 @@ from .gate import gate
 from .costly_input import crl_among_many_cas, json_memory
 from .load import nginx, p99_during, wrk
 from .long_log import long_log
+from .modes import inspection, issued, under_load
 from .results import Plan, Row
 from .rosters import workbook_import
 from .terminal import LONGEST, Terminal, open_terminal, timed
@@ -39,7 +40,7 @@ def key_lookup(site: Terminal, plan: Plan, tls: bool) -> Iterator[Row]:
             ours = wrk(site.daemon.url(tls=tls), requests, plan.seconds)
             site.check_answers("key_lookup")
             pairs.append((ours, wrk(baseline, requests, plan.seconds)))
-    yield Row(f"KeyLookup, {'TLS' if tls else 'plain'}, against nginx", "/s", pairs, 0.5, at_least=True)
+    yield Row(f"KeyLookup, {'TLS' if tls else 'plain'}, against nginx", "/s", pairs, 0.7, at_least=True)
 
 
 def _signed_parts(chuid: bytes) -> bytes:
@@ -49,22 +50,33 @@ def _signed_parts(chuid: bytes) -> bytes:
     return b"".join(len(part).to_bytes(2, "big") + part for part in (content, signature))
 
 
-def _mode_1(site: Terminal) -> tuple[list[bytes], Path]:
-    signed = list(chuids(site.pki, min(site.scaled(SIGNED_CHUIDS), SIGNED_CHUIDS)))
-    return signed, site.for_wrk(site.request("twic.access", {"mode": 1, "chuid": chuid}) for chuid in signed)
+def _imported_chuids(site: Terminal) -> list[bytes]:
+    return list(chuids(site.pki, min(site.scaled(SIGNED_CHUIDS), SIGNED_CHUIDS)))
 
 
-def decisions(site: Terminal, plan: Plan) -> Iterator[Row]:
-    signed, requests = _mode_1(site)
+def _mode_1(site: Terminal, signed: list[bytes]) -> Path:
+    return site.for_wrk(site.request("twic.access", {"mode": 1, "chuid": chuid}) for chuid in signed)
+
+
+def _against_cms_verify(site: Terminal, plan: Plan, signed: list[bytes]) -> list[tuple[float, float]]:
+    requests = _mode_1(site, signed)
     parts = site.daemon.file("chuids", b"".join(map(_signed_parts, signed)))
     pairs = []
     for _ in range(plan.rounds):
         ours = wrk(site.daemon.url(), requests, plan.seconds)
         site.check_answers("access")
         pairs.append((ours, float(run(BUILD / "cms_verify", site.trust, parts, plan.seconds).out)))
-    # The cards are imported ones, so the first round also stores each one's CHUID.
-    yield Row("mode 1 decisions, first round, against CMS_verify", "/s", pairs[:1], 1.0, at_least=True)
-    yield Row("mode 1 decisions, against CMS_verify", "/s", pairs, 1.0, at_least=True)
+    return pairs
+
+
+def decisions(site: Terminal, plan: Plan) -> Iterator[Row]:
+    registered = [card.chuid for card in issued(site, True)]
+    site.daemon.restart()
+    yield Row("mode 1, registered cards, against CMS_verify", "/s",
+              _against_cms_verify(site, plan, registered), 6, at_least=True)
+    # Only once, since this also verifies and stores each one's CHUID.
+    yield Row("mode 1, imported cards that are new at the gate", "/s",
+              _against_cms_verify(site, Plan(1, plan.seconds), _imported_chuids(site)), 1, at_least=True)
 
 
 def crl_import(site: Terminal, plan: Plan) -> Iterator[Row]:
@@ -97,13 +109,13 @@ def ccl_import(site: Terminal, plan: Plan) -> Iterator[Row]:
 
 def latency(site: Terminal, plan: Plan) -> Iterator[Row]:
     p99 = partial(p99_during, port=site.daemon.port(), requests=site.key_lookups())
-    for kind, make in (("crl", site.next_crl), ("ccl", site.next_ccl)):
+    for kind, make, bar in (("crl", site.next_crl, 2), ("ccl", site.next_ccl, 10)):
         pairs = []
         for _ in range(plan.rounds):
             path = make()
             quiet = p99(lambda: time.sleep(plan.seconds))
             pairs.append((p99(lambda: site.import_list(kind, path)), quiet))
-        yield Row(f"KeyLookup p99 during a {kind.upper()} import", "ms", pairs, 10, by="rise")
+        yield Row(f"KeyLookup p99 during a {kind.upper()} import", "ms", pairs, bar, by="rise")
 
 
 def _costs(site: Terminal) -> dict[tuple[str, str], float]:
@@ -149,7 +161,7 @@ def memory(site: Terminal, plan: Plan) -> Iterator[Row]:
 
 def sizes(site: Terminal, plan: Plan) -> Iterator[Row]:
     [(before, earlier)] = site.daemon.database.sql(LOG_SIZE)
-    wrk(site.daemon.url(), _mode_1(site)[1], plan.rounds * plan.seconds)
+    wrk(site.daemon.url(), _mode_1(site, _imported_chuids(site)), plan.rounds * plan.seconds)
     site.check_answers("access")
     [(after, later)] = site.daemon.database.sql(LOG_SIZE)
     per_million = (after - before) / (later - earlier) * 1e6 / 2**20
@@ -169,7 +181,7 @@ def sizes(site: Terminal, plan: Plan) -> Iterator[Row]:
 
 BENCHMARKS: dict[str, Callable[[Terminal, Plan], Iterator[Row]]] = {
     "plain": partial(key_lookup, tls=False), "tls": partial(key_lookup, tls=True), "decisions": decisions,
-    "cas": crl_among_many_cas, "json": json_memory,
+    "inspection": inspection, "modes": under_load, "cas": crl_among_many_cas, "json": json_memory,
     "crl": crl_import, "ccl": ccl_import, "latency": latency, "memory": memory, "sizes": sizes,
     "downloads": crl_downloads, "gate": gate, "log": long_log, "workbook": workbook_import, "scale": scale,
     "cold": cold_start,

@@ -1,6 +1,7 @@
 """The site that is measured: a large terminal, with login and logging on and a PostgreSQL that syncs."""
 
 import contextlib
+import ctypes
 import re
 import sys
 import time
@@ -9,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from rig import Cluster, Daemon, wait_until
+from rig import Cluster, Daemon, Login, wait_until
 from twicsim import Pki, ccl, fascn_of, roster
 from twicsim.lists import FIRST_CANCELED_NUMBER, FIRST_ROSTER_NUMBER
 
@@ -29,6 +30,13 @@ def timed(work: Callable[[], object]) -> float:
 def memory_of(daemon: Daemon, field: str) -> float:
     [kib] = re.findall(rf"{field}:\s*(\d+) kB", Path(f"/proc/{daemon.pid}/status").read_text())
     return int(kib) / 1024
+
+
+def processor_seconds(daemon: Daemon) -> float:
+    """Of all its threads, in the kernel too."""
+    clock = ctypes.c_int()
+    assert ctypes.CDLL(None).clock_getcpuclockid(daemon.pid, ctypes.byref(clock)) == 0
+    return time.clock_gettime(clock.value)
 
 
 class Terminal:
@@ -62,9 +70,9 @@ class Terminal:
         """Seconds until it is stored and in force."""
         return timed(lambda: self.daemon.ctl("list", "import", kind, path, timeout=LONGEST))
 
-    def request(self, method: str, argument: Any) -> bytes:
+    def request(self, method: str, argument: Any, login: Login | None = None) -> bytes:
         body = xmlrpc.client.dumps((argument,), method).encode()
-        headers = {"Host": "127.0.0.1", **self.reader.headers, "Content-Length": len(body)}
+        headers = {"Host": "127.0.0.1", **(login or self.reader).headers, "Content-Length": len(body)}
         lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
         return f"POST /RPC2 HTTP/1.1\r\n{lines}\r\n".encode() + body
 
