@@ -177,6 +177,12 @@ static void become_another_issue(struct card *card, const struct fascn *fascn)
     card->settled &= (uint8_t) ~(FIELD_TPK | FIELD_CIN);
 }
 
+bool card_may_be_lost_issue(const struct card *card, const struct identifier *shown)
+{
+    return card->lost_issue != NULL
+        && (shown->has_fascn ? fascn_equal(&shown->fascn, card->lost_issue) : card->removed);
+}
+
 void card_take_number(struct card *card, const struct identifier *number)
 {
     card->lost |= card->by_id && number->has_fascn && card->lost_issue != NULL

@@ -47,3 +47,6 @@ bool card_correct_cin(const struct site *site, struct card *card, card_cin cin, 
 
 /* Refuses a CIN that another card has, even a removed one. */
 bool card_check_cin(const struct site *site, card_id id, card_cin cin, struct verdict *why);
+
+/* Whether `shown` is an earlier issue of this id that was lost. An id alone may be, once no other is here. */
+bool card_may_be_lost_issue(const struct card *card, const struct identifier *shown);

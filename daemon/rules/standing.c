@@ -1,5 +1,6 @@
 #include "rules/standing.h"
 
+#include "rules/card_lifecycle.h"
 #include "rules/exception.h"
 
 struct subject subject_of_card(const struct card *card)
@@ -89,6 +90,11 @@ void note_certificates(const struct situation *at, const struct card *card, unsi
                             sum);
 }
 
+static void note_loss(struct verdict *sum)
+{
+    verdict_note(sum, REASON_SUSPENDED, "This card was reported lost or stolen. See the security officer.");
+}
+
 static void note_suspension(const struct card *card, unsigned waivers, struct verdict *sum)
 {
     if (card->suspended)
@@ -97,8 +103,7 @@ static void note_suspension(const struct card *card, unsigned waivers, struct ve
     if (card->retired)
         verdict_note(sum, REASON_SUSPENDED, "This card was replaced by a newer one. Use the new card.");
     if (card->lost && !(waivers & WAIVE_LOSS))
-        verdict_note(sum, REASON_SUSPENDED,
-                     "This card was reported lost or stolen. See the security officer.");
+        note_loss(sum);
 }
 
 /* Removing a card takes no refusal away, not even in a zone that asks for no registration. */
@@ -107,12 +112,11 @@ static void note_remains(const struct situation *at, const struct subject *subje
 {
     if (remains == NULL)
         return;
-    struct card issue = *remains;
     struct subject kept = subject_of_card(remains);
 
-    issue.lost |= remains->lost_issue != NULL
-        && (!subject->identifier.has_fascn || fascn_equal(&subject->identifier.fascn, remains->lost_issue));
-    note_suspension(&issue, WAIVE_NOTHING, sum);
+    note_suspension(remains, WAIVE_NOTHING, sum);
+    if (card_may_be_lost_issue(remains, &subject->identifier))
+        note_loss(sum);
     note_cancellation(at->site, &kept, sum);
     note_certificates(at, remains, WAIVE_NOTHING, sum);
 }
@@ -157,6 +161,8 @@ void note_standing(const struct situation *at, const struct subject *subject, un
         verdict_note(sum, REASON_NOT_REGISTERED,
                      "Another issue of this card is registered here, and only that one counts. See the "
                      "security officer.");
+    else if (by_id != NULL && by_id->proof == NULL && card_may_be_lost_issue(by_id, &subject->identifier))
+        note_loss(sum);
     if (card == NULL)
         return;
     note_certificates(at, card, waivers, sum);

@@ -1,6 +1,18 @@
 #include "rules/suspicion.h"
 
-struct suspicion suspicion_of(enum reason reason, const struct card *card)
+#include "rules/card_lifecycle.h"
+
+static bool is_lost(enum reason reason, const struct card *card, const struct identifier *shown)
+{
+    /* A later reason means that an exception set the loss aside: the worker came without the card. */
+    if (card->lost && reason <= REASON_SUSPENDED)
+        return true;
+    /* A reader's own log has no FASC-N, but only another issue of a known card gets this reason. */
+    return card_may_be_lost_issue(card, shown)
+        || (card->lost_issue != NULL && !shown->has_fascn && reason == REASON_NOT_REGISTERED);
+}
+
+struct suspicion suspicion_of(enum reason reason, const struct card *card, const struct identifier *shown)
 {
     switch (reason) {
     case REASON_BAD_SIGNATURE:
@@ -14,8 +26,7 @@ struct suspicion suspicion_of(enum reason reason, const struct card *card)
     case REASON_CHALLENGE_FAILED:
         return (struct suspicion){ALERT_CARD_CLONED, "could not prove its key, and may be a copy", true};
     default:
-        /* A later reason means that an exception set the loss aside: the worker came without the card. */
-        if (card != NULL && (card->lost || card->lost_issue != NULL) && reason <= REASON_SUSPENDED)
+        if (card != NULL && is_lost(reason, card, shown))
             return (struct suspicion){ALERT_CARD_LOST, "was reported lost or stolen", true};
         return (struct suspicion){0};
     }

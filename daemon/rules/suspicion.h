@@ -9,5 +9,5 @@ struct suspicion {
     bool names_card;  /* a forged card's number is the forger's choice */
 };
 
-/* `card` is the site's card of that id, what is left of it after its removal, or NULL. */
-struct suspicion suspicion_of(enum reason reason, const struct card *card);
+/* `card` is the site's card of the id that was `shown`, what is left of it after its removal, or NULL. */
+struct suspicion suspicion_of(enum reason reason, const struct card *card, const struct identifier *shown);

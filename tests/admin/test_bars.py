@@ -144,6 +144,17 @@ def test_a_stolen_issue_stays_out_when_its_successor_goes(facility):
     assert gate.shown(stolen, 2) == "suspended"
 
 
+@pytest.mark.parametrize("by_id", [False, True], ids=["of the new issue", "of the old issue's 16 digits"])
+def test_a_roster_does_not_bring_a_stolen_issue_back(facility, by_id):
+    gate, stolen = facility.gate("any"), facility.register()
+    facility.change(stolen, "exception", reason="stolen", days=5)
+    new, _ = renew(facility, stolen, new=facility.pki.issue(fascn=stolen.fascn._replace(issue=2)))
+    ctl(facility, "remove", new.id)
+    facility.daemon.import_cards(f"id\n{stolen.id.replace('-', '')}11\n".encode() if by_id else roster([new]))
+    assert gate.shown(stolen, 2) == "suspended"
+    assert by_id or gate.shown(new, 2) == "ok"
+
+
 def test_remove_asks_on_a_terminal(facility):
     card = facility.register()
     command = ["--socket", facility.daemon.socket, "card", "remove", card.id]

@@ -36,6 +36,26 @@ def test_a_lost_card_raises_one_alert_and_its_owner_none(facility, reason):
     assert any(card.id in message and card.name not in message for message in facility.alerts("card_lost"))
 
 
+def test_a_stolen_issue_raises_it_and_its_successor_does_not(facility):
+    gate, stolen = facility.gate(), facility.register()
+    facility.change(stolen, "exception", reason="stolen", days=3)
+    new = facility.pki.issue(name=stolen.name, fascn=stolen.fascn._replace(issue=2))
+    facility.api("POST", "/cards", new.registration() | {"replaces": stolen.id})
+    facility.change(new, "suspend")
+    assert gate.shown(new) == "suspended" and raised(facility, gate) == []
+    facility.change(new, "resume")
+    assert gate.shown(stolen) == "not_registered" and raised(facility, gate) == [("card_lost", 1)]
+
+
+def test_a_removed_card_is_known_as_stolen_by_its_bar_code(facility):
+    gate, stolen, suspended = facility.gate("any"), facility.register(), facility.register()
+    facility.change(stolen, "exception", reason="stolen", days=3)
+    facility.change(suspended, "suspend")
+    for card, alerts in (suspended, []), (stolen, [("card_lost", 1)]):
+        facility.api("DELETE", f"/cards/{card.id}")
+        assert gate.sent(mode=0, cin=card.cin) == "suspended" and raised(facility, gate) == alerts
+
+
 def test_a_copy_and_a_forgery(facility):
     gate, card, stranger = facility.gate(), facility.register(), Pki()
     assert gate.shown(card.clone(), 2) == "challenge_failed"

@@ -1,19 +1,34 @@
 #include "store/journal/gate_alerts.h"
 
+#include "card/scan.h"
 #include "store/tables/alerts.h"
+
+/* The bar code of a removed card gives no id. */
+static const struct card *card_named(const struct site *site, const struct event *event,
+                                     struct identifier *shown)
+{
+    struct verdict unread;
+    card_cin cin;
+
+    if ((event->fascn != NULL && identifier_parse(event->fascn, shown, &unread)
+         && site_card_or_remains(site, shown->id) != NULL)
+        || (event->id != NULL && identifier_parse(event->id, shown, &unread)))
+        return site_card_or_remains(site, shown->id);
+    *shown = (struct identifier){0};
+    return event->cin != NULL && cin_parse(event->cin, &cin, &unread)
+        ? card_index_get(site->removed_by_cin, cin)
+        : NULL;
+}
 
 struct suspicion event_suspicion(const struct site *site, const struct event *event)
 {
-    struct identifier identifier;
-    struct verdict unread;
+    struct identifier shown;
     enum reason reason;
 
     if (event->reader == NULL || g_strcmp0(event->reason, reason_word(REASON_OK)) == 0
         || !reason_parse(event->reason, &reason) || g_strcmp0(event->detail, EVENT_NO_OPEN_CHALLENGE) == 0)
         return (struct suspicion){0};
-    bool named = event->id != NULL && identifier_parse(event->id, &identifier, &unread);
-
-    return suspicion_of(reason, named ? site_card_or_remains(site, identifier.id) : NULL);
+    return suspicion_of(reason, card_named(site, event, &shown), &shown);
 }
 
 static struct sighting sighting_of(const struct site *site, const struct frame *frame)
