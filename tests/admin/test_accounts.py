@@ -185,6 +185,15 @@ def test_a_login_outlives_a_restart_and_holds_on_every_node_until_it_ends(make_d
     wait_until(lambda: status_with(daemon, polled) == 401)
 
 
+def test_a_login_lasts_no_longer_for_a_clock_that_was_ahead(make_daemon):
+    person = Person.enroll(make_daemon(clock=0), "officer")
+    set_clock(person, 600 * MINUTE)
+    assert person.log_in().status == 200
+    for minutes, status in (599, 200), (40, 401):
+        person.daemon.set_clock(minutes * MINUTE)
+        assert status_with(person.daemon, person.headers) == status
+
+
 def test_one_login_too_many_ends_that_persons_idlest(make_daemon):
     daemon = make_daemon(clock=0)
     other, person = Person.enroll(daemon, "other"), Person.enroll(daemon, "officer")

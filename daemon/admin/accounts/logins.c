@@ -2,6 +2,7 @@
 
 #include <openssl/crypto.h>
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "pki/algorithm.h"
@@ -89,8 +90,9 @@ bool logins_find(struct logins *logins, const GPtrArray *stored, const char *coo
 
     pthread_mutex_lock(&logins->lock);
     struct login_use *use = use_of(logins, login->cookie_hash);
-    bool holds = !use->closed && now - MAX(use->active, login->active) < LOGIN_IDLE_SECONDS
-        && now - login->opened < LOGIN_MAX_SECONDS;
+    /* Both ways, so that a login that a clock in the future stamped lasts no longer for that. */
+    bool holds = !use->closed && labs(now - MAX(use->active, login->active)) < LOGIN_IDLE_SECONDS
+        && labs(now - login->opened) < LOGIN_MAX_SECONDS;
     if (holds && active)
         use->active = now;
     pthread_mutex_unlock(&logins->lock);

@@ -25,10 +25,12 @@ void login_insert(struct change *change, const char *user, const uint8_t cookie_
 {
     change_touch(change, PART_ACCOUNTS);
     db_run(change->db,
-           "DELETE FROM logins WHERE opened <= $1 OR enrollment NOT IN (SELECT enrollment FROM users) "
+           "DELETE FROM logins WHERE opened <= $1 OR active >= $4 "
+           "OR enrollment NOT IN (SELECT enrollment FROM users) "
            "OR cookie_hash IN (SELECT cookie_hash FROM logins JOIN users USING (enrollment) WHERE name = $2 "
            "ORDER BY active DESC OFFSET $3)",
-           db_time(change->now - LOGIN_MAX_SECONDS), db_text(user), db_int(LOGINS_PER_USER_MAX - 1));
+           db_time(change->now - LOGIN_MAX_SECONDS), db_text(user), db_int(LOGINS_PER_USER_MAX - 1),
+           db_time(change->now + LOGIN_IDLE_SECONDS));
     db_run(change->db, "INSERT INTO logins SELECT $1, enrollment, $3, $3 FROM users WHERE name = $2",
            db_bytes(cookie_hash, SHA256_BYTES), db_text(user), db_time(change->now));
 }
