@@ -6,16 +6,18 @@
 static bool choose_reading(struct call *call, const struct identifier *identifier, card_cin cin,
                            struct subject *out)
 {
-    const struct card *by_id = card_index_get(call->site->cards, identifier->id),
+    const struct card *by_id = site_card_or_remains(call->site, identifier->id),
                       *by_cin = card_index_get(call->site->cards_by_cin, cin);
 
+    if (by_cin == NULL)
+        by_cin = card_index_get(call->site->removed_by_cin, cin);
     if (by_id != NULL && by_cin != NULL && by_id != by_cin)
         return call_reject(
             call,
             "These 16 digits name two cards: %s as an id with series and issue, and %s as a bar "
             "code. Give the id of the one that you mean.",
             card_title(call, by_id), card_title(call, by_cin));
-    *out = by_cin != NULL ? subject_of_card(by_cin) : subject_of_identifier(call->site, identifier);
+    *out = by_cin != NULL ? subject_of_cin(call->site, cin) : subject_of_identifier(call->site, identifier);
     return true;
 }
 

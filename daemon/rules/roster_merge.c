@@ -165,9 +165,13 @@ static void merge_zones(struct merging *merging, GPtrArray *zones, struct schedu
             merging->out->grants_removed++;
         }
     }
-    for (guint i = 0; i < zones->len; i++)
+    for (guint i = 0; i < zones->len; i++) {
         merge_grant(merging,
                     &(struct grant){zones->pdata[i], row->from, row->until, schedule, .from_roster = true});
+        if ((row->from != 0 || row->until != 0 || schedule != NULL)
+            && perimeter_zone(merging->site->perimeter, zones->pdata[i])->admits != ADMITS_GRANTED)
+            merging->out->open_zone = zones->pdata[i];
+    }
 }
 
 static bool row_fits(const struct site *site, const struct roster_row *row, const struct card *known,

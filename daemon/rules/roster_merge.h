@@ -32,6 +32,7 @@ struct roster_merge {
     struct card *card;        /* to be stored, and freed by the caller; NULL if the row changes nothing */
     unsigned left_alone;      /* bit N stands for enum left_alone N */
     unsigned grants_removed;
+    const char *open_zone; /* one that asks for no grant, so that the row's days and hours limit nothing */
 };
 
 /* False if the row does not fit the site. */

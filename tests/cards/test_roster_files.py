@@ -137,6 +137,23 @@ def test_sixteen_digits_never_name_the_wrong_worker(facility):
     assert not facility.show(other)["suspended"]
     assert facility.daemon.json("decode", digits)["id"] == meant.id
 
+    for card in meant, other:
+        facility.change(card, "suspend")
+    for removed in meant, other:
+        facility.api("DELETE", f"/cards/{removed.id}")
+        assert "two cards" in facility.daemon.json("card", "resume", digits, code=1)["message"]
+    facility.change(meant, "resume")
+    assert other.id in facility.daemon.json("card", "resume", digits)["message"]
+
+
+def test_an_end_date_that_keeps_no_one_out_is_warned_of(facility):
+    card, ended = facility.pki.issue(), today(facility, -1)
+    for admits, reason, warnings in ("granted", "no_grant", 0), ("registered", "ok", 1):
+        gate = facility.gate(admits)
+        reply = load(facility, row(card, zones=gate.zone, until=ended))
+        assert sum(gate.zone in warning for warning in reply.get("warnings", [])) == warnings
+        assert gate.shown(card) == reason
+
 
 def test_a_status_suspends_and_lifts_only_its_own_suspension(facility):
     card, gate = facility.pki.issue(), facility.gate()

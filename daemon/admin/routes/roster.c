@@ -19,6 +19,7 @@ struct plan {
     size_t added, canceled, expired, grants_removed, namesakes, suspensions, resumptions;
     struct advice remedy; /* for a bad row */
     json_t *left_alone;
+    bool told_of_open_zone;
     struct {
         size_t count, lines[LINES_NAMED];
     } left[LEFT_COUNT];
@@ -87,6 +88,12 @@ static void plan_row(struct plan *plan, const struct roster_row *row, civil_date
         if (merge.left_alone & 1U << what)
             note_left_alone(plan, row, what);
     }
+    if (merge.open_zone != NULL && !plan->told_of_open_zone)
+        call_warn(plan->call,
+                  "Zone %s admits without a grant, so the days and hours on line %zu, and on others like it, "
+                  "keep no one out there.",
+                  merge.open_zone, row->line);
+    plan->told_of_open_zone |= merge.open_zone != NULL;
     plan->added += merge.known == NULL;
     plan->grants_removed += merge.grants_removed;
     plan->canceled += subject_is_canceled(site, &subject, &since);
