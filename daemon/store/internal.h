@@ -34,6 +34,7 @@ struct rotator {
     struct ticker ticker;
     bool failing;               /* to read the key file */
     atomic_uint behind;         /* ticks in a row in which the site lacked the file's newest version */
+    atomic_uint most_in_use;    /* the newest version that was seen in use, since `key rotate` */
     _Atomic int64_t waiting_ms; /* since when the site's newest version has waited for a node, or 0 */
 };
 

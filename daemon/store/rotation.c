@@ -89,7 +89,14 @@ static void advance(struct store *store, struct db *db)
 
     if (!db_ok(db, NULL))
         return;
-    rotator->behind = store->keys.count > key.newest ? rotator->behind + 1 : 0;
+    /* Whoever has the old version can forge a log under it and undo the rotation. To finish that again
+     * unasked would seal the forgery, and leave no sign. */
+    bool turned_back = key.in_use < rotator->most_in_use;
+
+    rotator->behind = store->keys.count > key.newest || turned_back ? rotator->behind + 1 : 0;
+    if (turned_back)
+        return;
+    rotator->most_in_use = key.in_use;
     if (key.in_use == key.newest || rotator->waiting_ms == 0)
         rotator->waiting_ms = key.in_use == key.newest ? 0 : monotonic_ms();
     if (may_use(store, db, &key))
@@ -134,6 +141,7 @@ bool rotation_is_behind(const struct store *store)
 
 void rotation_hasten(struct store *store)
 {
+    store->rotator.most_in_use = 0;
     ticker_wake(&store->rotator.ticker);
 }
 

@@ -8,7 +8,7 @@
 unsigned rotation_begin(struct change *change, struct verdict *why);
 /* For how many seconds this node has seen the site's newest version wait for another node. */
 time_t rotation_waited(const struct store *store);
-/* Whether this node has a version that the site knows nothing of, as after a restore. */
+/* Whether this node has a version that the site lacks or has gone back from, as after a restore. */
 bool rotation_is_behind(const struct store *store);
-/* Has this node take the next step at once. */
+/* A person asks: this node takes the next step at once, also if the site had gone back. */
 void rotation_hasten(struct store *store);

@@ -125,6 +125,21 @@ def test_the_first_version_no_longer_vouches_for_the_log(daemon):
     assert not daemon.json("log", "verify", code=1)["valid"]
 
 
+def test_a_rotation_that_was_turned_back_waits_for_a_person(daemon):
+    Site(daemon)
+    daemon.events()
+    daemon.database.sql("CREATE TABLE ends AS TABLE log_ends")
+    assert daemon.json("key", "rotate")["done"]
+    daemon.database.sql("SET session_replication_role = replica;"
+                        "DELETE FROM events WHERE position > (SELECT last_position FROM ends);"
+                        "DELETE FROM log_ends; INSERT INTO log_ends TABLE ends;"
+                        "UPDATE master_keys SET in_use = false, resealed = false")
+    wait_until(lambda: "key_rotation" in alerts(daemon), "an alert")
+    assert state(daemon)["in_use"] == 1
+    assert daemon.json("key", "rotate")["in_use"] == 2
+    wait_until(lambda: "key_rotation" not in alerts(daemon), "the alert to end")
+
+
 def test_a_file_that_is_not_the_daemons_to_write_takes_a_version_from_a_person(daemon):
     furnish(daemon)
     key = daemon.master_key.rename(daemon.state_dir / ("k" * 255))  # no room for a draft's name
