@@ -7,6 +7,14 @@ const PENDING_SECONDS = 120;
 const RECENT_KEPT = 6;
 const SEEN_KEPT = 200;
 
+/**
+ * A clock that was ahead stamped it, and it would pass for the newest until that time comes.
+ * @param {Answer} answer
+ */
+function isAhead(answer) {
+    return secondsSince(answer.time) < -SHOWN_SECONDS;
+}
+
 /** @param {Answer} a @param {Answer} b */
 function newestFirst(a, b) {
     return b.time.localeCompare(a.time);
@@ -22,6 +30,8 @@ export class Watch {
         this.unseen = [];
         /** @type {Answer | null} the guard's inspection, until Admit or Refuse */
         this.pending = null;
+        /** The event of this page's last inspection, which it knows of without the log. */
+        this.inspected = '';
         /** Answers up to this time leave the screen early, as the guard has gone on to another card. */
         this.clearedThrough = '';
 
@@ -41,6 +51,7 @@ export class Watch {
             if (this.firstVisit && secondsSince(answer.time) > SHOWN_SECONDS) this.seen.push(answer.event);
             else this.unseen.push(answer);
         }
+        this.recent = this.recent.filter((answer) => !isAhead(answer));
         this.recent = this.recent.sort(newestFirst).slice(0, RECENT_KEPT);
         this.unseen.sort((a, b) => Number(!a.alarm) - Number(!b.alarm) || newestFirst(a, b));
         this.firstVisit = false;
@@ -66,7 +77,8 @@ export class Watch {
 
     /** Judged by the clock each time, so that a stalled request or a sleeping tablet leaves no yes up. */
     current() {
-        if (this.pending && secondsSince(this.pending.time) > PENDING_SECONDS) this.pending = null;
+        if (this.pending && Math.abs(secondsSince(this.pending.time)) > PENDING_SECONDS) this.pending = null;
+        if (secondsSince(this.clearedThrough) < -SHOWN_SECONDS) this.clearedThrough = '';
         const [last] = this.recent;
         const fresh = last && last.time > this.clearedThrough && secondsSince(last.time) <= SHOWN_SECONDS;
         return this.pending || (fresh && !this.seen.includes(last.event) ? last : null);

@@ -69,6 +69,7 @@ function inspector(reader, watch, problem) {
             }
             /** @type {Answer} */
             const answer = await post('/entries', { reader, ...number, ...members });
+            watch.inspected = answer.event;
             if (!answer.pending) watch.add([answer]);
             else if (turn === asked) watch.pending = answer;
             if (members.picture_match === false && !answer.alarm) watch.markSeen([answer]);
@@ -131,8 +132,11 @@ function watchReader(root, reader, signal) {
 
     const draw = () => {
         const [lost, current, [refusal, ...more]] = [trouble(), watch.current(), watch.unseen];
-        const pending = lost === null && watch.pending;
-        const shown = current && !watch.unseen.some(({ event }) => event === current.event) ? current : null;
+        const isHeld = current && watch.unseen.some(({ event }) => event === current.event);
+        // An inspection needs no database, unless the stored picture stands in for the card.
+        const isOwn = current && current.event === watch.inspected && current.mode === 0;
+        const shown = !isHeld && (lost === null || isOwn) ? current : null;
+        const pending = shown && watch.pending;
         const label = more.length > 0 ? `Seen (${more.length} more)` : 'Seen';
 
         refresh(held, refusal && answerSigns(refusal));
@@ -140,7 +144,7 @@ function watchReader(root, reader, signal) {
             refusal ? refusal.event + label : '',
             refusal ? [[label, '', () => watch.markSeen([refusal])]] : [],
         );
-        refresh(screen, lost !== null ? lostSign(lost) : shown ? answerSigns(shown) : !refusal && idleSign());
+        refresh(screen, shown ? answerSigns(shown) : lost !== null ? lostSign(lost) : !refusal && idleSign());
         verdict.show(pending ? pending.event : '', pending ? choice : []);
         const lines = [...display.querySelectorAll('.word, .who, .why')];
         refresh(spoken, lines.map((line) => `${line.textContent}`.replace(/\.?$/, '. ')));

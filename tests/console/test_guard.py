@@ -98,3 +98,38 @@ def test_a_no_stays_until_it_is_seen(daemon, browser, gate):
     browser.driver.refresh()
     browser.sees("Granted", "table")
     assert browser.text(".held") == ""
+
+
+def test_a_guard_goes_on_while_the_database_is_down(daemon, browser, gate):
+    card, suspended = register(daemon), register(daemon)
+    daemon.ctl("zone", "set", "default", "--modes", "1=0-6")
+    daemon.ctl("card", "suspend", suspended.id)
+    browser.enter(Person.enroll(daemon, "booth", "guard"), "gate/north-gate")
+    browser.sees("Waiting for a card")
+    database = daemon.database
+    database.cluster.sql(f"ALTER DATABASE {database.name} ALLOW_CONNECTIONS false")
+    database.cluster.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = %s",
+                         database.name)
+    browser.sees("NO CONNECTION", ".word")
+    browser.type(card.cin, Keys.ENTER)
+    browser.sees("CHECK THE FACE", ".word")
+    browser.look("guard-outage", PHONE)
+    tap(browser, "Admit")
+    browser.sees("YES", ".word")
+    browser.type(suspended.cin, Keys.ENTER)
+    browser.sees("suspended", ".held")
+    browser.sees("NO CONNECTION", ".word")
+    browser.driver.get("about:blank")
+    browser.errors()
+
+
+def test_a_yes_from_a_clock_that_was_ahead_is_not_shown(daemon, make_daemon, browser, gate):
+    early, late = register(daemon), register(daemon)
+    daemon.ctl("zone", "set", "default", "--modes", "1=0-6")
+    ahead = make_daemon(beside=daemon, clock=3600)
+    assert ahead.api("POST", "/entries", {"reader": "north-gate", "cin": early.cin}).json["granted"]
+    ahead.events()
+    browser.enter(Person.enroll(daemon, "booth", "guard"), "gate/north-gate")
+    gate.present(late, 2)
+    browser.sees(late.name, ".sign.yes")
+    assert early.name not in browser.text(".gate-display")
