@@ -34,10 +34,22 @@ static const char *badge_of(const struct site *site, const struct card *card)
 }
 
 struct comparison {
-    const struct site *after;
+    const struct site *before, *after;
     time_t now;
     GArray *entries;
 };
+
+/* A number that goes to a refused card has not been stopped yet. One that a mistaken renewal gives back was
+ * last told as the new card's, and valid. */
+static bool badge_is_news(const struct comparison *comparison, const struct card *old,
+                          const struct feed_entry *entry)
+{
+    if (old == NULL || old == entry->card)
+        return false;
+    if (entry->badge == NULL)
+        return old->inherited & FIELD_BADGE && entry->card->badge == NULL;
+    return entry->reason != REASON_OK && g_strcmp0(badge_of(comparison->before, old), entry->badge) != 0;
+}
 
 static void compare(const struct card *old, const struct card *new, void *context)
 {
@@ -46,15 +58,9 @@ static void compare(const struct card *old, const struct card *new, void *contex
 
     if (new != NULL)
         entry.reason = standing_of(comparison->after, new, comparison->now);
-    /* A number that is given to a refused card has not been stopped yet. */
-    bool new_badge = old != NULL
-        && new != NULL &&entry.reason != REASON_OK &&new->badge != NULL &&g_strcmp0(old->badge, new->badge)
-            != 0;
-
-    if (entry.reason == last_told(old) && !new_badge)
-        return;
     entry.badge = badge_of(comparison->after, entry.card);
-    g_array_append_val(comparison->entries, entry);
+    if (entry.reason != last_told(old) || badge_is_news(comparison, old, &entry))
+        g_array_append_val(comparison->entries, entry);
 }
 
 static int refusals_first(const void *a, const void *b)
@@ -65,7 +71,7 @@ static int refusals_first(const void *a, const void *b)
 
 GArray *feed_entries(const struct site *before, const struct site *after, time_t now, bool all)
 {
-    struct comparison comparison = {after, now, g_array_new(FALSE, FALSE, sizeof(struct feed_entry))};
+    struct comparison comparison = {before, after, now, g_array_new(FALSE, FALSE, sizeof(struct feed_entry))};
 
     card_index_pair(before->cards, after->cards, all, compare, &comparison);
     g_array_sort(comparison.entries, refusals_first);

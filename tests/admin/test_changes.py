@@ -60,7 +60,8 @@ def test_a_crl_and_midnight_are_told(facility):
     last_day = facility.now.date() + timedelta(days=2)
     revoked, expiring = facility.register(), facility.imported(facility.pki.issue(expires=last_day))
     feed = Follower(facility.daemon)
-    facility.daemon.import_list("crl", facility.pki.crl([revoked]))
+    facility.pki.revoke(revoked)
+    facility.load_crl()
     assert feed.news() == [(revoked.id, "revoked")]
 
     midnight = datetime.combine(last_day + timedelta(days=1), datetime.min.time(), facility.time_zone)
@@ -82,6 +83,17 @@ def test_the_cancellation_of_a_replaced_card_does_not_stop_its_successors_badge(
     facility.cancel(old)
     assert feed.news("id", "badge", "reason") == [(old.id, None, "suspended"), (new.id, "42", "ok"),
                                                   (old.id, None, "canceled")]
+
+
+def test_undoing_a_renewal_stops_the_badge_that_it_had_started_again(facility):
+    old, new = facility.register(), facility.pki.issue()
+    facility.api("PATCH", f"/cards/{old.id}", {"badge": "43"})
+    facility.cancel(old)
+    feed = Follower(facility.daemon)
+    facility.api("POST", "/cards", new.registration() | {"replaces": old.id, "force": True})
+    assert feed.news("id", "badge", "reason") == [(new.id, "43", "ok")]
+    facility.change(old, "unretire")
+    assert feed.news("id", "badge", "reason") == [(old.id, "43", "canceled"), (new.id, None, "ok")]
 
 
 def test_any_node_goes_on_from_a_cursor_and_waits_for_a_change(daemon, make_daemon):
