@@ -176,6 +176,12 @@ def test_a_loss_is_recorded_without_biometrics(facility, days):
     assert gate.shown(card) == "ok"
 
 
+@pytest.mark.parametrize("reason", ["stolen", "damaged"])
+def test_a_loss_without_the_days_says_that_it_is_not_recorded(facility, reason):
+    message = facility.change(facility.register(), "exception", 400, reason=reason)["message"]
+    assert "number of days" in message and ("not recorded" in message) == (reason == "stolen")
+
+
 def reregister(facility, card):
     ctl(facility, "remove", card.id)
     facility.register(card)

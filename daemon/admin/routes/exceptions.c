@@ -77,7 +77,8 @@ static bool exception_add(struct call *call)
     if (is_loss && !card->retired && !exception_is_possible(card, &call->why))
         return commit_loss(call, card, wanted.reason);
     if (days == 0)
-        return call_reject(call, "Give the number of days, from 1 to %d.", EXCEPTION_MAX_DAYS);
+        return call_reject(call, "Give the number of days, from 1 to %d.%s", EXCEPTION_MAX_DAYS,
+                           card->lost != before->lost ? " The loss is not recorded until then." : "");
     if (!exception_begin(call->site, call->now, card, &wanted, days, &call->why))
         return card->lost != before->lost && refuse_after_loss(call, card, wanted.reason);
 

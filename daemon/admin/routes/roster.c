@@ -164,7 +164,9 @@ static const char *reply_summary(struct call *call, const struct plan *plan, boo
         call_warn(call, "TSA has canceled %s of this roster. Gates will refuse them.",
                   counted(call, plan->canceled, "card"));
     if (plan->expired > 0)
-        call_warn(call, "This roster has %s. Gates will refuse them.",
+        call_warn(call,
+                  "This roster has %s. Gates will refuse them, unless the card itself signs a later date. If "
+                  "that column is when a worker's access ends, map it to \"until\".",
                   counted(call, plan->expired, "expired card"));
     call_reply_all(call,
                    json_pack("{s:I, s:I, s:I, s:I, s:b, s:o, s:o}", "rows", (json_int_t)rows, "added",
