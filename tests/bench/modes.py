@@ -54,7 +54,7 @@ def _respond(card: Card, challenge: bytes) -> bytes:
 def issued(site: Terminal, registered: bool) -> list[Card]:
     count = min(site.scaled(CARDS), CARDS)
     print(f"{'Registering' if registered else 'Issuing'} {count:,} cards", file=sys.stderr)
-    cards = [site.pki.issue() for _ in range(count)]
+    cards = [site.pki.issue(picture="jpeg") for _ in range(count)]
     for card in cards:
         if registered:
             site.daemon.api("POST", "/cards", card.registration(), status=200)

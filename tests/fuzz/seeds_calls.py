@@ -21,6 +21,8 @@ def seeds() -> Iterator[tuple[str, bytes]]:
         call = xmlrpc.client.dumps((value, xmlrpc.client.DateTime(value)), "twic.report")
         yield "xml_filter", call.encode()
     yield "xml_filter", xmlrpc.client.dumps((fascn_of(4).encode(),), "KeyLookup").encode()
+    usual = {"mode": 4, "chuid": bytes(range(80)), "challenge_id": "A1", "fingerprint_match": True}
+    yield "xml_filter", xmlrpc.client.dumps((usual,), "twic.access").encode()
     yield "xml_filter", DISGUISED.encode("utf-8-sig")
     yield "xml_filter", DISGUISED.encode("utf-16-be")
     yield "xml_filter", b"<!DOCTYPE a [<!ENTITY b 'c'>]>" + DISGUISED.encode()

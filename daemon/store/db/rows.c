@@ -80,10 +80,29 @@ struct db_value db_if(bool present, struct db_value value)
     return value;
 }
 
+bool taped_value_take(struct span *in, struct span *value)
+{
+    uint32_t stated;
+
+    if (in->len <= sizeof stated)
+        return false;
+    memcpy(&stated, in->data, sizeof stated);
+    size_t len = stated == TAPED_NULL ? 0 : GUINT32_FROM_BE(stated);
+    struct span rest = span_of(in->data + sizeof stated, in->len - sizeof stated);
+
+    if (len >= rest.len || rest.data[len] != 0)
+        return false;
+    *value = span_of(stated == TAPED_NULL ? NULL : rest.data, len);
+    *in = span_of(rest.data + len + 1, rest.len - len - 1);
+    return true;
+}
+
 bool rows_next(struct rows *rows)
 {
     if (rows->next_row >= (rows->result != NULL ? PQntuples(rows->result) : rows->count))
         return false;
+    for (int i = 0; i < rows->width; i++)
+        taped_value_take(&rows->unread, &rows->values[i]); /* the playback has checked them */
     rows->next_row++;
     rows->column = 0;
     return true;
@@ -102,9 +121,7 @@ static struct span value_at(const struct rows *rows, int column)
     int row = rows->next_row - 1;
 
     if (rows->chunk != NULL)
-        return row >= 0 && column < rows->width
-            ? rows->values[(size_t)row * (size_t)rows->width + (size_t)column]
-            : (struct span){0};
+        return column < rows->width ? rows->values[column] : (struct span){0};
     if (PQgetisnull(rows->result, row, column))
         return (struct span){0};
     return span_of(PQgetvalue(rows->result, row, column), (size_t)PQgetlength(rows->result, row, column));

@@ -32,9 +32,14 @@ typedef struct rows {
 
     /* In place of `result`, where it comes from a tape. */
     GBytes *chunk;
-    struct span *values;
+    struct span unread;  /* the rows to come */
+    struct span *values; /* of this one */
     int count, width;
 } rows_t;
+
+/* On a tape a value is its length (4 bytes), its bytes and a NUL. */
+#define TAPED_NULL UINT32_MAX
+bool taped_value_take(struct span *in, struct span *value);
 
 bool rows_next(struct rows *rows);
 void rows_free(struct rows *rows);

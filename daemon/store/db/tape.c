@@ -3,7 +3,6 @@
 #include <string.h>
 
 #define CHUNK_BYTES MIB
-#define NULL_LENGTH UINT32_MAX
 
 struct tape *tape_new(void)
 {
@@ -49,7 +48,7 @@ void tape_add_result(struct tape *tape, const char *sql, const PGresult *result)
         for (int column = 0; column < columns; column++) {
             size_t len = (size_t)PQgetlength(result, row, column);
 
-            at = put_number(at, 4, PQgetisnull(result, row, column) ? NULL_LENGTH : len);
+            at = put_number(at, 4, PQgetisnull(result, row, column) ? TAPED_NULL : len);
             at = mempcpy(at, PQgetvalue(result, row, column), len + 1);
         }
     }
@@ -104,23 +103,21 @@ bool playback_mark(struct playback *playback, uint32_t *mark)
 bool playback_result(struct playback *playback, const char *sql, struct rows *out)
 {
     struct span *in = &playback->rest;
-    uint64_t hash, rows, columns, len;
+    uint64_t hash, rows, columns;
 
     if (!take_head(playback, 'R', &hash) || hash != g_str_hash(sql) || !span_take_number(in, 4, &rows)
         || !span_take_number(in, 4, &columns) || rows > INT32_MAX || columns > UINT16_MAX
         || rows * columns > in->len / 5)
         return false;
-    g_autofree struct span *values = g_new0(struct span, rows * columns);
+    struct span all = *in, value;
 
     for (size_t i = 0; i < rows * columns; i++) {
-        uint8_t end;
-
-        if (!span_take_number(in, 4, &len) || (len != NULL_LENGTH && !span_take(in, len, &values[i]))
-            || !span_take_byte(in, &end) || end != 0)
+        if (!taped_value_take(in, &value))
             return false;
     }
     *out = (struct rows){.chunk = g_bytes_ref(playback->chunk),
-                         .values = g_steal_pointer(&values),
+                         .unread = all,
+                         .values = g_new0(struct span, columns),
                          .count = (int)rows,
                          .width = (int)columns};
     return true;

@@ -180,6 +180,7 @@ struct card *card_of_row(struct rows *row, struct sealer *sealer)
 {
     struct card *card = card_new();
 
+    g_assert(card != NULL);
     for (const struct column *column = columns; column < columns + G_N_ELEMENTS(columns); column++) {
         char *holder = holder_of(card, column);
 
