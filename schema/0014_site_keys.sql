@@ -6,7 +6,7 @@ CREATE TABLE site_keys (
     profile text NOT NULL CHECK (profile IN ('medium', 'high')),
     -- Its id in a card's key map. Null for the medium profile.
     key_id bytea,
-    secret bytea NOT NULL,
+    secret bytea NOT NULL, -- sealed
     added timestamptz NOT NULL
 );
 CREATE UNIQUE INDEX ON site_keys (lower(name));

@@ -130,6 +130,7 @@ struct card *card_remains(const struct situation *at, const struct card *card)
     card_set_text(&remains->name, card_is_barred(card) ? card->name : NULL);
     card_set_text(&remains->withheld, card->withheld);
     card_set_lost_issue(remains, card->lost_issue);
+    remains->lost_cin = card->lost_cin;
     card_set_exception(remains, card->exception);
     exception_withdraw(remains, at->now);
     if (revoked) {
@@ -162,9 +163,12 @@ static void become_another_issue(struct card *card, const struct fascn *fascn)
 
     if (card->lost && card->proof != NULL && !card->removed) {
         card_set_lost_issue(card, &card->fascn);
+        card->lost_cin = card->cin;
         card->lost = false;
     } else if (was_lost) {
         card_set_lost_issue(card, NULL);
+        card->cin = card->lost_cin;
+        card->lost_cin = CIN_NONE;
     }
     card->lost |= was_lost;
     if (card->exception != NULL)

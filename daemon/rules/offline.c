@@ -170,6 +170,9 @@ void known_cards(const struct site *site, time_t now, time_t horizon,
             struct known_card known = know_card(&at, card, horizon);
 
             visit(&known, context);
+            /* A search by id finds the first of the two. */
+            if (card->lost_cin != CIN_NONE && card->lost_cin != card->cin)
+                visit(&(struct known_card){card->id, card->lost_cin, .standing = REASON_SUSPENDED}, context);
         }
     }
     shared_unref(unlocked.failed_matches);

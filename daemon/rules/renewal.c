@@ -83,7 +83,18 @@ static void disinherit(struct card *card)
     }
 }
 
-/* The site cannot tell which of the two a later suspension was meant for, so it holds for both. */
+static void withhold_too(const struct card *successor, struct card *old)
+{
+    g_auto(GStrv) withheld = g_strsplit(successor->withheld != NULL ? successor->withheld : "", ",", -1);
+
+    for (char **zone = withheld; *zone != NULL; zone++) {
+        card_remove_grant(old, *zone);
+        card_set_withheld(old, *zone, true);
+    }
+}
+
+/* The site cannot tell which of the two a later suspension or withdrawal was meant for, so it holds for both.
+ */
 bool renewal_undo(const struct site *site, struct card *old, struct card **new, struct verdict *why)
 {
     const struct card *successor = old->successor != 0 ? site_card_or_remains(site, old->successor) : NULL;
@@ -102,6 +113,7 @@ bool renewal_undo(const struct site *site, struct card *old, struct card **new, 
         return true;
     if (successor->suspended)
         card_set_suspended(old);
+    withhold_too(successor, old);
     *new = card_copy(successor);
     disinherit(*new);
     return true;

@@ -144,6 +144,9 @@ void note_standing(const struct situation *at, const struct subject *subject, un
         note_cancellation(at->site, subject, sum);
     if (card == NULL && subject->cin != CIN_NONE)
         note_remains(at, subject, card_index_get(at->site->removed_by_cin, subject->cin), sum);
+    if (card == NULL && subject->cin != CIN_NONE
+        && card_index_get(at->site->by_lost_cin, subject->cin) != NULL)
+        note_loss(sum);
     if (!subject->has_id)
         return;
     if (card == NULL)

@@ -44,7 +44,7 @@ struct card *card_new(void)
 {
     struct card *card = shared_new(sizeof *card, card_clear);
 
-    card->cin = CIN_NONE;
+    card->cin = card->lost_cin = CIN_NONE;
     return card;
 }
 

@@ -88,6 +88,7 @@ struct card {
     bool lost;                /* or stolen */
     bool retired;             /* replaced by a newer card */
     struct fascn *lost_issue; /* an earlier issue of this id that was lost, or NULL */
+    card_cin lost_cin;        /* of that issue */
     char *withheld;           /* zones that an officer took away, joined by commas; or NULL */
 
     bool removed;      /* only what still counts against the card is left */

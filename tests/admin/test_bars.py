@@ -1,5 +1,6 @@
 """No change to the site undoes a no, unless it says so: rosters, removals, renewals, losses and namesakes."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -138,8 +139,12 @@ def test_a_stolen_issue_stays_out_when_its_successor_goes(facility):
     gate, stolen = facility.gate("any"), facility.register()
     facility.change(stolen, "exception", reason="stolen", days=5)
     new, _ = renew(facility, stolen, new=facility.pki.issue(fascn=stolen.fascn._replace(issue=2)))
+    assert (gate.sent(mode=0, cin=new.cin), gate.sent(mode=0, cin=stolen.cin)) == ("ok", "suspended")
+    assert re.search(f" {stolen.cin} .* suspended ", gate.get("/lists/cards").text)
+    assert any(f"Reader {gate.name} " in message for message in facility.alerts("card_lost"))
     ctl(facility, "remove", new.id)
     assert (gate.shown(new, 2), gate.shown(stolen, 2)) == ("ok", "suspended")
+    assert gate.sent(mode=0, cin=stolen.cin) == "suspended"
     facility.register(stolen)
     assert gate.shown(stolen, 2) == "suspended"
 
@@ -258,6 +263,16 @@ def test_a_mistaken_renewal_is_undone_whole(facility):
     assert (crane.shown(other, 4), yard.shown(other, 4)) == ("no_grant", "ok")
     assert (facility.show(other)["name"], facility.show(other)["employer"]) == ("OTHER, WORKER", None)
     ctl(facility, "unretire", victim.id, code=1)
+
+
+def test_undoing_a_renewal_gives_back_no_zone_that_was_taken_since(facility):
+    kept, taken, old = facility.gate("granted"), facility.gate("granted"), facility.register()
+    for gate in kept, taken:
+        facility.change(old, "grants", zone=gate.zone)
+    renew(facility, old)
+    facility.api("DELETE", f"/cards/{old.id}/grants/{taken.zone}")
+    ctl(facility, "unretire", old.id)
+    assert (kept.shown(old), taken.shown(old)) == ("ok", "no_grant")
 
 
 def test_a_workers_noes_follow_a_renewal_and_an_old_number_finds_the_worker(facility):

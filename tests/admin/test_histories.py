@@ -184,6 +184,8 @@ class History:
         self.facility.change(card, "unretire", 200 if new.successor is None else 409)
         if new.successor is None:
             old.retired, old.successor, old.suspended = False, None, old.suspended or new.suspended
+            old.grants = {zone: made for zone, made in old.grants.items() if zone not in new.withheld}
+            old.withheld = old.withheld | new.withheld
             new.grants = {zone: made for zone, made in new.grants.items() if not made[1]}
         return only(number, after={"suspended"})
 

@@ -35,7 +35,7 @@ def check_opens(site, node):
 
 def test_every_sealed_column_of_the_schema_is_sealed_again():
     schema = "".join(path.read_text() for path in (ROOT / "schema").iterdir())
-    statements = re.findall(r"^(?:CREATE|ALTER) TABLE (\w+)(.*?;$|[^\n]*)", schema, re.M | re.S)
+    statements = re.findall(r"^(?:CREATE|ALTER) TABLE (\w+)(.*?;(?: --[^\n]*)?$)", schema, re.M | re.S)
     declared = {(table, column) for table, body in statements
                 for column, rest in re.findall(r"(\w+) bytea(.*)", body)
                 if column == "sealed" or re.search(r"-- sealed\b", rest)}

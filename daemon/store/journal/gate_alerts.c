@@ -3,7 +3,7 @@
 #include "card/scan.h"
 #include "store/tables/alerts.h"
 
-/* The bar code of a removed card gives no id. */
+/* The bar code of a removed card, or of an earlier issue, gives no id. */
 static const struct card *card_named(const struct site *site, const struct event *event,
                                      struct identifier *shown)
 {
@@ -15,9 +15,14 @@ static const struct card *card_named(const struct site *site, const struct event
         || (event->id != NULL && identifier_parse(event->id, shown, &unread)))
         return site_card_or_remains(site, shown->id);
     *shown = (struct identifier){0};
-    return event->cin != NULL && cin_parse(event->cin, &cin, &unread)
-        ? card_index_get(site->removed_by_cin, cin)
-        : NULL;
+    if (event->cin == NULL || !cin_parse(event->cin, &cin, &unread))
+        return NULL;
+    const struct card *reissued = card_index_get(site->by_lost_cin, cin);
+
+    if (reissued == NULL || reissued->lost_issue == NULL)
+        return card_index_get(site->removed_by_cin, cin);
+    *shown = (struct identifier){.id = reissued->id, .has_fascn = true, .fascn = *reissued->lost_issue};
+    return reissued;
 }
 
 struct suspicion event_suspicion(const struct site *site, const struct event *event)

@@ -60,6 +60,7 @@ static const struct column {
     {"lost", AS_BOOL, CARD(lost)},
     {"retired", AS_BOOL, CARD(retired)},
     {"lost_issue", AS_LOST_ISSUE, WHOLE_CARD},
+    {"lost_cin", AS_CIN, CARD(lost_cin)},
     {"withheld", AS_TEXT, CARD(withheld)},
     {"removed", AS_BOOL, CARD(removed)},
     {"settled", AS_BITS, CARD(settled)},

@@ -2,7 +2,7 @@
 #include "store/tables/card_columns.h"
 
 struct indexes {
-    struct card_index *by_id, *by_cin;
+    struct card_index *by_id, *by_cin, *by_lost_cin;
 };
 
 static void forget(struct indexes *indexes, card_id id)
@@ -12,6 +12,9 @@ static void forget(struct indexes *indexes, card_id id)
     /* Another card of this load may have taken the CIN over already. */
     if (old != NULL && old->cin != CIN_NONE && card_index_get(indexes->by_cin, old->cin) == old)
         card_index_remove(indexes->by_cin, old->cin);
+    if (old != NULL && old->lost_cin != CIN_NONE
+        && card_index_get(indexes->by_lost_cin, old->lost_cin) == old)
+        card_index_remove(indexes->by_lost_cin, old->lost_cin);
     card_index_remove(indexes->by_id, id);
 }
 
@@ -20,6 +23,8 @@ static void remember(struct indexes *indexes, const struct card *card)
     card_index_put(indexes->by_id, card->id, card);
     if (card->cin != CIN_NONE)
         card_index_put(indexes->by_cin, card->cin, card);
+    if (card->lost_cin != CIN_NONE)
+        card_index_put(indexes->by_lost_cin, card->lost_cin, card);
 }
 
 #define GRANT_COLUMNS 6
@@ -77,8 +82,10 @@ static void read_changed(struct load *load, struct indexes *present, struct inde
 void load_cards(struct load *load)
 {
     struct site *site = load->site;
-    struct indexes present = {card_index_copy(site->cards), card_index_copy(site->cards_by_cin)},
-                   removed = {card_index_copy(site->removed), card_index_copy(site->removed_by_cin)};
+    struct card_index *by_lost_cin = card_index_copy(site->by_lost_cin);
+    struct indexes present = {card_index_copy(site->cards), card_index_copy(site->cards_by_cin), by_lost_cin},
+                   removed = {card_index_copy(site->removed), card_index_copy(site->removed_by_cin),
+                              by_lost_cin};
     /* A change that touches cards again after its preview finds them under the preview's own revision. */
     int64_t since = load->previous != NULL ? MIN(load->previous->revision, site->revision - 1) : -1;
 
@@ -98,4 +105,5 @@ void load_cards(struct load *load)
     SITE_REPLACE(site->cards_by_cin, present.by_cin);
     SITE_REPLACE(site->removed, removed.by_id);
     SITE_REPLACE(site->removed_by_cin, removed.by_cin);
+    SITE_REPLACE(site->by_lost_cin, by_lost_cin);
 }

@@ -1,0 +1,1 @@
+ALTER TABLE cards ADD lost_cin integer; -- of lost_issue
