@@ -114,11 +114,15 @@ static bool route_call(struct admin_service *service, struct call *call)
                        "Too many requests of this kind are waiting. Try again in a moment.");
 }
 
-static size_t body_limit(const struct route *route)
+/* Only those who may change cards can make the daemon hold a large body. */
+static size_t body_limit(const struct call *call)
 {
-    return route->raw_limit > 0                                     ? route->raw_limit
-        : route->role >= ROLE_REGISTRAR || route->role == ROLE_DESK ? JSON_MAX_BYTES
-                                                                    : LOGIN_MAX_BYTES;
+    bool may_be_large =
+        !role_includes(ROLE_VIEWER, call->route->role) && role_includes(call->principal.role, ROLE_DESK);
+
+    return call->route->raw_limit > 0 ? call->route->raw_limit
+        : may_be_large                ? JSON_MAX_BYTES
+                                      : LOGIN_MAX_BYTES;
 }
 
 static void admit(void *context, struct http_request *request)
@@ -131,7 +135,7 @@ static void admit(void *context, struct http_request *request)
 
     if (route_call(service, call)) {
         service->calls[call->route->lane]++;
-        http_accept(request, body_limit(call->route), call);
+        http_accept(request, body_limit(call), call);
         return;
     }
     call_write_refusal(call);

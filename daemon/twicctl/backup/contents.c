@@ -16,19 +16,10 @@ struct entry {
 };
 
 /* Kinds that have no name in the migrations, and are ours if all that they belong to is. */
-static const char *const attached[] = {"CHECK CONSTRAINT",
-                                       "CONSTRAINT",
-                                       "DEFAULT",
-                                       "FK CONSTRAINT",
-                                       "INDEX",
-                                       "INDEX ATTACH",
-                                       "SEQUENCE",
-                                       "SEQUENCE OWNED BY",
-                                       "SEQUENCE SET",
-                                       "TABLE ATTACH",
-                                       "TABLE DATA",
-                                       "TRIGGER",
-                                       NULL};
+static const char *const attached[] = {
+    "CHECK CONSTRAINT", "COMMENT",  "CONSTRAINT",        "DEFAULT",      "FK CONSTRAINT", "INDEX",
+    "INDEX ATTACH",     "SEQUENCE", "SEQUENCE OWNED BY", "SEQUENCE SET", "TABLE ATTACH",  "TABLE DATA",
+    "TRIGGER",          NULL};
 
 /* Kinds that a person would miss. */
 static const char *const notable[] = {
