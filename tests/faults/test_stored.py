@@ -8,7 +8,7 @@ import time
 import pytest
 
 from rig import ROOT, Login, twicctl
-from rig.stored_site import MASTER_KEY, migration_digests
+from rig.stored_site import MASTER_KEY, WEBHOOK, migration_digests
 
 STORED = {folder: json.loads((folder / "facts.json").read_text())
           for folder in sorted((ROOT / "tests" / "stored").iterdir())}
@@ -24,7 +24,7 @@ def test_a_backup_and_a_journal_give_the_same_site(folder, database, make_daemon
     facts = STORED[folder]
     twicctl("restore", folder / "site.backup", "--database", database.cluster.conninfo(database.name))
     daemon = make_daemon(clock=facts["time"] - int(time.time()), start=False)
-    daemon.master_key.write_text(MASTER_KEY)
+    daemon.master_key.write_text(facts["secrets"]["master_key"] if "secrets" in facts else MASTER_KEY)
     shutil.copytree(folder / "journal", daemon.state_dir / "journal")
     daemon.start()
 
@@ -35,8 +35,21 @@ def test_a_backup_and_a_journal_give_the_same_site(folder, database, make_daemon
     assert hashlib.sha256(rpc.twic.references(worker)["fingerprints"]).hexdigest() == facts["fingerprints"]
     assert rpc.twic.access({"mode": 3, "card": worker, "fingerprint_match": True})["granted"]
     assert daemon.json("log", "verify")["valid"]
+    if "secrets" in facts:
+        assert rpc.twic.access({"mode": 1, "chuid": bytes.fromhex(facts["chuid"])})["granted"]
+        check_secrets(daemon, facts["secrets"])
     if "history" in facts:
         check_history(daemon, facts["history"])
+
+
+def check_secrets(daemon, secrets):
+    changes = daemon.json("changes", "--after", secrets["cursor"])["changes"]
+    assert [change["id"] for change in changes] == [secrets["changed"]]
+    assert daemon.api("POST", "/notices/claim", {}).json["receivers"][0]["settings"]["url"] == WEBHOOK
+    assert "doors" in daemon.ctl("site-key", "list").out
+    # A rotation leaves behind any value that it cannot open.
+    daemon.ctl("key", "rotate")
+    assert [each["version"] for each in daemon.json("key", "status")["versions"] if each["secrets"]] == [3]
 
 
 def check_history(daemon, history):

@@ -11,9 +11,10 @@ import time
 from pathlib import Path
 
 from rig import ROOT, Cluster, Daemon, twicctl
-from twicsim import Pki, ccl, roster
+from twicsim import Card, Pki, ccl, roster
 
 MASTER_KEY = bytes(range(32)).hex()
+WEBHOOK = "http://127.0.0.1:1/a-path-that-is-kept-sealed"
 
 
 def migration_digests() -> dict[str, str]:
@@ -33,6 +34,17 @@ def make_history(daemon: Daemon, pki: Pki) -> dict[str, str]:
     return {fate: card.id for fate, card in cards.items()} | {"renewed": renewed.id, "roster": file.decode()}
 
 
+def make_secrets(daemon: Daemon, card: Card) -> dict[str, str]:
+    """All else that is sealed, under the second version of the key, and a place in the feed."""
+    daemon.ctl("notify", "add", "hook", "--webhook", WEBHOOK, "--send", "changes")
+    daemon.ctl("site-key", "add", "doors", "--profile", "high", "--key-id", "01",
+               "--key-file", daemon.file("site.key", bytes(range(0, 32, 2)).hex()))
+    daemon.ctl("key", "rotate")
+    cursor = daemon.json("changes", "--last", 0)["cursor"]
+    daemon.import_cards(roster([card]))
+    return {"master_key": daemon.master_key.read_text(), "cursor": cursor, "changed": card.id}
+
+
 def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     pki = Pki()
     cards = {reason: pki.issue() for reason in ("ok", "canceled", "revoked", "suspended", "unverified")}
@@ -47,6 +59,7 @@ def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     daemon.ctl("zone", "add", "berth")
     daemon.ctl("grant", "add", cards["ok"].id, "berth", "--schedule", "daily")
     history = make_history(daemon, pki)
+    secrets = make_secrets(daemon, pki.issue())
     reader = daemon.add_reader("gate", "--zone", "berth")
     twicctl("backup", folder / "site.backup", "--database", cluster.conninfo(daemon.database.name))
 
@@ -56,6 +69,7 @@ def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     facts = {"time": int(time.time()), "token": reader.token, "migrations": migration_digests(),
              "cards": {reason: card.id for reason, card in cards.items()},
              "fascn": cards["ok"].fascn.hex, "tpk": cards["ok"].tpk.hex(), "history": history,
+             "secrets": secrets, "chuid": cards["ok"].chuid.hex(),
              "fingerprints": hashlib.sha256(cards["ok"].finger_record).hexdigest()}
     (folder / "facts.json").write_text(json.dumps(facts, indent=2) + "\n")
 
