@@ -1,6 +1,7 @@
 /* A card's standing with no card present: what the lists, the calendar and the administrators say of it. */
 #pragma once
 
+#include "rules/list_age.h"
 #include "site/site.h"
 
 /* Everything that an answer depends on, besides what the reader sent. */

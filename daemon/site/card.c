@@ -91,9 +91,10 @@ struct proof *proof_copy(const struct proof *proof)
 
 void card_set_text(char **member, const char *text)
 {
-    g_autofree char *old = *member;
+    char *old = *member;
 
     *member = g_strdup(text);
+    g_free(old);
 }
 
 void card_set_exception(struct card *card, const struct exception *exception)
@@ -109,9 +110,10 @@ void card_set_exception(struct card *card, const struct exception *exception)
 
 void card_set_lost_issue(struct card *card, const struct fascn *issue)
 {
-    g_autofree struct fascn *old = card->lost_issue;
+    struct fascn *old = card->lost_issue;
 
     card->lost_issue = g_memdup2(issue, sizeof *issue);
+    g_free(old);
 }
 
 void card_put_grant(struct card *card, const struct grant *grant)

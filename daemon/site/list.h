@@ -29,11 +29,3 @@ struct list *list_new(enum list_kind kind);
 size_t list_entries(const struct list *list);
 /* How the log names the list that an answer was judged by. */
 char *list_label(const struct list *list, char out[LIST_LABEL_SIZE]);
-
-/* These are about the CCL and the VCCL. A CRL says itself when the next is due. */
-time_t list_age_limit(int marsec);
-/* The last moment at which the list may be used. */
-time_t list_good_until(const struct list_age *age, int marsec);
-/* `list` may be NULL. */
-bool list_check_age(enum list_kind kind, const struct list *list, int marsec, time_t now,
-                    struct verdict *why);

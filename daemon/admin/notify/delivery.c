@@ -80,7 +80,7 @@ static bool notice_claim(struct call *call)
 
         if (tested != NULL && receiver != tested)
             continue;
-        if (receiver == tested || (delivers && receiver->testing))
+        if (tested != NULL || (delivers && receiver->testing))
             notice = notice_of_test(call->now);
         else if (delivers && (holder == NULL || receiver_may_be_tried(receiver, call->now)))
             notice = next_notice(call, receiver);

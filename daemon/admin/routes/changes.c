@@ -104,7 +104,7 @@ static bool change_list(struct call *call)
     int64_t limit = call_number(call, "limit", 1, PAGE_MAX, PAGE_DEFAULT);
     int64_t wait = call_number(call, "wait", 0, INT32_MAX, 0);
     int64_t end_ms = monotonic_ms() + 1000 * MIN(wait, WAIT_MAX);
-    struct feed_place after;
+    struct feed_place after = {0};
 
     if (cursor != NULL && call_has(call, "last"))
         return call_reject(call, "Give either \"after\" or \"last\".");

@@ -190,8 +190,8 @@ GBytes *copy_file_read(void *context)
     struct span in = span_of(length, sizeof length);
     char name[NAME_SIZE];
     struct stat status;
-    struct blob plain;
-    uint64_t len;
+    struct blob plain = {0};
+    uint64_t len = 0;
 
     if (file->error != 0 || file->next == file->head.chunks)
         return NULL;

@@ -252,12 +252,13 @@ static bool restore_onto(struct restore *restore, const struct call *call, const
 static enum exit_code report(struct call *call, enum exit_code code, json_t *result,
                              const GPtrArray *left_out)
 {
-    g_autofree char *names = g_strjoinv(", ", (char **)left_out->pdata);
-    g_autofree char *rest =
-        g_strconcat(names, ". They are not twicd's, and pg_restore can take them from the file.", NULL);
+    if (left_out != NULL && left_out->len > 0) {
+        g_autofree char *names = g_strjoinv(", ", (char **)left_out->pdata);
+        g_autofree char *rest =
+            g_strconcat(names, ". They are not twicd's, and pg_restore can take them from the file.", NULL);
 
-    if (left_out->len > 0)
         backup_warn(result, "Left out: ", rest);
+    }
     return output_reply(call, code, result, output_message);
 }
 

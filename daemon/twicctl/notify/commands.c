@@ -46,7 +46,7 @@ static bool add_login(json_t *body, const char *path, struct verdict *why)
     if (!read_lines(path, &text, lines, why))
         return false;
     if (lines[1].len == 0) {
-        const uint8_t *colon = memchr(lines[0].data, ':', lines[0].len);
+        const uint8_t *colon = lines[0].data != NULL ? memchr(lines[0].data, ':', lines[0].len) : NULL;
 
         if (colon == NULL)
             return refuse(why, REASON_MALFORMED, "%s must hold USER:PASSWORD, or those two on a line each.",
