@@ -131,21 +131,33 @@ bool hex_decode(struct span text, uint8_t *out, size_t len)
     return digits == 2 * len;
 }
 
+/* Four at a time, since a card's objects are most of what a gate sends. */
+static size_t count_digits(const uint8_t *text, size_t len)
+{
+    static const uint8_t digit[256] = {
+        ['A' ... 'Z'] = 1, ['a' ... 'z'] = 1, ['0' ... '9'] = 1, ['+'] = 1, ['/'] = 1};
+    size_t i = 0;
+
+    while (i + 4 <= len && (digit[text[i]] & digit[text[i + 1]] & digit[text[i + 2]] & digit[text[i + 3]]))
+        i += 4;
+    while (i < len && digit[text[i]])
+        i++;
+    return i;
+}
+
 /* GLib's decoder skips what it does not know and drops an unpadded end, so both are settled first. */
 bool base64_decode(struct span text, struct blob *out)
 {
-    static const bool is_digit[256] = {
-        ['A' ... 'Z'] = true, ['a' ... 'z'] = true, ['0' ... '9'] = true, ['+'] = true, ['/'] = true};
     size_t digits = 0, padding = 0;
 
     for (size_t i = 0; i < text.len; i++) {
-        char c = (char)text.data[i];
+        size_t run = padding == 0 ? count_digits(text.data + i, text.len - i) : 0;
 
-        if (is_digit[text.data[i]] && padding == 0)
-            digits++;
-        else if (c == '=')
+        digits += run;
+        i += run;
+        if (i < text.len && text.data[i] == '=')
             padding++;
-        else if (!g_ascii_isspace(c))
+        else if (i < text.len && !g_ascii_isspace(text.data[i]))
             return false;
     }
     size_t missing = (4 - digits % 4) % 4;

@@ -57,26 +57,24 @@ bool rpc_record_judgment(const struct rpc *rpc, enum question question, const st
     return verdict_ok(&judgment->verdict);
 }
 
-xmlrpc_value *verdict_value(const char *flag, const struct verdict *verdict, const char *yes)
+GString *verdict_reply(const char *flag, const struct verdict *verdict, const char *yes)
 {
-    xmlrpc_value *result = struct_value();
+    GString *result = flat_reply_new();
 
-    struct_add(&result, flag, bool_value(verdict_ok(verdict)));
-    struct_add(&result, "reason", text_value(reason_word(verdict->reason)));
-    struct_add(&result, "message",
-               text_value(verdict_ok(verdict) && verdict->message[0] == '\0' ? yes : verdict->message));
+    flat_add_bool(result, flag, verdict_ok(verdict));
+    flat_add_text(result, "reason", reason_word(verdict->reason));
+    flat_add_text(result, "message",
+                  verdict_ok(verdict) && verdict->message[0] == '\0' ? yes : verdict->message);
     return result;
 }
 
-void struct_add_subject(xmlrpc_value **structure, const struct subject *subject,
-                        const struct verdict *verdict)
+void reply_add_subject(GString *reply, const struct subject *subject, const struct verdict *verdict)
 {
     bool named = subject->card != NULL && !reason_is_inauthentic(verdict->reason);
     char id[CARD_ID_TEXT_SIZE];
 
-    struct_add(structure, "id",
-               text_value(subject->has_id ? identifier_format(&subject->identifier, id) : NULL));
-    struct_add(structure, "name", text_value(named ? subject->card->name : NULL));
+    flat_add_text(reply, "id", subject->has_id ? identifier_format(&subject->identifier, id) : NULL);
+    flat_add_text(reply, "name", named ? subject->card->name : NULL);
 }
 
 /* One of `result` and `fault` is set. */
@@ -131,6 +129,12 @@ void rpc_return(const struct rpc *rpc, xmlrpc_value *result)
                    &(struct verdict){.reason = REASON_UNAVAILABLE,
                                      .message = "The reply could not be built. Try again."});
     value_unref(result);
+}
+
+void rpc_return_flat(const struct rpc *rpc, GString *reply)
+{
+    http_reply(rpc->request, 200, "text/xml", flat_reply_finish(reply));
+    g_string_free(reply, TRUE);
 }
 
 /* xmlrpc-c would put line breaks around the key, which a small reader may not expect, and leave copies of it

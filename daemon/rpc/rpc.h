@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rpc/internal.h"
+#include "rpc/xml/flat_reply.h"
 #include "wire/values.h"
 
 /* A method that answers later keeps a copy, made with rpc_hold. */
@@ -33,16 +34,16 @@ bool rpc_record_judgment(const struct rpc *rpc, enum question question, const st
 
 /* Takes over `result`, and sends a fault if it is NULL. */
 void rpc_return(const struct rpc *rpc, xmlrpc_value *result);
+void rpc_return_flat(const struct rpc *rpc, GString *reply); /* takes it over */
 void rpc_return_key(const struct rpc *rpc, const uint8_t key[TPK_BYTES]);
 void rpc_refuse(const struct rpc *rpc, const struct verdict *why);
 /* A fault of XML-RPC itself, which has a code of its own. */
 void rpc_fault(const struct rpc *rpc, int code, const struct verdict *why);
 
-/* A struct of `flag`, reason and message. `yes` is the message of a plain yes. */
-xmlrpc_value *verdict_value(const char *flag, const struct verdict *verdict, const char *yes);
+/* A flat reply of `flag`, reason and message. `yes` is the message of a plain yes. */
+GString *verdict_reply(const char *flag, const struct verdict *verdict, const char *yes);
 /* Adds id and name, empty where unknown. The name of a card that may be forged is withheld. */
-void struct_add_subject(xmlrpc_value **structure, const struct subject *subject,
-                        const struct verdict *verdict);
+void reply_add_subject(GString *reply, const struct subject *subject, const struct verdict *verdict);
 
 void method_key_lookup(struct rpc *rpc);
 void answer_key_lookup(struct rpc *rpc, const struct fascn *fascn); /* NULL: as the argument says */

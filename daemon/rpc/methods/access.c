@@ -9,14 +9,14 @@ struct job {
     struct rpc rpc;
     struct presentation presentation;
     int64_t arrived_ms;
-    xmlrpc_value *result;
+    GString *result;
 };
 
 static void send_result(void *pointer)
 {
     struct job *job = pointer;
 
-    rpc_return(&job->rpc, job->result);
+    rpc_return_flat(&job->rpc, job->result);
     presentation_free(&job->presentation);
     rpc_release(&job->rpc);
     g_free(job);
@@ -47,14 +47,12 @@ static void make_result(struct job *job, const struct situation *at, struct deci
     char event[EVENT_ID_SIZE] = "", frame[WIEGAND200_SIZE];
 
     record_decision(job, at, decision, event);
-    job->result = verdict_value("granted", verdict, "Access granted.");
-    struct_add_subject(&job->result, &decision->subject, verdict);
-    struct_add(&job->result, "wiegand75",
-               text_value(panel_frame(decision, WIEGAND_75, reader->parity, frame)));
+    job->result = verdict_reply("granted", verdict, "Access granted.");
+    reply_add_subject(job->result, &decision->subject, verdict);
+    flat_add_text(job->result, "wiegand75", panel_frame(decision, WIEGAND_75, reader->parity, frame));
     if (verdict_ok(verdict) && reader->wiegand != WIEGAND_NONE)
-        struct_add(&job->result, "wiegand",
-                   text_value(panel_frame(decision, reader->wiegand, reader->parity, frame)));
-    struct_add(&job->result, "event", text_value(event));
+        flat_add_text(job->result, "wiegand", panel_frame(decision, reader->wiegand, reader->parity, frame));
+    flat_add_text(job->result, "event", event);
 }
 
 static void refuse_undecided(struct job *job, const struct verdict *why)

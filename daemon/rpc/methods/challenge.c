@@ -24,11 +24,11 @@ static void answer(void *pointer)
     struct job *job = pointer;
 
     if (rpc_record_judgment(&job->rpc, QUESTION_CHALLENGE, NULL, &job->judgment)) {
-        xmlrpc_value *result = struct_value();
+        GString *result = flat_reply_new();
 
-        struct_add(&result, "id", text_value(job->id));
-        struct_add(&result, "challenge", bytes_value(blob_span(job->challenge)));
-        rpc_return(&job->rpc, result);
+        flat_add_text(result, "id", job->id);
+        flat_add_bytes(result, "challenge", blob_span(job->challenge));
+        rpc_return_flat(&job->rpc, result);
     } else {
         rpc_refuse(&job->rpc, &job->judgment.verdict);
     }

@@ -47,13 +47,13 @@ void method_status(struct rpc *rpc)
     char expires[DATE_TEXT_SIZE];
 
     judge_card(rpc, NULL, QUESTION_STATUS, judge_status, &subject, &judgment);
-    xmlrpc_value *result = verdict_value("valid", &judgment.verdict, "This card is in good standing.");
-    struct_add_subject(&result, &subject, &judgment.verdict);
-    struct_add(&result, "expires",
-               text_value(subject.card != NULL && subject.card->expires != 0
-                              ? date_format(subject.card->expires, expires)
-                              : NULL));
-    rpc_return(rpc, result);
+    GString *result = verdict_reply("valid", &judgment.verdict, "This card is in good standing.");
+    reply_add_subject(result, &subject, &judgment.verdict);
+    flat_add_text(result, "expires",
+                  subject.card != NULL && subject.card->expires != 0
+                      ? date_format(subject.card->expires, expires)
+                      : NULL);
+    rpc_return_flat(rpc, result);
 }
 
 /* Part 3, 4.4.2. */
@@ -69,7 +69,7 @@ void method_check_cin(struct rpc *rpc)
         judge_cin(&at, &subject, &judgment);
     }
     rpc_record_judgment(rpc, QUESTION_CHECK_CIN, &subject, &judgment);
-    rpc_return(rpc, verdict_value("valid", &judgment.verdict, "This card is not canceled."));
+    rpc_return_flat(rpc, verdict_reply("valid", &judgment.verdict, "This card is not canceled."));
 }
 
 static xmlrpc_value *modes_value(mode_set modes)
