@@ -281,6 +281,16 @@ class History:
         return {(number, way): self.answer(card, way)
                 for number, card in enumerate(self.cards) for way in WAYS}
 
+    def check_feed(self, answers):
+        """Another system that has followed it knows what the gate does, and was told nothing twice."""
+        told = {}
+        for change in self.facility.api("GET", "/changes", limit=10000)["changes"]:
+            assert told.get(change["id"], "not_registered") != change["reason"], change
+            told[change["id"]] = change["reason"]
+        for number, card in enumerate(self.cards):
+            passes = answers[number, "key"] in ("ok", "no_key", "list_stale")
+            assert (told.get(card.id) == "ok") == passes, (number, answers[number, "key"], told)
+
     def run(self):
         weights = {self.import_roster: 14, self.register: 8, self.grant: 5, self.take_grant: 8,
                    self.suspend: 4, self.resume: 12, self.lose: 7, self.end_exception: 4, self.renew: 4,
@@ -303,6 +313,7 @@ class History:
                 if not (self.ledger.doubtful and reason == "list_stale"):
                     assert (reason == "ok") == self.is_due(number, way), case
                 self.done[reason] += 1
+            self.check_feed(after)
             before = after
 
 

@@ -107,6 +107,9 @@ static guint tell(struct change *change, bool all)
 
     if (entries->len == 0)
         return 0;
+    /* If this clock has just leaped, the review must still come once it is right again. */
+    if (feed_review_is_due(change->after, change->store->reviewed, change->now))
+        change->store->reviewed = 0;
     copy_entries(change->db, entries, end, now);
     save_told(change, entries);
     drop_old(change->db, end + entries->len, now);
