@@ -20,6 +20,7 @@ def pytest_collection_modifyitems(items: list[pytest.Function]) -> None:
     for item in items:
         if "shared_data" in item.fixturenames:
             item.add_marker("shared_data")
+    items.sort(key=lambda item: item.path.name != "test_package.py")  # the longest must not start last
 
 
 @pytest.fixture(scope="session")
