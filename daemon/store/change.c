@@ -42,7 +42,7 @@ const struct site *change_preview(struct change *change)
 {
     const struct site *base = change->after != NULL ? change->after : change->before;
     const struct site *site =
-        load_taped(change->store, change->db, base, change->parts_unloaded, change->offered, change->tape);
+        load_taped(change->store, change->db, base, change->parts_unloaded, &change->offered, change->tape);
 
     if (site != NULL)
         SITE_REPLACE(change->after, site);

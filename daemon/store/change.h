@@ -4,6 +4,12 @@
 
 #include "store/store.h"
 
+/* A list that is being imported, so that it is neither parsed again nor read back. */
+struct offered_list {
+    const struct list *list; /* or NULL */
+    struct span file;        /* empty if it is the one in force */
+};
+
 struct change {
     struct store *store;
     struct db *db;
@@ -14,8 +20,8 @@ struct change {
     const struct site *before;
     /* With this change, once change_preview or change_commit has made it. */
     const struct site *after;
-    const struct list *offered; /* a list that is being imported, so that it is parsed only once */
-    bool reviews_cards;         /* has the feed judge every card, whatever the change touches */
+    struct offered_list offered;
+    bool reviews_cards; /* has the feed judge every card, whatever the change touches */
 
     unsigned parts, parts_unloaded;
     GPtrArray *records;

@@ -90,12 +90,12 @@ struct load {
     struct db *db;
     const struct site *previous; /* NULL if everything must be loaded */
     struct site *site;
-    const struct list *offered; /* already parsed, or NULL */
+    const struct offered_list *offered; /* or NULL */
 };
 
 /* The snapshot that `db` shows, sharing what it can with `previous`. NULL on failure. */
 const struct site *load_site(struct store *store, struct db *db, const struct site *previous, unsigned more,
-                             const struct list *offered);
+                             const struct offered_list *offered);
 
 void load_site_name(struct load *load);
 void load_perimeter(struct load *load);

@@ -106,7 +106,7 @@ static unsigned parts_since(struct store *store, struct db *db, const struct sit
 }
 
 const struct site *load_site(struct store *store, struct db *db, const struct site *previous, unsigned more,
-                             const struct list *offered)
+                             const struct offered_list *offered)
 {
     struct head head = {0};
     struct verdict why;

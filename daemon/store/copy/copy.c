@@ -45,7 +45,7 @@ void copy_free(struct copy *copy)
 }
 
 const struct site *load_taped(struct store *store, struct db *db, const struct site *previous, unsigned more,
-                              const struct list *offered, struct tape *tape)
+                              const struct offered_list *offered, struct tape *tape)
 {
     tape_add_mark(tape, more);
     db_record(db, tape);

@@ -8,13 +8,14 @@
 #include "store/store.h"
 
 struct copy;
+struct offered_list;
 
 struct copy *copy_new(struct store *store);
 void copy_free(struct copy *copy);
 
 /* As load_site, and adds to the tape what leads from `previous` to the result. */
 const struct site *load_taped(struct store *store, struct db *db, const struct site *previous, unsigned more,
-                              const struct list *offered, struct tape *tape);
+                              const struct offered_list *offered, struct tape *tape);
 
 /* The next three need store.publishing held. */
 

@@ -90,6 +90,12 @@ void db_record(struct db *db, struct tape *tape)
     db->tape = tape;
 }
 
+void db_record_value(struct db *db, const char *sql, struct span value)
+{
+    if (db->tape != NULL)
+        tape_add_value(db->tape, sql, value);
+}
+
 void db_play(struct db *db, struct playback *playback)
 {
     db->playback = playback;

@@ -44,6 +44,8 @@ bool db_is_absent(const struct db *db);
 
 /* Until it is called with NULL, the result of each query also goes to the tape. */
 void db_record(struct db *db, struct tape *tape);
+/* As if the query had given this one value. */
+void db_record_value(struct db *db, const char *sql, struct span value);
 /* For a `db` that is never started: its queries are answered by the playback. */
 void db_play(struct db *db, struct playback *playback);
 bool db_is_playing(const struct db *db);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define CHUNK_BYTES MIB
+#define RESULT_HEAD_BYTES 13
 
 struct tape *tape_new(void)
 {
@@ -32,18 +33,32 @@ void tape_add_mark(struct tape *tape, uint32_t mark)
     put_number(put_number(extend(tape, 5), 1, 'M'), 4, mark);
 }
 
+static uint8_t *put_result_head(uint8_t *at, const char *sql, int rows, int columns)
+{
+    at = put_number(put_number(at, 1, 'R'), 4, g_str_hash(sql));
+    return put_number(put_number(at, 4, (uint64_t)rows), 4, (uint64_t)columns);
+}
+
+void tape_add_value(struct tape *tape, const char *sql, struct span value)
+{
+    uint8_t *at = put_result_head(extend(tape, RESULT_HEAD_BYTES + 5 + value.len), sql, 1, 1);
+
+    put_number(mempcpy(put_number(at, 4, value.len), value.data, value.len), 1, 0);
+    if (tape->open->len >= CHUNK_BYTES)
+        tape_cut(tape);
+}
+
 void tape_add_result(struct tape *tape, const char *sql, const PGresult *result)
 {
     int rows = PQntuples(result), columns = PQnfields(result);
-    size_t size = 13;
+    size_t size = RESULT_HEAD_BYTES;
 
     for (int row = 0; row < rows; row++) {
         for (int column = 0; column < columns; column++)
             size += 5 + (size_t)PQgetlength(result, row, column);
     }
-    uint8_t *at = put_number(put_number(extend(tape, size), 1, 'R'), 4, g_str_hash(sql));
+    uint8_t *at = put_result_head(extend(tape, size), sql, rows, columns);
 
-    at = put_number(put_number(at, 4, (uint64_t)rows), 4, (uint64_t)columns);
     for (int row = 0; row < rows; row++) {
         for (int column = 0; column < columns; column++) {
             size_t len = (size_t)PQgetlength(result, row, column);

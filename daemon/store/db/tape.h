@@ -21,6 +21,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(tape_t, tape_free)
 
 void tape_add_mark(struct tape *tape, uint32_t mark);
 void tape_add_result(struct tape *tape, const char *sql, const PGresult *result);
+void tape_add_value(struct tape *tape, const char *sql, struct span value); /* a result of just that */
 /* Makes a chunk of what is open. */
 void tape_cut(struct tape *tape);
 

@@ -9,6 +9,9 @@
 #define PIECE_BYTES (64 * KIB)
 #define FILES_KEPT 3 /* of each series */
 
+#define SELECT_ISSUER "SELECT issuer FROM list_files WHERE digest = $1"
+#define SELECT_LENGTH "SELECT sum(length(bytes)) FROM list_pieces WHERE digest = $1"
+#define SELECT_PIECES "SELECT bytes FROM list_pieces WHERE digest = $1 ORDER BY start"
 #define AGE_COLUMNS "published, first_seen, renewed, obtained, " MARSEC_RISE_SINCE_OBTAINED
 
 static struct list_age read_age(struct rows *row)
@@ -25,9 +28,8 @@ static struct list_age read_age(struct rows *row)
 struct blob list_read_file(struct db *db, const uint8_t digest[SHA256_BYTES])
 {
     struct db_value key = db_bytes(digest, SHA256_BYTES);
-    struct blob file =
-        blob_new((size_t)db_number(db, "SELECT sum(length(bytes)) FROM list_pieces WHERE digest = $1", key));
-    g_auto(rows_t) rows = db_query(db, "SELECT bytes FROM list_pieces WHERE digest = $1 ORDER BY start", key);
+    struct blob file = blob_new((size_t)db_number(db, SELECT_LENGTH, key));
+    g_auto(rows_t) rows = db_query(db, SELECT_PIECES, key);
     uint8_t found[SHA256_BYTES];
 
     for (size_t filled = 0; rows_next(&rows);) {
@@ -42,16 +44,12 @@ struct blob list_read_file(struct db *db, const uint8_t digest[SHA256_BYTES])
     return file;
 }
 
-/* Without `parse`, it is read only for the tape. */
-static void read_stored(struct db *db, struct list *list, bool parse)
+static void read_stored(struct db *db, struct list *list)
 {
-    g_auto(rows_t) row =
-        db_query(db, "SELECT issuer FROM list_files WHERE digest = $1", db_bytes(list->digest, SHA256_BYTES));
+    g_auto(rows_t) row = db_query(db, SELECT_ISSUER, db_bytes(list->digest, SHA256_BYTES));
     g_auto(blob_t) file = list_read_file(db, list->digest);
     struct verdict why = {.message = "Its file is missing or damaged."};
 
-    if (!parse)
-        return;
     if (file.len > 0 && rows_next(&row)) {
         if (list->kind == LIST_CRL)
             list->crl = crl_restore(blob_span(file), row_bytes(&row), &why);
@@ -62,20 +60,30 @@ static void read_stored(struct db *db, struct list *list, bool parse)
         db_fail(db, "The stored %s cannot be read. %s", list->name, why.message);
 }
 
+/* Gives the tape what read_stored will ask of it. */
+static void record_offered(struct db *db, const struct offered_list *offered)
+{
+    struct db_value key = db_bytes(offered->list->digest, SHA256_BYTES);
+    g_auto(rows_t) issuer = db_query(db, SELECT_ISSUER, key), length = db_query(db, SELECT_LENGTH, key);
+
+    db_record_value(db, SELECT_PIECES, offered->file);
+}
+
 static void load_entries(struct load *load, struct list *list)
 {
+    const struct offered_list *offered = load->offered;
     const struct list *twin =
         load->previous != NULL ? site_list_by_digest(load->previous, list->digest) : NULL;
-    bool known = twin != NULL && twin->kind == list->kind;
-    bool offered = load->offered != NULL && load->offered->kind == list->kind
-        && memcmp(load->offered->digest, list->digest, SHA256_BYTES) == 0;
 
-    if (!known)
-        read_stored(load->db, list, !offered);
-    if (!known && !offered)
-        return;
-    if (!known)
-        twin = load->offered;
+    if (twin == NULL || twin->kind != list->kind) {
+        if (offered == NULL || offered->file.len == 0 || offered->list->kind != list->kind
+            || memcmp(offered->list->digest, list->digest, SHA256_BYTES) != 0) {
+            read_stored(load->db, list);
+            return;
+        }
+        record_offered(load->db, offered);
+        twin = offered->list;
+    }
     if (list->kind == LIST_CRL)
         list->crl = crl_ref(twin->crl);
     else
@@ -134,7 +142,7 @@ void list_save(struct change *change, const struct list *list, struct span file,
     struct db_value digest = db_bytes(list->digest, SHA256_BYTES);
 
     change_touch(change, PART_LISTS);
-    change->offered = list;
+    change->offered = (struct offered_list){list, file};
     db_run(change->db,
            "INSERT INTO lists VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)",
            db_int(change->revision), db_text(list_kind_word(list->kind)), db_text(list->series),
