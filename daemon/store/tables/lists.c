@@ -64,8 +64,10 @@ static void read_stored(struct db *db, struct list *list)
 static void record_offered(struct db *db, const struct offered_list *offered)
 {
     struct db_value key = db_bytes(offered->list->digest, SHA256_BYTES);
-    g_auto(rows_t) issuer = db_query(db, SELECT_ISSUER, key), length = db_query(db, SELECT_LENGTH, key);
+    struct rows issuer = db_query(db, SELECT_ISSUER, key);
 
+    rows_free(&issuer);
+    db_number(db, SELECT_LENGTH, key);
     db_record_value(db, SELECT_PIECES, offered->file);
 }
 
