@@ -75,7 +75,7 @@ def decisions(site: Terminal, plan: Plan) -> Iterator[Row]:
     yield Row("mode 1, registered cards, against CMS_verify", "/s",
               _against_cms_verify(site, plan, registered), 6, at_least=True)
     # Only once, since this also verifies and stores each one's CHUID.
-    yield Row("mode 1, imported cards that are new at the gate", "/s",
+    yield Row("mode 1, imported cards from their first visit", "/s",
               _against_cms_verify(site, Plan(1, plan.seconds), _imported_chuids(site)), 1, at_least=True)
 
 
