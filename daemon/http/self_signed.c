@@ -27,7 +27,7 @@ static bool set_names(gnutls_x509_crt_t certificate)
 {
     static const uint8_t loopback4[] = {127, 0, 0, 1};
     const char *host = g_str_is_ascii(g_get_host_name()) ? g_get_host_name() : "localhost";
-    unsigned common_name_len = (unsigned)strnlen(host, COMMON_NAME_MAX);
+    unsigned common_name_len = (unsigned)MIN(strlen(host), COMMON_NAME_MAX);
 
     return gnutls_x509_crt_set_dn_by_oid(certificate, GNUTLS_OID_X520_COMMON_NAME, 0, host, common_name_len)
         >= 0
