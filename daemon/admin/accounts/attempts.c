@@ -121,6 +121,9 @@ static const struct account *prove(struct call *call, const char *name, unsigned
         fail(call, NULL, false, status, "no such account");
     else if (is_locked(call, user))
         fail(call, user, false, status, "the account is locked");
+    else if (!password_checkable(stored->password_hash))
+        fail(call, user, false, status,
+             "its password is stored with scrypt, which this node's OpenSSL lacks; reset the account");
     else if (!matches || stored->enrollment != earlier.enrollment)
         fail(call, user, step != 0 && !user->has_secret, status, "wrong password");
     else if (step == 0)
