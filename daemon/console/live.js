@@ -34,20 +34,19 @@ export async function updateStatus() {
 /**
  * Makes a function that gives the latest `count` matching events since yesterday, newest first.
  * @param {Query} filter @param {number} count
- * @param {(route: string, query: Query) => Promise<{events: LogEvent[]}>} [ask]
  */
-export function logTail(filter, count, ask = poll) {
+export function logTail(filter, count) {
     /** @type {LogEvent[]} */
     let events = [];
     let seen = 0;
     return async () => {
         // Each stretch of the log is searched once, so that a quiet reader costs no long scan.
-        const [last] = (await ask('/log', { order: 'desc', limit: 1 })).events;
+        const [last] = (await poll('/log', { order: 'desc', limit: 1 })).events;
         if (!last || last.position === seen) return events;
 
         const fresh = seen === 0 || last.position < seen; // the log is shorter after a restore
         const start = fresh ? { since: daysAgo(1) } : { after: seen };
-        const page = await ask('/log', {
+        const page = await poll('/log', {
             ...filter,
             ...start,
             before: last.position + 1,

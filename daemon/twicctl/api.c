@@ -230,8 +230,7 @@ enum exit_code api_call(struct call *call, const char *method, const char *path,
     if (body == NULL && strcmp(method, "GET") != 0 && strcmp(method, "DELETE") != 0)
         body = json_object();
     if (body != NULL) {
-        text = blob_new(json_dumpb(body, NULL, 0, JSON_COMPACT));
-        json_dumpb(body, (char *)text.data, text.len, JSON_COMPACT);
+        text = blob_of_json(body);
         json_decref(body);
         request.type_header = "Content-Type: application/json";
         request.body = blob_span(text);

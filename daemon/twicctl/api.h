@@ -3,6 +3,7 @@
 
 #include "base/span.h"
 #include "twicctl/cli/output.h"
+#include "wire/json_bytes.h"
 
 /* These always set `reply` to a new document: the daemon's answer, or {reason, message} saying why there is
  * none. They print nothing; see output_reply().
@@ -33,6 +34,3 @@ char *api_path(const char *pattern, ...) G_GNUC_PRINTF(1, 2);
 /* Adds name=value to the query of a path from api_path(). Does nothing if `value` is NULL. */
 void api_query(char **path, const char *name, const char *value);
 void api_query_number(char **path, const char *name, long long value);
-
-/* Bytes as a JSON string of base64. */
-json_t *api_base64(struct span bytes);

@@ -41,14 +41,6 @@ void api_query_number(char **path, const char *name, long long value)
     api_query(path, name, text);
 }
 
-json_t *api_base64(struct span bytes)
-{
-    char *text = g_base64_encode(bytes.data, bytes.len);
-    g_auto(blob_t) wiped = {(uint8_t *)text, strlen(text)};
-
-    return json_stringn(text, wiped.len);
-}
-
 enum exit_code api_run(struct call *call, const char *method, const char *path, json_t *body,
                        reply_printer *print)
 {

@@ -4,15 +4,10 @@
 #include "admin/notify/wording.h"
 #include "rules/notices.h"
 #include "store/log/head.h"
+#include "store/tables/nodes.h"
 #include "store/tables/receivers.h"
 
 #define SINGLY_MAX 10 /* more of one kind and reader at once, as when a switch fails, make one notice */
-
-/* Unlike a node's id, it outlives a restart. */
-static char *origin_of(const struct admin_options *options)
-{
-    return g_strconcat(g_get_host_name(), ":", store_options(options->store)->state_dir, NULL);
-}
 
 /* Takes over `notice`. */
 static void queue(struct change *change, const struct receiver *receiver, json_t *notice)
@@ -71,7 +66,7 @@ void announce(struct change *change, const struct admin_options *options)
 
     if (site->receivers->all->len == 0)
         return;
-    g_autofree char *origin = origin_of(options);
+    g_autofree char *origin = node_name(options->store);
     g_autoptr(GArray) alerts = alerts_find(options, site, change->now);
     g_auto(news_t) news = news_find(alerts, site->announcements->all, origin, change->now);
 
@@ -94,7 +89,7 @@ void announce(struct change *change, const struct admin_options *options)
 
 static bool is_due(const struct admin_options *options, const struct site *site, time_t now)
 {
-    g_autofree char *origin = origin_of(options);
+    g_autofree char *origin = node_name(options->store);
     g_autoptr(GArray) alerts = alerts_find(options, site, now);
     g_auto(news_t) news = news_find(alerts, site->announcements->all, origin, now);
     bool due = news.alerts->len > 0 || news.ended->len > 0;

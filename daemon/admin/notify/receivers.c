@@ -8,6 +8,7 @@
 #include "base/url.h"
 #include "store/tables/feed.h"
 #include "store/tables/receivers.h"
+#include "wire/json_bytes.h"
 
 #define RECEIVERS_MAX 20
 #define URL_MAX 2000
@@ -156,10 +157,8 @@ static struct blob settings_of(struct call *call, const char *url)
         "{s:s, s:s*, s:s*, s:s*, s:s*, s:s*, s:b}", "url", url, "email", call_text(call, "email"), "from",
         call_text(call, "from"), "user", call_text(call, "user"), "password", call_text(call, "password"),
         "secret", call_text(call, "secret"), "allow_plain", call_flag(call, "allow_plain"));
-    struct blob text = blob_new(json_dumpb(settings, NULL, 0, JSON_COMPACT));
 
-    json_dumpb(settings, (char *)text.data, text.len, JSON_COMPACT);
-    return text;
+    return blob_of_json(settings);
 }
 
 static bool receiver_add(struct call *call)

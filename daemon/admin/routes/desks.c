@@ -6,24 +6,16 @@
 #include "card/picture.h"
 #include "rules/namesake.h"
 #include "store/tables/desks.h"
+#include "wire/json_bytes.h"
 
 #define EARLIER_CARDS_SHOWN 5
 
-static json_t *base64_json(struct call *call, const char *prefix, struct span bytes)
+/* As a data URL. NULL if there is none. */
+static json_t *picture_json(struct span picture)
 {
-    return json_sprintf("%s%s", prefix, (char *)call_keep(call, g_base64_encode(bytes.data, bytes.len)));
-}
+    json_auto_t *digits = picture.len > 0 ? base64_json(picture) : NULL;
 
-static json_t *objects_json(struct call *call, const struct card_objects *objects)
-{
-    json_t *members = json_object();
-
-    for (enum card_object object = 0; object < OBJECT_COUNT; object++) {
-        if (objects->of[object].len > 0)
-            json_object_set_new(members, card_object_member(object),
-                                base64_json(call, "", blob_span(objects->of[object])));
-    }
-    return members;
+    return digits != NULL ? json_sprintf("data:" PICTURE_TYPE ";base64,%s", json_string_value(digits)) : NULL;
 }
 
 /* Adds to the dry run's reply what the officer needs to confirm it. */
@@ -39,11 +31,8 @@ static void describe(struct call *call, const struct enrollment *enrollment)
         json_array_append_new(cards, card_json(call, earlier->pdata[i]));
     call_reply_all(call,
                    json_pack("{s:s, s:o?, s:b, s:b, s:o}", "reason", reason_word(REASON_OK), "picture",
-                             enrollment->picture.len > 0 ? base64_json(call, "data:" PICTURE_TYPE ";base64,",
-                                                                       blob_span(enrollment->picture))
-                                                         : NULL,
-                             "has_key", card->has_tpk, "known", stored != NULL && stored->proof != NULL,
-                             "earlier_cards", cards));
+                             picture_json(blob_span(enrollment->picture)), "has_key", card->has_tpk, "known",
+                             stored != NULL && stored->proof != NULL, "earlier_cards", cards));
 }
 
 /* An exchange that the desk recorded by itself proves nothing about the card in its reader. */
@@ -70,7 +59,7 @@ static json_t *try_card(struct call *call)
                                  call->why.message, "warnings", "advice"));
     json_object_del(call->reply, "card");
     json_t *offer = json_pack("{s:o, s:o*}", "shown", call->reply, "objects",
-                              ok ? objects_json(call, &enrollment.objects) : NULL);
+                              ok ? card_objects_json(&enrollment.objects) : NULL);
 
     call->reply = json_object();
     call->status = 0;
@@ -108,9 +97,8 @@ static bool desk_report(struct call *call)
             && call_refuse(call, 409, REASON_MALFORMED, "A site has at most %d desks.", DESKS_MAX);
     if (offer == NULL)
         return call_say(call, "Desk %s is waiting for a card.", name);
-    g_auto(blob_t) text = blob_new(json_dumpb(offer, NULL, 0, JSON_COMPACT));
+    g_auto(blob_t) text = blob_of_json(offer);
 
-    json_dumpb(offer, (char *)text.data, text.len, JSON_COMPACT);
     desk_save_offer(call->store, call->db, name, blob_span(text), call->now);
     return db_ok(call->db, &call->why)
         && call_reply(call, "reason", json_incref(json_object_get(json_object_get(offer, "shown"), "reason")))

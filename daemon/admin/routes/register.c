@@ -6,6 +6,7 @@
 #include "admin/render.h"
 #include "pki/card/report_json.h"
 #include "rules/verification.h"
+#include "wire/json_bytes.h"
 
 /* No reader's name has a colon, so a person never shares a reader's challenges. */
 static const char *challenge_owner(struct call *call)
@@ -24,8 +25,7 @@ static bool challenge_open(struct call *call)
         && challenges_open(call->options->challenges, challenge_owner(call), card_auth, monotonic_ms(), id,
                            &challenge, &call->why)
         && call_reply_all(call,
-                          json_pack("{s:s, s:s}", "id", id, "challenge",
-                                    call_keep(call, g_base64_encode(challenge.data, challenge.len))));
+                          json_pack("{s:s, s:o}", "id", id, "challenge", base64_json(blob_span(challenge))));
 }
 
 /* Puts the challenge that `member` names in place of a recorded one. */

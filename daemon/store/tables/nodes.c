@@ -6,7 +6,7 @@
 /* SQL. A time in the future is from before the database's clock was set back. */
 #define IS_RUNNING "seen BETWEEN now() - interval '30 seconds' AND now() + interval '30 seconds'"
 
-static char *own_name(const struct store *store)
+char *node_name(const struct store *store)
 {
     g_autofree char *folder = g_canonicalize_filename(store->options->state_dir, NULL);
     g_autofree char *name = g_strconcat(g_get_host_name(), ":", folder, NULL);
@@ -25,7 +25,7 @@ static void peer_free(void *pointer)
 
 void load_nodes(struct load *load)
 {
-    g_autofree char *name = own_name(load->store);
+    g_autofree char *name = node_name(load->store);
     g_auto(rows_t) rows = db_query(
         load->db, "SELECT name, settings FROM nodes WHERE name <> $1 AND " IS_RUNNING " ORDER BY name",
         db_text(name));
@@ -43,7 +43,7 @@ void load_nodes(struct load *load)
 
 void node_announce(const struct store *store, struct db *db)
 {
-    g_autofree char *name = own_name(store), *settings = settings_describe(&store->options->rules);
+    g_autofree char *name = node_name(store), *settings = settings_describe(&store->options->rules);
     g_autoptr(GByteArray) checks = g_byte_array_new();
 
     for (unsigned version = 1; version <= store->keys.count; version++)
@@ -72,7 +72,7 @@ GPtrArray *nodes_lacking_key(struct db *db, unsigned version, const uint8_t chec
 
 void node_withdraw(const struct store *store, struct db *db)
 {
-    g_autofree char *name = own_name(store);
+    g_autofree char *name = node_name(store);
 
     db_run(db, "DELETE FROM nodes WHERE name = $1 OR seen < now() - interval '1 day'", db_text(name));
 }

@@ -5,6 +5,9 @@
 
 #define NODE_ANNOUNCE_EVERY_MS 5000
 
+/* Unlike a node's id, it outlives a restart. The caller frees it. */
+char *node_name(const struct store *store);
+
 /* Does nothing in a database that has another master key. */
 void node_announce(const struct store *store, struct db *db);
 /* The names of the running nodes whose key file lacks this version. */

@@ -87,7 +87,7 @@ static enum exit_code card_set(struct call *call)
     if (call_has(call, "force"))
         json_object_set_new(body, "force", json_true());
     if (call_has(call, "scan"))
-        json_object_set_new(body, "scan", api_base64(blob_span(scan)));
+        json_object_set_new(body, "scan", base64_json(blob_span(scan)));
     return api_run_change(call, "/cards/%s", body);
 }
 

@@ -67,7 +67,7 @@ static json_t *settings(const struct call *call, struct verdict *why)
                                      "address", NULL);
     if (certificate != NULL)
         json_object_set_new(body, "certificate",
-                            file.data != NULL ? api_base64(blob_span(file)) : json_null());
+                            file.data != NULL ? base64_json(blob_span(file)) : json_null());
     if (means_none(call_option(call, "address")))
         json_object_set_new(body, "address", json_null());
     return body;

@@ -79,8 +79,8 @@ static enum exit_code site_key_derive(struct call *call)
 
     if (!card_folder_read(call_argument(call, 1), &objects, &why))
         return output_refusal(call, &why);
-    json_t *body = json_pack("{so so}", "chuid", api_base64(blob_span(objects.of[OBJECT_CHUID])), "cuid",
-                             api_base64(blob_span(objects.of[OBJECT_CUID])));
+    json_t *body = json_pack("{so so}", "chuid", base64_json(blob_span(objects.of[OBJECT_CHUID])), "cuid",
+                             base64_json(blob_span(objects.of[OBJECT_CUID])));
 
     card_objects_free(&objects);
     return api_run(call, "POST", path, body, print_card_key);

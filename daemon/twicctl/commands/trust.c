@@ -25,7 +25,7 @@ static bool add_file(json_t *files, const char *path, struct verdict *why)
     g_autoptr(GPtrArray) certificates = certificate_file_parse(blob_span(file), why);
     if (certificates == NULL)
         return refuse(why, why->reason, "%s: %s", path, why->message);
-    json_array_append_new(files, json_pack("{ss so}", "name", name, "data", api_base64(blob_span(file))));
+    json_array_append_new(files, json_pack("{ss so}", "name", name, "data", base64_json(blob_span(file))));
     return true;
 }
 

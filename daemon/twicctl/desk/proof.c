@@ -2,17 +2,6 @@
 
 #include "twicctl/api.h"
 
-json_t *proof_objects_json(const struct card_objects *objects)
-{
-    json_t *members = json_object();
-
-    for (enum card_object object = 0; object < OBJECT_COUNT; object++)
-        if (objects->of[object].len > 0)
-            json_object_set_new(members, card_object_member(object),
-                                api_base64(blob_span(objects->of[object])));
-    return members;
-}
-
 enum exit_code proof_refusal(const struct verdict *why, json_t **reply)
 {
     *reply = verdict_json(why);
@@ -29,7 +18,7 @@ static enum exit_code answer_challenge(struct call *call, struct desk *desk, enu
     if (certificate.len == 0)
         return EXIT_YES;
     enum exit_code code = api_call(call, "POST", "/challenges",
-                                   json_pack("{so}", "certificate", api_base64(certificate)), reply);
+                                   json_pack("{so}", "certificate", base64_json(certificate)), reply);
 
     if (code != EXIT_YES)
         return code;

@@ -3,8 +3,6 @@
 
 #include "twicctl/desk/desk.h"
 
-json_t *proof_objects_json(const struct card_objects *objects);
-
 /* Has the card answer the daemon's challenge for each of its keys, and names those in `request`. `reply` is
  * set only on failure. */
 enum exit_code proof_answer_challenges(struct call *call, struct desk *desk, json_t *request, json_t **reply);

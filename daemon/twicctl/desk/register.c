@@ -16,7 +16,7 @@ static json_t *request_from_options(const struct call *call, struct span scan)
     json_t *request = call_copy_options(call, json_object(), "name", "employer", "replaces", NULL);
 
     if (call_has(call, "scan"))
-        json_object_set_new(request, "scan", api_base64(scan));
+        json_object_set_new(request, "scan", base64_json(scan));
     if (call_has(call, "force"))
         json_object_set_new(request, "force", json_true());
     if (call_has(call, "replace"))
@@ -31,7 +31,7 @@ static enum exit_code submit(struct call *call, const json_t *request, const str
 {
     json_t *body = json_deep_copy(request);
 
-    json_object_set_new(body, "objects", proof_objects_json(objects));
+    json_object_set_new(body, "objects", card_objects_json(objects));
     progress("Checking the card.");
     return api_call(call, "POST", "/cards", body, reply);
 }

@@ -46,7 +46,7 @@ static json_t *read_card(struct call *call, const char *reader)
         return json_pack("{ss}", "unreadable", why.message);
     if (proof_answer_challenges(call, &desk, request, &refusal) != EXIT_YES)
         return json_pack("{ss}", "unreadable", member_text(refusal, "message"));
-    json_object_set_new(request, "objects", proof_objects_json(&desk.chip.objects));
+    json_object_set_new(request, "objects", card_objects_json(&desk.chip.objects));
     return json_incref(request);
 }
 

@@ -96,7 +96,7 @@ static enum exit_code read_sticker(struct call *call)
     if (call->json || out != NULL) {
         json_auto_t *reply = describe(number, content);
 
-        json_object_set_new(reply, "data", api_base64(blob_span(content)));
+        json_object_set_new(reply, "data", base64_json(blob_span(content)));
         json_object_set_new(reply, "message",
                             json_sprintf("Read %zu bytes from sticker %u.", content.len, number));
         return output_reply(call, EXIT_YES, reply, output_message);
