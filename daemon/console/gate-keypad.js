@@ -7,6 +7,14 @@ const SCAN_QUIET_MS = 200;
 const NO_CARD = 'A worker with an exception tells you its CIN or id.';
 
 /**
+ * A scanner types wherever the last touch left the keyboard. A space is left to press a button.
+ * @param {KeyboardEvent} event
+ */
+export function isStrayCharacter({ key, ctrlKey, metaKey }) {
+    return /^\S$/.test(key) && !ctrlKey && !metaKey && !document.querySelector('dialog');
+}
+
+/**
  * @param {(text: string, withoutCard: boolean) => void} check
  * @param {boolean} offersExceptions
  */

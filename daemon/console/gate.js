@@ -5,7 +5,7 @@ import { call, get, messageOf, path, post } from './api.js';
 import { fill, h, href, refresh } from './dom.js';
 import { decisionTable } from './events.js';
 import { modesText } from './format.js';
-import { numberForm } from './gate-keypad.js';
+import { isStrayCharacter, numberForm } from './gate-keypad.js';
 import { answerSigns, idleSign, lostSign } from './gate-signs.js';
 import { Watch } from './gate-watch.js';
 import { repeat } from './live.js';
@@ -31,18 +31,15 @@ function buttonRow(afterPress) {
     const show = (key, buttons) => {
         if (key === drawn) return;
         drawn = key;
-        const since = Date.now();
-        /** @param {() => unknown} press */
-        const settled = (press) => () => {
-            if (Date.now() - since >= SETTLE_MS) press();
-            afterPress();
-        };
-        fill(
-            row,
-            buttons.map(([label, style, press]) =>
-                h('button', { type: 'button', class: style, onclick: settled(press) }, label),
-            ),
-        );
+        const controls = buttons.map(([label, style, press]) => {
+            const onclick = () => {
+                press();
+                afterPress();
+            };
+            return h('button', { type: 'button', class: style, disabled: true, onclick }, label);
+        });
+        fill(row, controls);
+        setTimeout(() => controls.forEach((control) => (control.disabled = false)), SETTLE_MS);
     };
     return { row, show };
 }
@@ -167,6 +164,7 @@ function watchReader(root, reader, signal) {
     focus();
     repeat(DRAW_PAUSE_MS, signal, draw);
     document.addEventListener('visibilitychange', draw, { signal });
+    document.addEventListener('keydown', (event) => isStrayCharacter(event) && focus(), { signal });
 }
 
 /** @param {Reader[]} readers */

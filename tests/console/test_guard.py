@@ -1,7 +1,7 @@
 """The Gate page as a guard's post."""
 
 import pytest
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 
 from rig.accounts import Person
 from rig.browser import PHONE
@@ -25,15 +25,10 @@ def register(daemon):
 
 
 def tap(browser, label):
-    """A button that has just appeared ignores a press, so this presses until it goes."""
-    def gone():
-        for button in browser.driver.find_elements("css selector", ".gate-buttons button"):
-            if button.text == label:
-                return button.click()
-        return True
-
-    browser.find(".gate-buttons button", label)
-    browser.until(gone, f"{label!r} to work")
+    """A button takes no press until it has been up for a moment."""
+    browser.until(lambda: browser.find(".gate-buttons button", label).is_enabled(), f"{label!r} to settle")
+    browser.press(label)
+    browser.until(lambda: label not in browser.text(".gate-buttons button").split("\n"), f"{label!r} to go")
 
 
 def test_a_guard_admits_and_refuses_by_eye(daemon, browser, gate):
@@ -55,8 +50,9 @@ def test_a_guard_admits_and_refuses_by_eye(daemon, browser, gate):
     assert daemon.events(kind="access") == []
     tap(browser, "Admit")
     browser.sees("YES", ".word")
-    browser.type(card.cin, Keys.ENTER)  # the keyboard is back in the box, as a scanner needs
+    browser.type(card.cin, Keys.ENTER)
     tap(browser, "Refuse")
+    browser.sees("No biometric match", "table")
 
     browser.type(lost.cin, Keys.ENTER)
     browser.sees("LOST OR STOLEN", ".alarm")
@@ -133,3 +129,29 @@ def test_a_yes_from_a_clock_that_was_ahead_is_not_shown(daemon, make_daemon, bro
     gate.present(late, 2)
     browser.sees(late.name, ".sign.yes")
     assert early.name not in browser.text(".gate-display")
+
+
+def test_a_scan_is_taken_wherever_the_last_touch_landed(daemon, browser, gate):
+    card = register(daemon)
+    daemon.ctl("zone", "set", "default", "--modes", "1=0-6")
+    browser.enter(Person.enroll(daemon, "booth", "guard"), "gate/north-gate")
+    for touch in (lambda: browser.find("h1").click(), lambda: browser.find("label", "No card").send_keys(""),
+                  lambda: browser.find("a", "Other readers").send_keys("")):
+        touch()
+        ActionChains(browser.driver).send_keys(card.cin, Keys.ENTER).perform()
+        tap(browser, "Admit")
+    browser.until(lambda: len(daemon.events(kind="access")) == 3, "three entries")
+    assert {(event["id"], event["reason"]) for event in daemon.events(kind="access")} == {(card.id, "ok")}
+
+
+def test_a_button_that_has_just_appeared_takes_no_press(daemon, browser, gate):
+    card = register(daemon)
+    daemon.ctl("zone", "set", "default", "--modes", "1=0-6")
+    browser.enter(Person.enroll(daemon, "booth", "guard"), "gate/north-gate")
+    browser.find(".keypad")
+    browser.driver.execute_script("""for (const row of document.querySelectorAll('.gate-buttons'))
+        new MutationObserver(() => row.querySelector('.admit')?.click()).observe(row, {childList: true})""")
+    browser.type(card.cin, Keys.ENTER)
+    tap(browser, "Refuse")
+    browser.sees("No biometric match", "table")
+    assert [event["reason"] for event in daemon.events(kind="access")] == ["biometric_failed"]

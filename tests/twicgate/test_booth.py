@@ -6,6 +6,7 @@ import time
 from datetime import timedelta
 
 import pytest
+from selenium.webdriver import ActionChains
 
 from rig.browser import Browser
 from twicsim.chip import chip_of
@@ -60,7 +61,8 @@ def test_a_number_is_enough_only_in_mode_0(facility, open_booth, browser):
     browser.type(card.linear_bar_code(), "\n")
     assert gate.next_answer() | {"mode": 0, "granted": True} == gate.answers[0]
     browser.sees(card.name)
-    browser.type("99999999\n")
+    browser.driver.execute_script("document.activeElement.blur()")
+    ActionChains(browser.driver).send_keys("99999999\n").perform()
     assert gate.next_answer()["reason"] == "not_registered"
     assert gate.post("/scan", card.pdf417()).status == 200
     assert gate.next_answer()["granted"] and card.tpk.hex() not in gate.run("--log").out.lower()

@@ -167,4 +167,6 @@ picture.addEventListener('load', () => { match.disabled = false; });
 box.addEventListener('keydown', onKey);
 box.addEventListener('paste', onPaste);
 document.addEventListener('click', () => box.focus());
+// A scanner types wherever the last touch left the keyboard.
+document.addEventListener('keydown', ({key}) => /^\S$/.test(key) && box.focus());
 follow();
