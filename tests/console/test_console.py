@@ -59,7 +59,9 @@ def test_a_person_sets_up_by_qr_code_and_logs_in(daemon, browser):
 
     browser.press("Log out")
     browser.find("h1", "Log in")
-    browser.errors()  # a poll may have been under way
+    browser.misses("Your login has ended")  # a poll under way may bring that, until the page is loaded anew
+    browser.find("h1", "Log in")
+    browser.errors()
     browser.type("officer", Keys.TAB, person.password, Keys.TAB, "000000", Keys.ENTER)
     browser.sees("wrong", "[role=alert]")
     browser.expect_refusal(401)
@@ -70,6 +72,7 @@ def test_a_person_sets_up_by_qr_code_and_logs_in(daemon, browser):
     daemon.ctl("user", "reset", "officer")
     browser.sees("Your login has ended")
     assert "Set up this site" not in browser.text()
+    browser.driver.get("about:blank")  # other polls may be under way
     browser.expect_refusal(401)
 
 
@@ -213,6 +216,7 @@ def test_a_registrar_finds_and_changes_a_worker(daemon, browser, gate, pki):
         browser.fill("Search", "nobody")
         browser.sees("No worker matches")
         browser.fill("Search", search)
+        browser.until(lambda: browser.text("footer") == "1 card", "one card")
         browser.sees(card.name, "table")
     browser.go("workers")
     browser.fill("Expiration", "Expiring in 30 days")
@@ -334,8 +338,9 @@ def test_a_yes_goes_when_it_is_old_or_the_daemon_hangs(make_daemon, daemon, brow
         node.set_clock(60)
     finally:
         node.signal(signal.SIGCONT)
-    browser.misses("NO CONNECTION", ".word")
-    assert browser.text(".word") == "Waiting for a card"
+    # The answer to a request that was held up is soon too old, so NO CONNECTION may come back for a moment.
+    word = browser.until(lambda: browser.text(".word").replace("NO CONNECTION", ""), "another sign")
+    assert word == "Waiting for a card"
     browser.driver.get("about:blank")
 
 
@@ -365,10 +370,11 @@ def test_a_viewer_reads_the_log_and_sees_markup_as_text(daemon, browser, gate, p
     browser.press("Verify")
     browser.sees("The log is intact")
     browser.submit("Done")
+    console = browser.driver.current_window_handle
     browser.press("Inspection report")
     browser.submit("Open report")
     browser.until(lambda: len(browser.driver.window_handles) == 2, "a new tab")
-    console, report = browser.driver.window_handles
+    [report] = set(browser.driver.window_handles) - {console}
     browser.driver.switch_to.window(report)
     try:
         browser.sees("SENSITIVE SECURITY INFORMATION")
@@ -382,8 +388,8 @@ def test_advice_is_a_button(browser, daemon):
     browser.enter(Person.enroll(daemon, "officer"))
     browser.sees("No CCL is loaded.")
     assert "twicctl" not in browser.driver.page_source
-    browser.driver.find_element("link text", "Load the list").click()
-    assert browser.driver.current_url.endswith("#/site/lists")
+    browser.press("Load the list")
+    browser.until(lambda: browser.driver.current_url.endswith("#/site/lists"), "the page of the lists")
 
 
 def test_an_officer_sets_up_mail_and_fetches_the_lists(daemon, browser):

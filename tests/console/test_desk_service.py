@@ -32,7 +32,7 @@ def test_an_officer_enrolls_a_worker_without_a_terminal(daemon, browser, pcscd):
 
         swap(card)
         browser.sees("SAMPLE, ANNA", "h2")
-        assert browser.find("img.portrait").get_property("naturalWidth")
+        browser.until(lambda: browser.find("img.portrait").get_property("naturalWidth"), "the picture")
         browser.fill("Employer", "Sample Towing")
         browser.press("berth")
         browser.press("Renewal of SAMPLE, ANNA")

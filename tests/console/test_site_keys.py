@@ -46,7 +46,7 @@ def test_an_admin_adds_a_key_derives_a_cards_and_sets_a_profile(daemon, browser,
     browser.press("High")
     browser.submit("Save")
     browser.sees("need the high profile")
-    browser.find("button[aria-label*='site key badges']", "Remove").send_keys("\n")
+    browser.press("Remove site key badges")
     browser.submit("Remove")
     browser.sees("refuse every card")
     browser.sees("No site keys")

@@ -65,6 +65,7 @@ def test_workers_are_filtered_selected_changed_and_exported(daemon, browser):
     browser.look("site-employers")
 
     browser.go("workers")
+    browser.sees("50 of 240 cards")
     browser.fill("Zone", "Granted dock")
     browser.sees("50 of 60 cards")
     browser.press("Select all 60")
@@ -82,7 +83,7 @@ def test_workers_are_filtered_selected_changed_and_exported(daemon, browser):
     browser.press("CSV")
     browser.submit("Export")
     saved = browser.downloads / "twicd-workers.csv"
-    browser.until(saved.exists, "the download")
+    browser.until(lambda: saved.exists() and saved.stat().st_size, "the download")
     assert [row["id"] for row in csv.DictReader(io.StringIO(saved.read_text("utf-8-sig")))] == [spared["id"]]
 
     browser.press(spared["name"])
