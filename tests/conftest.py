@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,13 @@ def pytest_collection_modifyitems(items: list[pytest.Function]) -> None:
         if "shared_data" in item.fixturenames:
             item.add_marker("shared_data")
     items.sort(key=lambda item: item.path.name != "test_package.py")  # the longest must not start last
+
+
+@pytest.fixture(autouse=True)
+def one_date() -> None:
+    """No test starts in the last minute of a day in UTC, as many take today's date more than once."""
+    if (left := -time.time() % 86400) < 60:
+        time.sleep(left + 1)
 
 
 @pytest.fixture(scope="session")

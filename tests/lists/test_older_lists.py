@@ -71,7 +71,8 @@ def test_the_word_of_a_person_does_not_outrank_the_dates(port):
 
 def test_a_ccl_with_old_dates_opens_the_gates_and_raises_an_alert(port):
     for days, doubted in ((400, True), (15, True), (14, False)):
-        assert ("old copy" in port.source_now(dated(days)).err) == doubted
+        day = datetime.now(timezone.utc).date() - timedelta(days=days)  # TODAY may be over by now
+        assert ("old copy" in port.source_now(ccl(filler=2, canceled_on=day)).err) == doubted
         assert port.reason() == "ok" and alerts(port.daemon) == ({"list_old"} if doubted else set())
 
 
