@@ -1,6 +1,7 @@
 """card sticker, through the real pcscd to a simulated card."""
 
 import base64
+import contextlib
 import os
 import pty
 import subprocess
@@ -60,8 +61,10 @@ def test_a_terminal_gets_nothing_that_it_would_act_on(pcscd, card):
     for number in (1, 2):
         printed(pcscd, number, stdout=terminal)
     os.close(terminal)
-    with open(ours, "rb", buffering=0) as screen:
-        shown = screen.read(4096)
+    shown = b""
+    with open(ours, "rb", buffering=0) as screen, contextlib.suppress(OSError):  # which marks its end
+        while more := screen.read(4096):
+            shown += more
     assert b"hello" in shown and b"1BFF" in shown and b"\x1b" not in shown
 
 

@@ -12,8 +12,9 @@ from rig import Daemon, run, spawn, twicctl, twicd, wait_until
 from rig.postgres import program
 from twicsim import ccl, roster
 
-DEFAULTS = {"default_transaction_isolation": "repeatable read", "statement_timeout": "50ms",
-            "lock_timeout": "1ms", "idle_session_timeout": "500ms", "bytea_output": "escape",
+# The timeouts hold until a session has set its own, so they must be long enough for a busy machine.
+DEFAULTS = {"default_transaction_isolation": "repeatable read", "statement_timeout": "3s",
+            "lock_timeout": "1ms", "idle_session_timeout": "3s", "bytea_output": "escape",
             "search_path": "audit", "datestyle": "German", "timezone": "Asia/Tokyo",
             "synchronous_commit": "off"}
 EXTRAS = """CREATE EXTENSION pgcrypto; CREATE EXTENSION pg_stat_statements;
@@ -66,7 +67,7 @@ def test_an_import_outlasts_the_default_timeouts(site):
         with site.database.holding("LOCK lists"):
             importing = pool.submit(site.import_list, "ccl", ccl(filler=4))
             waited = """SELECT 1 FROM pg_stat_activity
-                        WHERE wait_event_type = 'Lock' AND query_start < now() - interval '200 ms'"""
+                        WHERE wait_event_type = 'Lock' AND query_start < now() - interval '3200 ms'"""
             wait_until(lambda: importing.done() or site.database.sql(waited))
         importing.result()
 

@@ -1,7 +1,7 @@
 """A node starts without its database, from the copy in its state_dir."""
 
+import contextlib
 import shutil
-import time
 
 import pytest
 
@@ -21,6 +21,13 @@ def close(database, closed=True):
 def files(daemon):
     """The head, and the tape."""
     return sorted((daemon.state_dir / "copy").iterdir(), key=lambda path: path.stat().st_size)
+
+
+def key_versions(daemon):
+    """Of each tape. A running daemon may delete one at any moment."""
+    with contextlib.suppress(FileNotFoundError):
+        tapes = [path.read_bytes() for path in (daemon.state_dir / "copy").iterdir() if path.name != "head"]
+        return [tape[4] if len(tape) > 4 else None for tape in tapes]
 
 
 def views(daemon, site):
@@ -66,9 +73,10 @@ def test_a_power_cut(make_cluster, make_daemon):
 def test_it_follows_another_node_and_a_new_master_key(daemon, make_daemon):
     site, other = Site(daemon), make_daemon(beside=daemon)
     daemon.ctl("key", "rotate")
-    wait_until(lambda: [path.read_bytes()[4] for path in files(other)[1:]] == [2], "a copy under the new key")
+    wait_until(lambda: key_versions(other) == [2], "a copy under the new key")
     daemon.ctl("card", "suspend", site.card.id)
-    time.sleep(2)
+    wait_until(lambda: site.reason(other) == "suspended", "the change to reach the other node")
+    other.api("POST", "/alerts/clear", {}, status=200)  # which waits until the copy is written
     other.kill()
     close(daemon.database)
     other.start()

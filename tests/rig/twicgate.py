@@ -11,12 +11,14 @@
 import contextlib
 import http.client
 import json
+import re
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -189,13 +191,26 @@ class Twicgate:
         return self.answers[self._taken - 1]
 
     def present(self, chip: Chip) -> dict[str, Any]:
-        """The same card twice in a row must first stay away for a second."""
+        """The same card twice in a row must first stay away: see idle()."""
         assert self.slot
         self.slot.insert(chip)
         try:
             return self.next_answer()
         finally:
             self.slot.remove()
+
+    def idle(self) -> None:
+        """Lets it look at its reader for well over a second. Time in which it is held up does not count."""
+        assert self.process
+        status = Path(f"/proc/{self.process.pid}/status")
+
+        def waits() -> list[str]:
+            return re.findall(r"^voluntary_ctxt_switches:.*", status.read_text(), re.M)
+
+        for _ in range(16):
+            before = waits()
+            time.sleep(0.1)
+            self.until(lambda: waits() != before, "twicgate to look again")
 
     def look(self) -> Any:
         """What the booth's page is told."""

@@ -1,7 +1,6 @@
 """The service, through the real pcscd to a simulated card."""
 
 import signal
-import time
 
 import pytest
 
@@ -54,9 +53,9 @@ def test_bad_cards_are_refused_and_the_next_good_one_passes(facility, make_gate,
     chips = [chip_of(facility.register().clone()), Chip(), chip_of(facility.register(), version=(2, 0))]
     assert gate.present(chips[0])["reason"] == "challenge_failed"
     assert gate.present(chips[1])["reason"] == "unsupported_card"
-    time.sleep(1.5)
+    gate.idle()
     assert "version 2" in gate.present(chips[2])["message"]
-    time.sleep(1.5)
+    gate.idle()
     assert "leave it in the reader" in gate.present(chip_of(card, intercept=pull))["message"]
     assert gate.matched == [] and gate.present(chip_of(card))["granted"]
 
@@ -95,10 +94,10 @@ def test_one_presentation_gives_one_decision(facility, make_gate, pcscd):
     again = gate.slot.insert(chip_of(card))
     gate.process.send_signal(signal.SIGCONT)
     gate.until(lambda: any(command[1] == GET_RESPONSE for command in again.commands), "the card to be read")
-    time.sleep(1.5)
+    gate.idle()
     assert len(gate.answers) == 1
     assert gate.present(chip_of(other))["id"] == other.id
-    time.sleep(1.5)
+    gate.idle()
     assert gate.present(chip_of(other))["id"] == other.id and len(gate.opened) == 3
 
 
@@ -115,7 +114,7 @@ def test_it_outlives_pcscd_and_the_reader(facility, make_gate, pcscd, tmp_path):
                 assert gate.present(chip_of(card))["granted"]
             else:
                 gate.until(lambda: "No card reader" in gate.log, "the want of a reader to be logged")
-                time.sleep(1.5)
+                gate.idle()
 
 
 def slow_matcher(gate):

@@ -15,6 +15,13 @@ def digest(card):
     return hashlib.sha256(card.finger_record).hexdigest()
 
 
+def has_ended(pid):
+    try:
+        return not Path("/proc", pid, "cmdline").read_bytes()
+    except (FileNotFoundError, ProcessLookupError):
+        return True
+
+
 def test_a_yes_opens_the_gate_and_a_no_does_not(facility, make_gate):
     gate, card = make_gate(), facility.register()
     yes = gate.card(card)
@@ -63,13 +70,12 @@ def test_the_matcher_gets_three_tries(facility, make_gate, statuses, reason, tri
     (["sh", "-c", 'trap "" TERM; sleep 60 & echo $! >"$0"; wait'], "in time")])
 def test_a_broken_matcher_is_a_no(facility, make_gate, tmp_path, matcher, words):
     pid = tmp_path / "pid"
-    gate = make_gate(mode=3, matcher=[*matcher, pid], matcher_timeout="1s")
+    gate = make_gate(mode=3, matcher=[*matcher, pid], matcher_timeout="4s" if words == "in time" else None)
     answer = gate.card(facility.register())
     assert answer["reason"] == "unavailable" and words in answer["message"] and not gate.opened
     assert [event["reason"] for event in facility.events(reader=gate.name, kind="report")] == ["unavailable"]
     if words == "in time":
-        command = Path("/proc", pid.read_text().strip(), "cmdline")
-        wait_until(lambda: not command.exists() or not command.read_bytes(), "the matcher's child to end", 10)
+        wait_until(lambda: has_ended(pid.read_text().strip()), "the matcher's child to end", 30)
 
 
 def test_the_key_comes_from_the_site_or_the_stored_record_is_used(facility, make_gate):
