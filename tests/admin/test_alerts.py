@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, timezone
 import pytest
 
 from rig import UnixConnection, run, send, wait_until
+from rig.traffic import wait_until_shipped
 from twicsim import Authority, Pki, Reader, ccl, roster, vccl
 
 HOUR, DAY = 3600, 86400
@@ -21,6 +22,7 @@ def metrics(daemon):
 
 def standing(daemon):
     """The kinds of alert that stand. The exit code and the metrics must agree."""
+    wait_until_shipped(daemon)
     result = daemon.ctl("--json", "status", code=None)
     kinds = {alert["kind"] for alert in result.json["alerts"]}
     assert result.code == bool(kinds)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta, timezone
 import pytest
 
 from rig import twicctl
-from rig.traffic import status
+from rig.traffic import status, wait_until_known, wait_until_verified
 from twicsim import Pki, Reader, ccl, roster
 
 DAY = 86400
@@ -71,9 +71,12 @@ def test_so_is_the_last_signer_that_a_gate_has_seen(site):
     gate = gate_of(site, "any")
     site.add_trust(PKI.trust_pem())
     assert on_day(site, 0) == [] and gate.present(PKI.issue(signer=SHORT_SIGNER), 1)["granted"]
+    wait_until_known(site, SHORT_SIGNER)
     assert on_day(site, 11) == [("certificate_expiring", "warning")]
     assert on_day(site, 41) == [("certificate_invalid", "critical")]
-    assert gate.present(PKI.issue(), 1)["granted"] and messages(site) == ""
+    assert gate.present(PKI.issue(), 1)["granted"]
+    wait_until_known(site, PKI.signer)
+    assert messages(site) == ""
 
 
 def test_a_removed_anchor_is_missed_by_its_cards(site):
@@ -93,7 +96,9 @@ def test_each_required_crl_is_missed_by_name(make_daemon):
     assert gate.present(card, 1)["reason"] == "list_stale"
 
     daemon.import_list("crl", PKI.root.crl())
-    assert gate.present(card, 1)["granted"] and messages(daemon) == ""
+    assert gate.present(card, 1)["granted"]
+    wait_until_verified(daemon, card)
+    assert messages(daemon) == ""
     daemon.import_cards(roster([PKI.issue()]))  # which may be of either CA
     assert on_day(daemon, 0) == [("list_stale", "warning")] and SHORT_CA.name in messages(daemon)
 

@@ -9,7 +9,7 @@ import psycopg2
 import pytest
 
 from rig import BUILD, Daemon, spawn, twicd, wait_until
-from rig.traffic import Site, check_log, status
+from rig.traffic import Site, check_log, status, wait_until_verified
 from twicsim import ccl, roster
 
 UNGUARDED = "SET session_replication_role = replica;"  # the superuser's way past the triggers
@@ -26,6 +26,7 @@ def busy(cluster):
         for card in site.cards:
             site.present(card=card)
             dock.KeyLookup(card.fascn.encode())
+        wait_until_verified(daemon, *site.cards)
         site.present(mode=3, match=False)
         daemon.events()
         yield site

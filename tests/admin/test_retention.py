@@ -7,6 +7,7 @@ import pytest
 from rig import twicd, wait_until
 from rig.daemon import faketime_environment
 from rig.postgres import program
+from rig.traffic import wait_until_shipped
 
 DAY = 86400
 UNGUARDED = "SET session_replication_role = replica;"
@@ -23,6 +24,7 @@ def live_through(make_daemon, *ages, settings=None):
         return (month_ago(age) + timedelta(days=14) - date.today()).days * DAY
 
     daemon = make_daemon(settings, clock=offset(ages[0]))
+    wait_until_shipped(daemon)
     for age in ages:
         daemon.set_clock(offset(age))
         daemon.api("POST", "/zones", {"name": f"zone-{age}"}, status=200)

@@ -9,6 +9,7 @@ from datetime import date, datetime, timedelta
 import openpyxl
 
 from rig.terminal import on_terminal
+from rig.traffic import wait_until_verified
 from twicsim import roster
 from twicsim.saved import rows_of, unzipped, workbook, zipped
 
@@ -91,6 +92,7 @@ def test_a_card_known_by_its_id_proves_itself_at_its_first_read(facility):
     gate = facility.gate()
     assert gate.rpc.twic.status(card.id)["reason"] == "unverified"
     assert gate.shown(card) == "ok"
+    wait_until_verified(facility.daemon, card)
     after = facility.show(card)
     assert (after["reason"], after["fascn"], after["expires"]) == ("ok", card.fascn.hex, str(card.expires))
     assert gate.shown(other_issue) == "not_registered"
@@ -120,6 +122,7 @@ def test_a_barred_worker_does_not_come_back_by_id_or_by_status(facility):
     for status in ("inactive", "active"):
         load(facility, row(by_status, name=f'"{old.name}"', status=status))
     assert gate.shown(by_id) == gate.shown(by_status) == "suspended"
+    wait_until_verified(facility.daemon, by_id)
     assert facility.show(by_id)["suspended"]
     someone_else = facility.pki.issue(name=old.name)
     load(facility, f'id,name\n{someone_else.id},"{old.name}"\n')

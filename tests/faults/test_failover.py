@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from rig import Database, wait_until
-from rig.traffic import Site, Traffic, alerts, check_log, wait_until_shipped
+from rig.traffic import Site, Traffic, alerts, check_log, wait_until_shipped, wait_until_verified
 from twicsim import ccl
 
 
@@ -55,6 +55,7 @@ def test_a_standby_that_was_behind(pair, nodes):
     (database, standby), site = pair, Site(nodes[0])
     first, second = nodes
     answers = [site.present(card=card) for card in site.cards]
+    wait_until_verified(first, *site.cards)
     standby.catch_up(database.cluster)
     standby.stop()
 

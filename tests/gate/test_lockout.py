@@ -56,8 +56,8 @@ def test_a_forgery_or_a_clone_neither_locks_nor_clears(facility):
 def test_a_lockout_raises_an_alert_and_unlock_ends_both(facility):
     gate, card = facility.gate(), facility.register()
     fail(gate, card, 3)
+    assert facility.events(card=card.id, kind="alert")
     assert f"twicctl card unlock {card.id}" in facility.daemon.ctl("alert", "list").out
-    wait_until(lambda: facility.events(card=card.id, kind="alert"), "the alert in the log")
     assert facility.show(card)["locked_until"]
 
     assert "Unlocked" in facility.daemon.ctl("card", "unlock", card.cin).out

@@ -8,7 +8,8 @@ from datetime import timedelta
 
 import pytest
 
-from rig import Daemon, fault
+from rig import Daemon, fault, wait_until
+from rig.traffic import wait_until_verified
 from twicsim import Pki, Reader, biometrics, ccl, extension, roster, vccl
 from twicsim.card import container, encipher
 from twicsim.encoding import sequence, tlv
@@ -68,6 +69,7 @@ def test_a_card_that_is_verified_at_the_gate_follows_the_crl(site):
     site.daemon.import_cards(roster([early, late]))
     site.revoke(early)
     assert [Reader(site.gate).present(card, 4)["reason"] for card in (early, late)] == ["revoked", "ok"]
+    wait_until_verified(site.daemon, early, late)
     assert [site.status(early), site.status(late)] == ["revoked", "ok"]
     site.register(late)  # still needs no --replace
     site.revoke(late)
@@ -129,6 +131,7 @@ def test_a_legacy_face_teaches_no_key(site):
     site.access(mode=1, chuid=card.chuid, face=face, tpk=chosen)
     assert fault(site.gate.KeyLookup, card.fascn.encode()).faultString.startswith("no_key")
     site.access(mode=1, chuid=card.chuid, fingerprints=card.fingerprints, tpk=card.tpk)
+    wait_until(lambda: site.daemon.api("GET", f"/cards/{card.id}").json["has_key"], "the key to be kept")
     assert site.gate.KeyLookup(card.fascn.encode()) == card.tpk
 
 

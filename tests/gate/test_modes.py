@@ -6,6 +6,7 @@ from datetime import datetime, time, timedelta
 import pytest
 
 from rig.facility import ALL_CLAIMS, Facility
+from rig.traffic import wait_until_known
 from twicsim import FAULTS, Fascn, Pki, biometrics
 from twicsim.encoding import flip, unwrap
 
@@ -138,6 +139,7 @@ def test_an_unsigned_chuid_counts_with_a_security_object_whose_signer_is_known(f
     evidence = {"mode": 1, "unsigned_chuid": card.unsigned_chuid, "security_object": card.security_object}
     assert gate.sent(**evidence) == "untrusted"
     assert gate.shown(earlier) == "ok"
+    wait_until_known(facility.daemon, signer)
     assert gate.sent(**evidence) == "ok"
     assert gate.sent(**evidence | {"security_object": earlier.security_object}) == "hash_mismatch"
 

@@ -4,12 +4,14 @@ from datetime import datetime
 
 import pytest
 
+from rig.traffic import wait_until_shipped
 from twicsim import Pki
 
 KINDS = "card_lost", "card_cloned", "card_forged", "tamper"
 
 
 def raised(facility, gate):
+    wait_until_shipped(facility.daemon)
     alerts = facility.api("GET", "/status")["alerts"]
     return [(alert["kind"], alert["count"]) for alert in alerts
             if alert["kind"] in KINDS and alert["reader"] == gate.name]

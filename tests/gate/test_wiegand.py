@@ -3,6 +3,7 @@
 import pytest
 
 from rig import twicctl
+from rig.traffic import wait_until_verified
 from twicsim import ccl, roster
 
 PARITIES = ("even-odd", "odd-even", "none")
@@ -81,6 +82,7 @@ def test_200_bits_name_a_card_wherever_its_fascn_does(facility):
     grouped = " ".join(bits(card)[at:at + 5] for at in range(0, 200, 5))
     facility.daemon.import_cards(roster([card]).replace(card.fascn.hex.encode(), bits(card).encode()))
     assert gate.sent(mode=1, chuid=card.chuid, card=grouped, wiegand=bits(card)) == "ok"
+    wait_until_verified(facility.daemon, card)
     for spelling in (bits(card), grouped):
         assert gate.rpc.twic.status(spelling)["valid"]
         assert facility.daemon.json("card", "show", spelling)["id"] == card.id

@@ -13,6 +13,7 @@ from twicsim.lists import FIRST_CANCELED_NUMBER
 from .clients import Login, Response, fault
 from .daemon import Daemon
 from .postgres import Database
+from .traffic import wait_until_shipped
 
 EVERY_MODE = {level: "0-6" for level in "123"}
 ALL_CLAIMS = ["chuid", "card_auth", "fingerprints", "face"]
@@ -160,7 +161,9 @@ class Facility:
         return self.api("GET", f"/cards/{card.id}")
 
     def events(self, **filters: Any) -> Any:
+        wait_until_shipped(self.daemon)
         return self.api("GET", "/log", **filters)["events"]
 
     def alerts(self, kind: str) -> list[str]:
+        wait_until_shipped(self.daemon)
         return [alert["message"] for alert in self.api("GET", "/status")["alerts"] if alert["kind"] == kind]

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import Any
 from xml.parsers.expat import ExpatError
 
-from twicsim import Card, Pki, Reader, ccl, roster
+from twicsim import Card, Pki, Reader, Signer, ccl, roster
 
 from .clients import Login
 from .daemon import Daemon
@@ -140,4 +140,17 @@ def wait_for_database(node: Daemon, connected: bool = True) -> None:
 
 
 def wait_until_shipped(node: Daemon) -> None:
+    """The status, a change and a search of the log each wait for that only a moment."""
     wait_until(lambda: node.api("GET", "/log/export", limit=1).status == 200, "the journal to be shipped")
+
+
+def wait_until_verified(node: Daemon, *cards: Card) -> None:
+    """If the database is slow, what a gate saw of an imported card is stored after the answer."""
+    wait_until(lambda: all(node.api("GET", f"/cards/{card.id}").json["verified"] for card in cards),
+               "the cards to be verified")
+
+
+def wait_until_known(node: Daemon, signer: Signer) -> None:
+    """Likewise a signer that is new to the site."""
+    wait_until(lambda: signer.certificate.fingerprint in node.api("GET", "/trust").text.lower(),
+               "the signer to be kept")
