@@ -10,7 +10,6 @@
 
 #define ETAG_SIZE (2 * SHA256_BYTES + 3)
 #define TRUST_PATH "/lists/trust"
-#define CRL_PATH "/lists/crl/"
 
 struct download {
     struct reader_service *service;
@@ -141,6 +140,13 @@ static void send_crl_ids(struct download *download)
     send_text(download, "text/plain; charset=utf-8", ids, digests);
 }
 
+static void send_crl_signers(struct download *download)
+{
+    GString *text = crl_signers_format(download->site);
+
+    send_text(download, "text/plain; charset=utf-8", text, text);
+}
+
 static void send_crl(struct download *download)
 {
     g_autofree char *id = g_ascii_strup(http_path(download->request) + strlen(CRL_PATH), -1);
@@ -223,9 +229,11 @@ static const struct feed {
     const char *path;
     void (*send)(struct download *download);
 } feeds[] = {
-    {"/lists/ccl", send_ccl},   {"/lists/vccl", send_vccl},           {"/lists/crl", send_crl_ids},
-    {CRL_PATH, send_crl},       {"/trust.pem", send_trust},           {TRUST_PATH, send_trust},
-    {BARRED_PATH, send_barred}, {KNOWN_CARDS_PATH, send_known_cards}, {TERMS_PATH, send_terms},
+    {"/lists/ccl", send_ccl},     {"/lists/vccl", send_vccl},
+    {"/lists/crl", send_crl_ids}, {CRL_PATH, send_crl},
+    {"/trust.pem", send_trust},   {TRUST_PATH, send_trust},
+    {BARRED_PATH, send_barred},   {KNOWN_CARDS_PATH, send_known_cards},
+    {TERMS_PATH, send_terms},     {CRL_SIGNERS_PATH, send_crl_signers},
 };
 
 static const struct feed *feed_at(const char *path)

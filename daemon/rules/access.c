@@ -27,11 +27,6 @@ static bool is_authentic(const struct trial *trial, enum card_check check)
     return trial->report->checks[check].present && trial->report->checks[check].authentic;
 }
 
-static bool chuid_is_signed(const struct trial *trial)
-{
-    return is_authentic(trial, CHECK_CHUID) || trial->report->unsigned_chuid_verified;
-}
-
 static const struct proof *registered_proof(const struct trial *trial)
 {
     return trial->subject.card != NULL ? trial->subject.card->proof : NULL;
@@ -113,7 +108,7 @@ static void identify(struct trial *trial)
 /* Anyone can make up an unsigned CHUID, or a claim that does not count. */
 static bool card_is_proven(const struct trial *trial)
 {
-    return chuid_is_signed(trial) || is_authentic(trial, CHECK_CARD_AUTH)
+    return report_has_signed_chuid(trial->report) || is_authentic(trial, CHECK_CARD_AUTH)
         || trial->claims & (CLAIM(CLAIM_CHUID) | CLAIM(CLAIM_CARD_AUTH));
 }
 
@@ -122,7 +117,8 @@ static const struct exception *applicable_exception(const struct trial *trial)
 {
     const struct card *card = trial->subject.card;
     const struct exception *exception = card != NULL ? card_exception(card, trial->at->now) : NULL;
-    bool card_is_here = trial->evidence->objects_sent || trial->evidence->claims != 0;
+    const struct evidence *evidence = trial->evidence;
+    bool card_is_here = evidence->objects_sent || evidence->claims != 0 || evidence->scan_expires != 0;
 
     if (exception == NULL || (card->lost && card_is_here))
         return NULL;
@@ -216,7 +212,8 @@ static void lack(const struct trial *trial, enum claim claim, const char *what)
 /* Part 3, 4.4.3: no number is used unless its signature was verified, now or earlier. */
 static void need_chuid(const struct trial *trial)
 {
-    if (chuid_is_signed(trial) || trial->claims & CLAIM(CLAIM_CHUID) || registered_proof(trial) != NULL)
+    if (report_has_signed_chuid(trial->report) || trial->claims & CLAIM(CLAIM_CHUID)
+        || registered_proof(trial) != NULL)
         return;
     if (trial->subject.card != NULL)
         note_registration(&trial->subject, true, trial->sum);
@@ -383,7 +380,7 @@ static civil_date best_expiry(const struct trial *trial)
     const struct card *card = trial->subject.card;
     civil_date date = trial->report->expires;
 
-    if (card != NULL && card->expires != 0 && !chuid_is_signed(trial))
+    if (card != NULL && card->expires != 0 && !report_has_signed_chuid(trial->report))
         return card->expires;
     for (size_t i = 0; date == 0 && i < trial->evidence->identifier_count; i++)
         date = trial->evidence->identifiers[i].expires;
@@ -424,7 +421,8 @@ void decide(const struct situation *at, const struct reader *reader, const struc
 
     identify(&trial);
     trial.exception = applicable_exception(&trial);
-    unsigned waivers = exception_waivers(trial.exception) | (chuid_is_signed(&trial) ? WAIVE_ROSTER_DATE : 0);
+    unsigned waivers =
+        exception_waivers(trial.exception) | (report_has_signed_chuid(trial.report) ? WAIVE_ROSTER_DATE : 0);
 
     note_objects(&trial, waivers);
     note_standing(at, &trial.subject, waivers, trial.sum);

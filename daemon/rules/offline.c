@@ -119,22 +119,21 @@ static enum reason standing_at(struct situation at, const struct subject *subjec
 
     approve(&sum);
     at.now = when;
-    note_standing(&at, subject, WAIVE_NOTHING, &sum);
+    note_standing(&at, subject, WAIVE_ROSTER_DATE, &sum); /* the reader knows whether that date counts */
     return sum.reason;
 }
 
-/* The first second at which the standing is a no, whatever the rule. The age of lists is the reader's to see.
- */
+/* The first second at which the standing is a no, whatever the rule. */
 static time_t end_of_standing(const struct situation *at, const struct subject *subject, time_t horizon)
 {
     time_t good = at->now, bad = horizon;
 
-    if (standing_at(*at, subject, horizon) >= REASON_LIST_STALE)
+    if (standing_at(*at, subject, horizon) == REASON_OK)
         return 0;
     while (bad - good > 1) {
         time_t middle = good + (bad - good) / 2;
 
-        *(standing_at(*at, subject, middle) >= REASON_LIST_STALE ? &good : &bad) = middle;
+        *(standing_at(*at, subject, middle) == REASON_OK ? &good : &bad) = middle;
     }
     return bad;
 }
@@ -144,11 +143,16 @@ static struct known_card know_card(const struct situation *at, const struct card
     /* With no FASC-N, what counts against any issue of a removed card counts against all. */
     struct subject subject =
         card->removed ? (struct subject){true, {.id = card->id}, card->cin, NULL} : subject_of_card(card);
-    struct known_card known = {card->id, card->cin, card->expires,
+    struct known_card known = {card->id, card->cin, card->removed ? 0 : card->expires,
                                .standing = standing_at(*at, &subject, at->now)};
 
+    /* Only the site can tell from the whole FASC-N whether this is the suspended worker of that name. */
+    if (card->namesake && card->by_id && !card->removed)
+        known.standing = MIN(known.standing, REASON_UNVERIFIED);
     if (known.standing == REASON_OK)
         known.until = end_of_standing(at, &subject, horizon);
+    if (known.until != 0)
+        known.standing_then = standing_at(*at, &subject, known.until);
     if (!card->removed)
         add_pins(card, &known);
     return known;
@@ -215,7 +219,10 @@ static void note_record(const struct offline_record *record, time_t now, struct 
             sum, known->standing,
             "The site refused this card when this reader last heard from it. See the security officer.");
     if (known != NULL && known->until != 0 && now >= known->until)
-        verdict_note(sum, REASON_EXPIRED, "This card, or one of its certificates, has expired.");
+        verdict_note(sum, known->standing_then, "%s",
+                     known->standing_then == REASON_LIST_STALE
+                         ? "A CRL that this card needs is out of date. Use another gate."
+                         : "This card, or one of its certificates, has expired.");
     if (record->barred)
         verdict_note(sum, REASON_SUSPENDED, "The site has barred this card. See the security officer.");
     if (now < record->locked_until)
@@ -238,6 +245,8 @@ void decide_offline(const struct situation *at, const struct offline_terms *term
     if (known == NULL)
         return;
     note_pins(known, &evidence->report, &out->judgment.verdict);
+    if (known->expires != 0 && !report_has_signed_chuid(&evidence->report))
+        note_last_day(at, known->expires, &out->judgment.verdict);
     if (!out->subject.has_id) { /* a CIN, which the site has tied to this card */
         out->subject.has_id = out->vouches_for_id = true;
         out->subject.identifier.id = known->id;

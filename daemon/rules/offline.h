@@ -41,9 +41,10 @@ struct pin {
 struct known_card {
     card_id id;
     card_cin cin;
-    civil_date expires; /* or 0 */
+    civil_date expires; /* or 0. A signed CHUID outranks it. */
     enum reason standing;
-    time_t until; /* from when a certificate of its registration is out of date; 0 if not soon */
+    time_t until; /* when a good standing ends; 0 if not soon */
+    enum reason standing_then;
     struct pin pins[PINS_MAX];
     size_t pin_count;
 };

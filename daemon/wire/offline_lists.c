@@ -11,6 +11,7 @@ enum {
     FIELD_EXPIRES,
     FIELD_STANDING,
     FIELD_UNTIL,
+    FIELD_STANDING_THEN,
     FIELD_PINS
 };
 
@@ -53,11 +54,12 @@ static void append_card(const struct known_card *card, void *text)
 {
     char id[CARD_ID_TEXT_SIZE], cin[CIN_TEXT_SIZE], expires[DATE_TEXT_SIZE], until[TIME_TEXT_SIZE];
 
-    g_string_append_printf(text, "%s %s %s %s %s", card_id_format(card->id, id),
+    g_string_append_printf(text, "%s %s %s %s %s %s", card_id_format(card->id, id),
                            card->cin != CIN_NONE ? cin_format(card->cin, cin) : NONE,
                            card->expires != 0 ? date_format(card->expires, expires) : NONE,
                            reason_word(card->standing),
-                           card->until != 0 ? time_format(card->until, until) : NONE);
+                           card->until != 0 ? time_format(card->until, until) : NONE,
+                           card->until != 0 ? reason_word(card->standing_then) : NONE);
     for (size_t i = 0; i < card->pin_count; i++)
         g_string_append_printf(text, " %c%016" PRIX64, card->pins[i].kind, card->pins[i].digest);
     g_string_append(text, "\n");
@@ -98,7 +100,9 @@ static bool read_card(struct span line, struct known_card *out)
     return (strcmp(fields[FIELD_CARD_CIN], NONE) == 0 || cin_parse(fields[FIELD_CARD_CIN], &out->cin, &why))
         && (strcmp(fields[FIELD_EXPIRES], NONE) == 0
             || date_parse(fields[FIELD_EXPIRES], &out->expires, &why))
-        && (strcmp(fields[FIELD_UNTIL], NONE) == 0 || time_parse(fields[FIELD_UNTIL], utc, &out->until, &why))
+        && (strcmp(fields[FIELD_UNTIL], NONE) == 0
+            || (time_parse(fields[FIELD_UNTIL], utc, &out->until, &why)
+                && reason_parse(fields[FIELD_STANDING_THEN], &out->standing_then)))
         && read_pins(fields + FIELD_PINS, out) && reason_parse(fields[FIELD_STANDING], &out->standing);
 }
 
@@ -116,5 +120,41 @@ bool known_cards_find(struct span text, const struct subject *subject, struct kn
         return false;
     if (!read_card(line, out))
         out->standing = REASON_UNAVAILABLE;
+    return true;
+}
+
+GString *crl_signers_format(const struct site *site)
+{
+    GString *text = g_string_new(NULL);
+
+    for (guint i = 0; i < site->lists->all->len; i++) {
+        const struct list *list = site->lists->all->pdata[i];
+
+        if (list->kind != LIST_CRL)
+            continue;
+        struct span signer = crl_signer(list->crl);
+        g_autofree char *digits = g_base64_encode(signer.data, signer.len);
+
+        g_string_append_printf(text, "%s %s\n", list->series, digits);
+    }
+    return text;
+}
+
+bool crl_signers_visit(struct span text, crl_visitor *visit, void *context, struct verdict *why)
+{
+    for (struct span line, id; text_take_line(&text, &line);) {
+        const uint8_t *space = line.len > 0 ? memchr(line.data, ' ', line.len) : NULL;
+        g_auto(blob_t) signer = {0};
+
+        if (space == NULL || !span_take(&line, (size_t)(space - line.data), &id)
+            || !base64_decode(line, &signer))
+            return refuse(why, REASON_UNAVAILABLE, "The site's list of its CRLs cannot be read.");
+        g_autofree char *name = g_strndup((const char *)id.data, id.len);
+        g_autofree char *escaped = g_uri_escape_string(name, NULL, FALSE);
+        g_autofree char *path = g_strconcat(CRL_PATH, escaped, NULL);
+
+        if (!visit(context, path, blob_span(signer), why))
+            return false;
+    }
     return true;
 }

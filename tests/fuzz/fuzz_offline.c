@@ -1,5 +1,14 @@
 /* The downloads for working off line, as a reader reads them. */
+#include <string.h>
+
 #include "wire/offline.h"
+
+static bool check_path(void *context G_GNUC_UNUSED, const char *path, struct span signer G_GNUC_UNUSED,
+                       struct verdict *why G_GNUC_UNUSED)
+{
+    g_assert_true(g_str_has_prefix(path, CRL_PATH) && strpbrk(path + strlen(CRL_PATH), "/?# \r\n") == NULL);
+    return true;
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -14,6 +23,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (known_cards_find(text, &by_id, &card))
         g_assert_true(card.pin_count <= PINS_MAX && barred_has(text, by_id.identifier.id));
     known_cards_find(text, &by_cin, &card);
+    crl_signers_visit(text, check_path, NULL, &why);
     if (!terms_parse(text, &terms, &certificates, &why))
         return 0;
     g_assert_true(terms.marsec >= 1 && terms.marsec <= MARSEC_LEVELS);

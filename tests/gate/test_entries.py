@@ -115,3 +115,13 @@ def test_the_commands_exit_as_the_answer_says(site):
     refused = facility.daemon.ctl("entry", "refuse", gate.name, "--cin", card.cin, code=1)
     assert "biometric_failed" in refused.out
     facility.daemon.ctl("entry", "admit", gate.name, code=2)
+
+
+def test_a_scan_shows_that_a_stolen_card_is_at_hand(facility):
+    gate, card = facility.gate(), facility.register()
+    facility.change(card, "exception", reason="stolen", days=3)
+    scan = "".join(c if c >= " " else "\n" for c in card.pdf417().decode())
+    for number, reason in (card.cin, "ok"), (scan, "suspended"):
+        entry = {"reader": gate.name, "card": number, "picture_match": True}
+        assert facility.api("POST", "/entries", entry)["reason"] == reason
+        assert gate.sent(mode=5, cin=number, picture_match=True) == reason

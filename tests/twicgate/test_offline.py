@@ -8,6 +8,7 @@ from rig.daemon import faketime_environment
 from rig.facility import Facility
 from rig.twicgate import PROGRAM, Twicgate
 from twicsim import FAULTS
+from twicsim.pki import Authority, extension
 
 
 def later(gate, **length):
@@ -101,6 +102,84 @@ def test_the_site_s_own_settings_hold(database):
         assert gate.card(card, env=later(gate, minutes=16))["granted"]
 
 
+def test_a_suspended_worker_s_namesake_needs_a_first_read_on_line(facility, make_gate):
+    gate, old = make_gate("any", offline="verify"), facility.imported()
+    facility.change(old, "suspend")
+    new = facility.pki.issue(name=old.name, fascn=old.fascn._replace(system=6001))
+    facility.daemon.import_cards(f'id,name\n{new.id},"{old.name}"\n'.encode())
+    other = facility.pki.issue(name=old.name)
+    facility.daemon.import_cards(f'id,name\n{other.id},"{old.name}"\n'.encode())
+    cut_off(gate, facility.pki.issue())
+    assert [gate.card(card)["reason"] for card in (new, other)] == ["unverified", "unverified"]
+    assert [facility.gate("any").shown(card) for card in (new, other)] == ["suspended", "ok"]
+    cut_off(gate, facility.pki.issue())
+    assert [gate.card(card)["reason"] for card in (new, other)] == ["suspended", "ok"]
+
+
+def test_a_roster_s_date_counts_unless_the_signed_chuid_is_read(facility, make_gate):
+    card, past = facility.pki.issue(), (facility.now - timedelta(days=5)).date()
+    facility.daemon.import_cards(f"fascn,cin,expires\n{card.fascn.hex},{card.cin},{past}\n".encode())
+    gate, reader = make_gate("any", offline="verify", booth=True), facility.gate("any")
+    cut_off(gate, facility.pki.issue())
+    gate.start(gate.folder / "no pcscd")
+    gate.until(lambda: gate.look()["takes_numbers"], "the booth")
+    assert gate.post("/scan", card.cin).status == 200
+    assert gate.next_answer()["reason"] == reader.sent(mode=0, cin=card.cin) == "expired"
+    gate.stop()
+    assert gate.card(card)["reason"] == reader.shown(card) == "ok"
+
+
+def test_a_crl_outlasts_the_trust_in_its_signer(database):
+    with Facility(database) as site, Twicgate(site.gate("any").login, offline="verify") as gate:
+        pki = site.open().pki
+        signs_crls = Authority(pki.ca.name, pki.root)
+        signs_crls.certificate = pki.root.certify(
+            pki.ca.name, signs_crls.key, [extension("2.5.29.15", b"\x03\x02\x01\x02", critical=True)],
+            pki.ca.not_before, pki.ca.not_after)
+        site.trust(signs_crls.certificate.pem)
+        card = pki.issue(signer=pki.ca.signer())
+        signs_crls.revoked.add(card.signer.certificate.serial)
+        site.daemon.import_list("crl", signs_crls.crl(this_update=site.now))
+        cut_off(gate, pki.issue())
+        assert gate.card(card)["reason"] == "revoked"
+        site.daemon.ctl("trust", "remove", signs_crls.certificate.fingerprint)
+        cut_off(gate, pki.issue())
+        offline = gate.card(card)["reason"]
+        assert (site.gate("any").shown(card), offline) == ("revoked", "revoked")
+
+
+def test_a_crl_that_would_not_be_imported_today_stops_no_other_card(database):
+    with Facility(database) as site:
+        old = site.open().pki.add_ca("OLD CA", digest="sha1")
+        site.trust(site.pki.trust_pem())
+        site.daemon.import_list("crl", old.crl(this_update=site.now))
+        site.daemon.settings["cards.allow_sha1"] = False
+        site.daemon.restart()
+        with Twicgate(site.gate("any").login, offline="verify") as gate:
+            card = site.pki.issue()
+            assert gate.card(card)["granted"]
+            gate.cable.pull()
+            answer = gate.card(card)
+            assert answer["reason"] == "ok", answer["message"]
+
+
+def test_a_required_crl_runs_out_for_a_certificate_that_is_not_read(database):
+    with Facility(database, {"cards.crl": "required"}) as site, \
+            Twicgate(site.gate("any").login, offline="verify") as gate:
+        pki = site.open().pki
+        other = pki.add_ca("CARD CA")
+        site.trust(pki.trust_pem())
+        for authority in pki.authorities:
+            life = timedelta(hours=2 if authority is other else 100)
+            site.daemon.import_list("crl", authority.crl(this_update=site.now, next_update=site.now + life))
+        card = site.register(pki.issue(ca=other))
+        cut_off(gate, card)
+        assert gate.card(card, env=later(gate, hours=1))["reason"] == "ok"
+        offline = gate.card(card, env=later(gate, hours=3))["reason"]
+        site.wait(hours=3)
+        assert (site.gate("any").shown(card), offline) == ("list_stale", "list_stale")
+
+
 def test_what_it_keeps_goes_out_of_date(facility, make_gate):
     gate, card = make_gate("any", offline="verify"), facility.pki.issue()
     brief = facility.pki.issue()
@@ -178,13 +257,13 @@ def test_a_full_log_is_turned_over_only_once_it_is_sent(facility, make_gate):
 
 def test_the_downloads_are_for_known_readers_and_have_an_etag(facility):
     reader, card = facility.gate("any"), facility.register()
-    for path in "/lists/barred", "/lists/cards", "/terms.json":
+    for path in "/lists/barred", "/lists/cards", "/lists/crl-signers", "/terms.json":
         assert facility.daemon.request("GET", path).status == 401
         assert reader.get(path, reader.get(path).headers["ETag"]).status == 304
     before = reader.get("/lists/barred").headers["ETag"]
     facility.change(card, "suspend")
     assert card.id in reader.get("/lists/barred", before).text.splitlines()
-    assert f"{card.id} {card.cin} {card.expires} suspended - f" in reader.get("/lists/cards").text
+    assert f"{card.id} {card.cin} {card.expires} suspended - - f" in reader.get("/lists/cards").text
     facility.change(card, "resume")
     assert reader.get("/lists/barred", before).status == 304
     assert facility.gate("registered").get("/lists/cards").status == 404

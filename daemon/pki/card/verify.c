@@ -287,6 +287,12 @@ struct identifier report_identifier(const struct card_report *report)
     return card_id_is_of_uuid(by_uuid.id) ? by_uuid : by_fascn;
 }
 
+bool report_has_signed_chuid(const struct card_report *report)
+{
+    return (report->checks[CHECK_CHUID].present && report->checks[CHECK_CHUID].authentic)
+        || report->unsigned_chuid_verified;
+}
+
 bool report_has_no_usable_finger(const struct card_report *report)
 {
     return report->checks[CHECK_FINGERPRINTS].authentic && report->fingerprints.len == 0;

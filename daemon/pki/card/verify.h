@@ -95,6 +95,7 @@ bool card_recall(const struct card_objects *objects, const struct verify_options
                  struct card_report *report);
 /* The card that a report with a FASC-N names. */
 struct identifier report_identifier(const struct card_report *report);
+bool report_has_signed_chuid(const struct card_report *report);
 /* True only for an authentic record that says so. A missing one proves nothing, as anyone can leave it out.
  */
 bool report_has_no_usable_finger(const struct card_report *report);

@@ -124,6 +124,11 @@ const struct crl_facts *crl_facts(const struct crl *crl)
     return &crl->facts;
 }
 
+struct span crl_signer(const struct crl *crl)
+{
+    return blob_span(crl->signer->der);
+}
+
 int crl_order(const struct crl *a, const struct crl *b)
 {
     int by_number = a->number != NULL && b->number != NULL ? ASN1_INTEGER_cmp(a->number, b->number) : 0;

@@ -37,6 +37,7 @@ const struct crl *crl_ref(const struct crl *crl);
 void crl_unref(const struct crl *crl); /* takes NULL */
 
 const struct crl_facts *crl_facts(const struct crl *crl);
+struct span crl_signer(const struct crl *crl); /* the DER of the certificate that it was verified by */
 /* Within one series, by CRL number and then by date: negative if `a` is the older. */
 int crl_order(const struct crl *a, const struct crl *b);
 /* `before` may be NULL. */

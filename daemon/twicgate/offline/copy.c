@@ -77,33 +77,24 @@ static bool load_canceled(const struct loading *loading, enum list_kind kind, st
     return list->canceled != NULL;
 }
 
-/* The CRL of a CA that has lost its anchor bears on no card that could pass. */
-static bool load_crl(const struct loading *loading, const char *path, struct verdict *why)
+static bool load_crl(void *context, const char *path, struct span signer, struct verdict *why)
 {
-    struct site *site = loading->copy->site;
+    const struct loading *loading = context;
     g_autoptr(GBytes) der = read_kept(loading, path, why);
-    g_auto(blob_t) issuer = {0};
-    const struct crl *crl = der != NULL
-        ? crl_verify(span_of_bytes(der), site->trust, loading->copy->confirmed, &issuer, why)
-        : NULL;
+    const struct crl *crl = der != NULL ? crl_restore(span_of_bytes(der), signer, why) : NULL;
 
     if (crl != NULL)
-        add_list(site, LIST_CRL, path)->crl = crl;
-    return crl != NULL || why->reason == REASON_UNTRUSTED;
+        add_list(loading->copy->site, LIST_CRL, path)->crl = crl;
+    return crl != NULL;
 }
 
-static bool load_lists(const struct loading *loading, struct verdict *why)
+static bool load_lists(struct loading *loading, struct verdict *why)
 {
     struct local_copy *copy = loading->copy;
-    const char *path;
-    json_t *entry;
+    g_autoptr(GBytes) signers = read_kept(loading, CRL_SIGNERS_PATH, why);
 
-    json_object_foreach(loading->files, path, entry)
-    {
-        if (g_str_has_prefix(path, CRL_PATH_PREFIX) && !load_crl(loading, path, why))
-            return false;
-    }
-    if (!load_canceled(loading, LIST_CCL, why) || !load_canceled(loading, LIST_VCCL, why))
+    if (signers == NULL || !crl_signers_visit(span_of_bytes(signers), load_crl, loading, why)
+        || !load_canceled(loading, LIST_CCL, why) || !load_canceled(loading, LIST_VCCL, why))
         return false;
     copy->barred = read_kept(loading, BARRED_PATH, why);
     copy->known_cards = copy->barred != NULL ? read_kept(loading, KNOWN_CARDS_PATH, why) : NULL;

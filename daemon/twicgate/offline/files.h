@@ -5,9 +5,6 @@
 #include "twicgate/answer.h"
 #include "twicgate/config.h"
 
-#define CRL_LIST_PATH "/lists/crl"
-#define CRL_PATH_PREFIX CRL_LIST_PATH "/"
-
 /* Where a download is kept, by its path at the daemon. The caller frees it. */
 char *kept_path(const struct gate_config *config, const char *path);
 

@@ -7,7 +7,6 @@
 #include "wire/offline.h"
 
 #define TERMS_MAX_BYTES (16 * MIB)
-#define CRL_LIST_MAX_BYTES MIB
 #define CLOCK_JITTER 2 /* seconds: both clocks are read in whole ones */
 
 struct refresh {
@@ -54,20 +53,16 @@ static bool fetch_terms(struct refresh *refresh, bool *may_decide, struct verdic
     return true;
 }
 
+static bool fetch_crl(void *refresh, const char *path, struct span signer G_GNUC_UNUSED, struct verdict *why)
+{
+    return fetch(refresh, path, CRL_FILE_MAX_BYTES, true, why);
+}
+
 static bool fetch_crls(struct refresh *refresh, struct verdict *why)
 {
-    g_autoptr(GBytes) ids = fetch_and_read(refresh, CRL_LIST_PATH, CRL_LIST_MAX_BYTES, why);
-    struct span rest = ids != NULL ? span_of_bytes(ids) : span_of(NULL, 0), line;
-    bool ok = ids != NULL;
+    g_autoptr(GBytes) signers = fetch_and_read(refresh, CRL_SIGNERS_PATH, TERMS_MAX_BYTES, why);
 
-    while (ok && text_take_line(&rest, &line)) {
-        g_auto(blob_t) id = blob_copy(line);
-        g_autofree char *escaped = g_uri_escape_string((const char *)id.data, NULL, FALSE);
-        g_autofree char *path = g_strconcat(CRL_PATH_PREFIX, escaped, NULL);
-
-        ok = line.len == 0 || fetch(refresh, path, CRL_FILE_MAX_BYTES, true, why);
-    }
-    return ok;
+    return signers != NULL && crl_signers_visit(span_of_bytes(signers), fetch_crl, refresh, why);
 }
 
 static bool fetch_all(struct refresh *refresh, struct verdict *why)
