@@ -206,7 +206,7 @@ struct admin_service *admin_service_new(uv_loop_t *loop, const struct admin_opti
     for (int lane = 0; lane < LANE_COUNT; lane++)
         service->workers[lane] =
             thread_pool_new(loop, lanes[lane].name, lanes[lane].threads, lanes[lane].niceness);
-    service->logins = logins_new();
+    service->logins = logins_new(store_options(service->options.store)->state_dir);
     service->throttle = throttle_new();
     service->monitor = monitor_start(&service->options, service->logins);
     return service;

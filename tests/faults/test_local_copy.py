@@ -1,11 +1,13 @@
 """A node starts without its database, from the copy in its state_dir."""
 
 import contextlib
+import resource
 import shutil
 
 import pytest
 
 from rig import wait_until
+from rig.accounts import Person
 from rig.traffic import Site, alerts, check_log, status, wait_for_database
 from twicsim import ccl, roster
 
@@ -126,3 +128,35 @@ def test_a_copy_that_cannot_be_written_is_an_alert_and_stops_no_change(make_daem
     if not ready:
         daemon.start()
     assert Site(daemon).reason() == "ok" and "local_copy" in alerts(daemon)
+
+
+def test_a_copy_that_was_given_up_for_lack_of_descriptors_is_gone(daemon):
+    site = Site(daemon)
+    assert site.reason() == "ok"
+    limits = resource.prlimit(daemon.pid, resource.RLIMIT_NOFILE)
+    resource.prlimit(daemon.pid, resource.RLIMIT_NOFILE, (3, limits[1]))
+    try:
+        wait_until(lambda: not (daemon.state_dir / "copy" / "head").exists(), "the copy to be given up")
+    finally:
+        resource.prlimit(daemon.pid, resource.RLIMIT_NOFILE, limits)
+    assert "cannot write the local copy" in daemon.log and "cannot delete" not in daemon.log
+
+
+def test_a_restart_does_not_undo_a_logout_in_an_outage(daemon):
+    Site(daemon)
+    guard, other = (Person.enroll(daemon, name, "guard") for name in ("early-shift", "late-shift"))
+    cookie = dict(guard.headers)
+    entry = {"reader": daemon.api("GET", "/readers").json["readers"][0]["name"], "cin": "12345678"}
+
+    def statuses():
+        return guard.api("POST", "/entries", entry, cookie).status, other.api("POST", "/entries", entry).status
+
+    assert statuses() == (200, 200)
+    close(daemon.database)
+    wait_until(lambda: "answered from memory" in daemon.log, "the outage")
+    assert guard.api("DELETE", "/login").status == 200 and statuses() == (401, 200)
+    daemon.restart()
+    assert statuses() == (401, 200)
+    close(daemon.database, False)
+    wait_until(lambda: not any((daemon.state_dir / "logouts").iterdir()), "the database to have the logout")
+    assert statuses() == (401, 200)

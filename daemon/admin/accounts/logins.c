@@ -4,25 +4,20 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "base/file.h"
+#include "base/log.h"
 #include "pki/algorithm.h"
 #include "site/token.h"
 
 #define SAVE_AFTER_SECONDS 30 /* a Gate page asks every second */
 
 struct logins {
+    char *logouts; /* a folder of empty files, each named by a cookie's hash */
     pthread_mutex_t lock;
     GArray *uses; /* struct login_use */
 };
-
-struct logins *logins_new(void)
-{
-    struct logins *logins = g_new0(struct logins, 1);
-
-    pthread_mutex_init(&logins->lock, NULL);
-    logins->uses = g_array_new(false, false, sizeof(struct login_use));
-    return logins;
-}
 
 void logins_free(struct logins *logins)
 {
@@ -30,6 +25,7 @@ void logins_free(struct logins *logins)
         return;
     pthread_mutex_destroy(&logins->lock);
     g_array_unref(logins->uses);
+    g_free(logins->logouts);
     g_free(logins);
 }
 
@@ -77,6 +73,30 @@ static struct login_use *use_of(struct logins *logins, const uint8_t hash[SHA256
     return &g_array_index(logins->uses, struct login_use, logins->uses->len - 1);
 }
 
+static char *logout_path(const struct logins *logins, const uint8_t hash[SHA256_BYTES])
+{
+    char name[2 * SHA256_BYTES + 1];
+
+    return g_build_filename(logins->logouts, hex_encode(span_of(hash, SHA256_BYTES), name), NULL);
+}
+
+struct logins *logins_new(const char *state_dir)
+{
+    struct logins *logins = g_new0(struct logins, 1);
+    uint8_t hash[SHA256_BYTES];
+
+    pthread_mutex_init(&logins->lock, NULL);
+    logins->uses = g_array_new(false, false, sizeof(struct login_use));
+    logins->logouts = g_build_filename(state_dir, "logouts", NULL);
+    g_autoptr(GDir) entries = g_dir_open(logins->logouts, 0, NULL);
+
+    for (const char *name; entries != NULL && (name = g_dir_read_name(entries)) != NULL;) {
+        if (hex_decode(span_of_string(name), hash, sizeof hash))
+            use_of(logins, hash)->closed = true;
+    }
+    return logins;
+}
+
 bool logins_find(struct logins *logins, const GPtrArray *stored, const char *cookie, bool active, time_t now,
                  struct login *out)
 {
@@ -101,9 +121,15 @@ bool logins_find(struct logins *logins, const GPtrArray *stored, const char *coo
 
 void logins_close(struct logins *logins, const struct login *login)
 {
+    g_autofree char *path = logout_path(logins, login->cookie_hash);
+    struct verdict why;
+
     pthread_mutex_lock(&logins->lock);
     use_of(logins, login->cookie_hash)->closed = true;
     pthread_mutex_unlock(&logins->lock);
+    g_mkdir_with_parents(logins->logouts, 0700);
+    if (!file_create_private(path, span_of(NULL, 0), &why))
+        log_warning("a logout holds only until a restart, unless the database hears of it. %s", why.message);
 }
 
 GArray *logins_unsaved(struct logins *logins, const GPtrArray *stored)
@@ -115,6 +141,11 @@ GArray *logins_unsaved(struct logins *logins, const GPtrArray *stored)
         const struct login_use *use = &g_array_index(logins->uses, struct login_use, i);
         const struct stored_login *login = stored_with(stored, use->cookie_hash);
 
+        if (login == NULL && use->closed) {
+            g_autofree char *path = logout_path(logins, use->cookie_hash);
+
+            unlink(path);
+        }
         if (login == NULL)
             g_array_remove_index_fast(logins->uses, i);
         else if (use->closed || use->active - login->active >= SAVE_AFTER_SECONDS)

@@ -15,7 +15,8 @@ struct login {
     char csrf[LOGIN_SECRET_SIZE];
 };
 
-struct logins *logins_new(void);
+/* A logout that the database has not heard of is kept in `state_dir`, so that a restart does not undo it. */
+struct logins *logins_new(const char *state_dir);
 void logins_free(struct logins *logins); /* takes NULL */
 
 /* Makes a cookie, and the login that it will stand for once that is stored. */

@@ -22,6 +22,7 @@ struct copy {
     uint64_t whole_bytes;      /* of its first load */
     unsigned key_version;      /* the oldest in it */
     int64_t retry_ms;
+    bool left_over; /* one that was given up is still on the disk */
 };
 
 struct copy *copy_new(struct store *store)
@@ -63,10 +64,16 @@ static void give_up(struct copy *copy)
         log_error(
             "cannot write the local copy in %s: %s; until it can, this node needs the database to start",
             copy->folder, g_strerror(error));
-    if (!copy_file_discard(&copy->file))
+    copy->left_over = !copy_file_discard(&copy->file);
+    if (copy->left_over)
         log_error("cannot delete the local copy, which is out of date; delete %s before the next start",
                   copy->folder);
     copy->retry_ms = error != 0 ? monotonic_ms() + RETRY_MS : 0;
+}
+
+static void delete_left_over(struct copy *copy)
+{
+    copy->left_over = copy->left_over && copy->file.fd < 0 && !copy_file_discard(&copy->file);
 }
 
 static void date(struct copy_file *file, int64_t offline_ms)
@@ -79,6 +86,7 @@ static void date(struct copy_file *file, int64_t offline_ms)
 void copy_follow(struct copy *copy, const struct site *previous, const struct site *site, struct tape *tape)
 {
     pthread_mutex_lock(&copy->lock);
+    delete_left_over(copy);
     if (copy->file.fd >= 0 && memcmp(copy->stamp, site->stamp, UUID_BYTES) != 0) {
         bool continues = memcmp(copy->stamp, previous->stamp, UUID_BYTES) == 0;
 

@@ -142,8 +142,11 @@ bool copy_file_discard(struct copy_file *file)
     g_autofree char *head = g_build_filename(file->folder, HEAD_NAME, NULL);
 
     copy_file_close(file);
+    /* By its name, as listing the folder takes a descriptor, and there may be none left. */
+    bool gone = unlink(head) == 0 || access(head, F_OK) != 0;
+
     remove_all_but(file, NULL);
-    return access(head, F_OK) != 0;
+    return gone;
 }
 
 bool copy_file_open(struct copy_file *file, struct verdict *why)
