@@ -68,7 +68,7 @@ struct situation call_situation(const struct call *call)
 
 void call_renew(struct call *call)
 {
-    store_site_renew(call->store, &call->first_site);
+    SITE_REPLACE(call->first_site, store_site(call->store));
     call->site = call->first_site;
     call->now = time(NULL);
 }

@@ -34,7 +34,7 @@ struct http_request {
     struct connection *connection;
     const char *method, *path;
     void *data;
-    bool accepted, suspended, over_limit;
+    bool accepted, deferred, suspended, over_limit;
 
     size_t body_limit;
     size_t body_room; /* the declared length, or the limit where none is declared */

@@ -152,10 +152,19 @@ static void suspend(struct http_request *request)
     MHD_suspend_connection(request->connection->mhd);
 }
 
+static void settle(const struct http_request *request)
+{
+    const struct http_service *service = &request->connection->server->service;
+
+    if (request->deferred && request->status == 0)
+        service->settle(service->context);
+}
+
 static enum MHD_Result complete(struct http_request *request)
 {
     const struct http_service *service = &request->connection->server->service;
 
+    settle(request);
     if (request->suspended) {
         request->suspended = false;
         MHD_set_connection_option(request->connection->mhd, MHD_CONNECTION_OPTION_TIMEOUT, 0U);
@@ -164,7 +173,7 @@ static enum MHD_Result complete(struct http_request *request)
     } else if (request->status == 0) {
         service->handle(service->context, request);
         /* libmicrohttpd asks again in its next run. So replies leave in bursts, with fewer wake-ups. */
-        if (request->status != 0) {
+        if (request->status != 0 || request->deferred) {
             connection_enter(request->connection, PHASE_SENDING, request->reply_len);
             return MHD_YES;
         }
@@ -205,6 +214,7 @@ void request_on_end(void *unused G_GNUC_UNUSED, struct MHD_Connection *mhd G_GNU
     if (request == NULL)
         return;
     const struct http_service *service = &request->connection->server->service;
+    settle(request);
     if (request->accepted && service->finish != NULL)
         service->finish(service->context, request);
     drop_body(request);
@@ -218,6 +228,11 @@ void http_accept(struct http_request *request, size_t body_limit, void *data)
     request->accepted = request->connection->known = true;
     request->body_limit = MIN(body_limit, (size_t)SSIZE_MAX);
     request->data = data;
+}
+
+void http_defer(struct http_request *request)
+{
+    request->deferred = true;
 }
 
 void *http_data(const struct http_request *request)

@@ -19,6 +19,8 @@ struct http_service {
     /* The body is complete. If it returns without http_reply, the request is suspended, and stays valid until
      * http_reply is called from the loop, whatever its peer does. */
     void (*handle)(void *context, struct http_request *request);
+    /* Replies to every request that `handle` has put off with http_defer. NULL if it never does. */
+    void (*settle)(void *context);
     /* The last word on every request that was accepted, whether or not it reached `handle`. May be NULL. */
     void (*finish)(void *context, struct http_request *request);
     /* Replies to a body over the limit (413). NULL for a line of plain text. */
@@ -59,6 +61,10 @@ const struct sockaddr *http_peer(const struct http_request *request);
 bool http_peer_user(const struct http_request *request, uid_t *uid);
 /* The SHA-256 of the certificate whose key the peer proved it holds, or NULL. */
 const uint8_t *http_peer_certificate(const struct http_request *request);
+
+/* From `handle`, in place of a reply: `settle` gives that in the loop's next turn, when it would leave
+ * anyway. */
+void http_defer(struct http_request *request);
 
 /* Before http_reply. Copies both strings. */
 void http_add_header(struct http_request *request, const char *name, const char *value);

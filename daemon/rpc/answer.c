@@ -1,5 +1,6 @@
 /* What XML-RPC calls and downloads share: the snapshot to go by, the record, and plain replies. */
 #include "rpc/internal.h"
+#include "rpc/key_queue.h"
 
 #define HEARTBEAT_EVERY (10 * MINUTE)
 
@@ -10,19 +11,22 @@ static void let_go(void *site)
 
 const struct site *service_site(struct reader_service *service)
 {
-    const struct site *before = shared_ref(service->site);
+    if (store_site_is_newest(service->options.store, service->site))
+        return service->site;
+    const struct site *before = service->site;
 
-    store_site_renew(service->options.store, &service->site);
+    service->site = store_site(service->options.store);
     /* The last to hold a snapshot frees what the next has dropped, and for a CRL that takes milliseconds. */
-    if (before != service->site && service->checks != NULL)
+    if (service->checks != NULL)
         thread_pool_submit(service->checks, let_go, NULL, (void *)before);
     else
         shared_unref(before);
     return service->site;
 }
 
-uint64_t service_record(struct reader_service *service, struct caller *caller, const struct reader *reader,
-                        enum question question, struct event *event, struct verdict *answer)
+void service_describe(const struct reader_service *service, struct caller *caller,
+                      const struct reader *reader, enum question question, struct event *event,
+                      const struct verdict *answer)
 {
     event->kind = question_word(question);
     event->reader = reader->name;
@@ -30,9 +34,16 @@ uint64_t service_record(struct reader_service *service, struct caller *caller, c
     event->reason = reason_word(answer->reason);
     if (!verdict_ok(answer))
         event->message = answer->message;
+    caller->recorded_ms = (int64_t)uv_now(service->loop);
+}
+
+uint64_t service_record(struct reader_service *service, struct caller *caller, const struct reader *reader,
+                        enum question question, struct event *event, struct verdict *answer)
+{
+    key_queue_settle(service->keys); /* those came first */
+    service_describe(service, caller, reader, question, event, answer);
 
     uint64_t sequence = store_record(service->options.store, event, answer);
-    caller->recorded_ms = (int64_t)uv_now(service->loop);
     service->options.counters->answers[question][answer->reason]++;
     return sequence;
 }

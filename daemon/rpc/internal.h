@@ -25,6 +25,7 @@ struct reader_service {
     GHashTable *callers;
     struct thread_pool *checks, *queries;
     struct capture_queue *captures;
+    struct key_queue *keys;
     struct list_files *list_files;
     struct offline_files *offline_files;
     unsigned in_flight;
@@ -39,8 +40,12 @@ const struct site *service_site(struct reader_service *service);
 /* The reader that sent a request, or NULL. */
 const struct reader *reader_identify(const struct site *site, struct http_request *request);
 
-/* Fills in the kind, the reader and its zone, counts the answer and writes it to the journal. If that fails,
- * it gives 0 and `answer` becomes `unavailable`. */
+/* Fills in the kind, the reason, the reader and its zone. */
+void service_describe(const struct reader_service *service, struct caller *caller,
+                      const struct reader *reader, enum question question, struct event *event,
+                      const struct verdict *answer);
+/* Also counts the answer and writes it to the journal. If that fails, it gives 0 and `answer` becomes
+ * `unavailable`. */
 uint64_t service_record(struct reader_service *service, struct caller *caller, const struct reader *reader,
                         enum question question, struct event *event, struct verdict *answer);
 

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "rpc/capture_queue.h"
 #include "rpc/internal.h"
+#include "rpc/key_queue.h"
 #include "rpc/list_files.h"
 #include "rpc/offline_files.h"
 #include "rpc/xml/filter.h"
@@ -171,6 +172,11 @@ static void handle(void *context, struct http_request *request)
         download_handle(service, request, caller, reader);
 }
 
+static void settle(void *context)
+{
+    key_queue_settle(((struct reader_service *)context)->keys);
+}
+
 static void close_if_idle(struct reader_service *service)
 {
     if (!service->closing || service->in_flight > 0 || service->checks == NULL)
@@ -222,6 +228,7 @@ struct reader_service *reader_service_new(uv_loop_t *loop, const struct reader_o
     service->loop = loop;
     service->http = (struct http_service){.admit = admit_unless_closed,
                                           .handle = handle,
+                                          .settle = settle,
                                           .finish = finish,
                                           .context = service,
                                           .max_connections = options->max_connections,
@@ -231,6 +238,7 @@ struct reader_service *reader_service_new(uv_loop_t *loop, const struct reader_o
     service->queries = thread_pool_new(loop, "queries", 3, 0);
     service->list_files = list_files_new(options->store, service->queries);
     service->offline_files = offline_files_new(options->store, service->queries);
+    service->keys = key_queue_new(options->store, options->counters);
     service->captures = capture_queue_new(loop, options->store);
     uv_timer_init(loop, &service->tick);
     service->tick.data = service;
@@ -251,6 +259,7 @@ void reader_service_close(struct reader_service *service)
 
 void reader_service_free(struct reader_service *service)
 {
+    key_queue_free(service->keys);
     list_files_free(service->list_files);
     offline_files_free(service->offline_files);
     g_hash_table_unref(service->callers);

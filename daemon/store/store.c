@@ -38,10 +38,9 @@ const struct site *store_site(struct store *store)
     return site;
 }
 
-void store_site_renew(struct store *store, const struct site **held)
+bool store_site_is_newest(const struct store *store, const struct site *held)
 {
-    if (*held != store->site)
-        SITE_REPLACE(*held, store_site(store));
+    return held == store->site;
 }
 
 static char *site_id(const struct site *site, char out[SITE_TEXT_SIZE])
@@ -134,14 +133,19 @@ unsigned store_count_waiting(const struct store *store, const struct site *site,
     return journal_count_foreign(store->journal, site_id(site, id), other);
 }
 
+bool store_refuse_unrecorded(const struct store *store, struct verdict *why)
+{
+    return refuse(why, REASON_UNAVAILABLE,
+                  "The answer cannot be recorded (%s). Free some space on the node's disk.",
+                  g_strerror(journal_error(store->journal)));
+}
+
 uint64_t store_record(struct store *store, const struct event *event, struct verdict *why)
 {
     uint64_t sequence = journal_append(store->journal, event);
 
     if (sequence == 0 && why != NULL)
-        refuse(why, REASON_UNAVAILABLE,
-               "The answer cannot be recorded (%s). Free some space on the node's disk.",
-               g_strerror(journal_error(store->journal)));
+        store_refuse_unrecorded(store, why);
     /* Other nodes count a failed match only once it is in the database. */
     if (sequence != 0 && event->match != NULL)
         ticker_wake(&store->shipper.ticker);

@@ -32,8 +32,8 @@ struct tally *store_tally(const struct store *store);
 
 /* The newest snapshot. The caller lets go of it with shared_unref. */
 const struct site *store_site(struct store *store);
-/* Brings a snapshot that the caller holds, or NULL, up to date. Takes no lock unless there is a newer one. */
-void store_site_renew(struct store *store, const struct site **held);
+/* Of a snapshot that the caller holds. Takes no lock. */
+bool store_site_is_newest(const struct store *store, const struct site *held);
 
 /* For how long the snapshot has not been known to be current: under a second while all is well. */
 int64_t store_offline_ms(const struct store *store);
@@ -53,6 +53,8 @@ unsigned store_count_waiting(const struct store *store, const struct site *site,
 
 /* Writes an event to the journal. Gives its sequence number, or 0 with `why`, which may be NULL. */
 uint64_t store_record(struct store *store, const struct event *event, struct verdict *why);
+/* What an answer becomes when its event could not be written. Returns false. */
+bool store_refuse_unrecorded(const struct store *store, struct verdict *why);
 /* Events in the journal and not yet in the database. */
 uint64_t store_backlog(const struct store *store);
 /* For how long events have waited with none being shipped. */

@@ -1,15 +1,20 @@
 """A torn or damaged journal, and a disk with no room for it."""
 
+import contextlib
 import errno
 import os
 import resource
 import signal
+import socket
+import struct
+import xmlrpc.client
 from pathlib import Path
 
 import pytest
 
 from rig import fault, run, wait_until
 from rig.traffic import Site, alerts, check_log, status
+from rig.wire import dial, head, hear
 
 FRAME_MAGIC = b"\xffTJ1"
 UNSHARE = ["unshare", "--mount"] + (["--map-root-user"] if os.geteuid() != 0 else [])
@@ -145,3 +150,41 @@ def test_a_limit_on_file_size(daemon):
     check_unavailable(daemon, site)
     resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, usual)
     check_returns_by_itself(daemon, site, answers)
+
+
+def test_of_keys_that_are_asked_for_together_only_the_recorded_leave(daemon):
+    site = Site(daemon)
+    call = xmlrpc.client.dumps((site.card.fascn.encode(),), "KeyLookup").encode()
+    request = head(len(call), site.login.headers) + call
+    with contextlib.ExitStack() as stack:
+        readers = [stack.enter_context(dial(daemon, request)) for _ in range(20)]
+        assert all("<base64>" in hear(reader).text for reader in readers)
+        written = newest_segment(daemon).read_bytes()
+        frame = len(written) - written.rindex(FRAME_MAGIC)
+        usual = resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (len(written) + frame * 7 // 2, usual[1]))
+        daemon.signal(signal.SIGSTOP)
+        for reader in readers:
+            reader.sendall(request)
+        daemon.signal(signal.SIGCONT)
+        replies = [hear(reader).text for reader in readers]
+    resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, usual)
+    keys = sum("<base64>" in reply for reply in replies)
+    assert 3 <= keys < 20 and sum("cannot be recorded" in reply for reply in replies) == 20 - keys
+    events = check_log(daemon, [wait_until(lambda: (answer := site.present())["granted"] and answer, "a yes")])
+    assert [event["reason"] for event in events if event["kind"] == "key_lookup"] == ["ok"] * (20 + keys)
+
+
+def test_a_reader_that_hangs_up_at_once_costs_no_other_its_key(daemon):
+    site = Site(daemon)
+    call = xmlrpc.client.dumps((site.card.fascn.encode(),), "KeyLookup").encode()
+    with contextlib.ExitStack() as stack:
+        daemon.signal(signal.SIGSTOP)
+        readers = [stack.enter_context(dial(daemon, head(len(call), site.login.headers) + call))
+                   for _ in range(20)]
+        for reader in readers[::2]:
+            reader.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            reader.close()
+        daemon.signal(signal.SIGCONT)
+        assert all("<base64>" in hear(reader).text for reader in readers[1::2])
+    assert len(daemon.events(kind="key_lookup", reason="ok")) >= 10

@@ -27,7 +27,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     while (frame_take(&in, &frame))
         try_record(frame.record);
 
-    frame_seal(g_string_append_len(sealed, (const char *)data, (gssize)size), size);
+    g_string_append_len(sealed, (const char *)data, (gssize)size);
+    frame_seal(sealed->str, sealed->len, size);
     in = span_of(sealed->str, sealed->len);
     if (size <= RECORD_MAX_BYTES)
         g_assert(frame_take(&in, &frame) && frame.sequence == size

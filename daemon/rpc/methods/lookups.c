@@ -1,12 +1,13 @@
 /* The methods that are answered at once, from memory. */
 #include <string.h>
 
+#include "rpc/key_queue.h"
 #include "rpc/rpc.h"
 
 static const struct subject nobody = {.cin = CIN_NONE};
 
-/* Judges the card that `fascn` names, or else the argument, and records the answer. True for a yes. */
-static bool judge_card(const struct rpc *rpc, const struct fascn *fascn, enum question question,
+/* Judges the card that `fascn` names, or else the argument. */
+static void judge_card(const struct rpc *rpc, const struct fascn *fascn,
                        void (*judge)(const struct situation *, const struct subject *, struct judgment *),
                        struct subject *subject, struct judgment *judgment)
 {
@@ -20,7 +21,6 @@ static bool judge_card(const struct rpc *rpc, const struct fascn *fascn, enum qu
         *subject = subject_of_identifier(rpc->site, &identifier);
         judge(&at, subject, judgment);
     }
-    return rpc_record_judgment(rpc, question, subject, judgment);
 }
 
 /* Part 3, Appendix C. */
@@ -28,11 +28,20 @@ void answer_key_lookup(struct rpc *rpc, const struct fascn *fascn)
 {
     struct subject subject;
     struct judgment judgment;
+    struct event event = {0};
+    struct subject_text text;
 
-    if (judge_card(rpc, fascn, QUESTION_KEY_LOOKUP, judge_key_lookup, &subject, &judgment))
-        rpc_return_key(rpc, subject.card->tpk);
-    else
+    judge_card(rpc, fascn, judge_key_lookup, &subject, &judgment);
+    event_set_subject(&event, &subject, &text);
+    event_set_judgment(&event, rpc->site, &judgment);
+    if (verdict_ok(&judgment.verdict)) {
+        service_describe(rpc->service, rpc->caller, rpc->reader, QUESTION_KEY_LOOKUP, &event,
+                         &judgment.verdict);
+        key_queue_add(rpc->service->keys, rpc, &event, subject.card->tpk);
+    } else {
+        rpc_record(rpc, QUESTION_KEY_LOOKUP, &event, &judgment.verdict);
         rpc_refuse(rpc, &judgment.verdict);
+    }
 }
 
 void method_key_lookup(struct rpc *rpc)
@@ -46,7 +55,8 @@ void method_status(struct rpc *rpc)
     struct judgment judgment;
     char expires[DATE_TEXT_SIZE];
 
-    judge_card(rpc, NULL, QUESTION_STATUS, judge_status, &subject, &judgment);
+    judge_card(rpc, NULL, judge_status, &subject, &judgment);
+    rpc_record_judgment(rpc, QUESTION_STATUS, &subject, &judgment);
     GString *result = verdict_reply("valid", &judgment.verdict, "This card is in good standing.");
     reply_add_subject(result, &subject, &judgment.verdict);
     flat_add_text(result, "expires",

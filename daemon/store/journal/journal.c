@@ -30,7 +30,7 @@ struct journal {
     pthread_mutex_t lock; /* of the rest, and never held over a sync */
     int fd;
     off_t end;
-    GString *frame;
+    struct event_group single;
 };
 
 static void set_error(struct journal *journal, atomic_int *which, int error)
@@ -128,7 +128,7 @@ struct journal *journal_open(const char *folder, struct verdict *why)
 
     journal->folder = g_strdup(folder);
     journal->folder_fd = journal->fd = -1;
-    journal->frame = g_string_new(NULL);
+    event_group_init(&journal->single);
     pthread_mutex_init(&journal->lock, NULL);
     pthread_mutex_init(&journal->naming, NULL);
     if (!lock_folder(journal, why) || !random_fill(node, sizeof node, why)) {
@@ -158,7 +158,7 @@ void journal_close(struct journal *journal)
         close(journal->folder_fd);
     pthread_mutex_destroy(&journal->lock);
     pthread_mutex_destroy(&journal->naming);
-    g_string_free(journal->frame, TRUE);
+    event_group_free(&journal->single);
     g_free(journal->folder);
     g_free(journal);
 }
@@ -215,36 +215,83 @@ int journal_open_listed(struct journal *journal, const struct segment *segment)
     return result;
 }
 
-/* A frame that was cut short is written over by the next. */
-static bool write_frame(struct journal *journal)
+void event_group_init(struct event_group *group)
 {
-    ssize_t written = pwrite(journal->fd, journal->frame->str, journal->frame->len, journal->end);
+    *group = (struct event_group){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(size_t))};
+}
 
-    if (written != (ssize_t)journal->frame->len) {
-        set_error(journal, &journal->write_error, written < 0 ? errno : ENOSPC);
+void event_group_free(struct event_group *group)
+{
+    g_string_free(group->frames, TRUE);
+    g_array_unref(group->ends);
+}
+
+bool event_group_add(struct event_group *group, const struct event *event)
+{
+    size_t start = group->frames->len;
+
+    event_encode(event, g_string_set_size(group->frames, start + FRAME_HEADER_BYTES));
+    if (group->frames->len - start > FRAME_HEADER_BYTES + RECORD_MAX_BYTES) {
+        g_string_truncate(group->frames, start);
         return false;
     }
-    journal->end += written;
-    if (journal->write_error != 0) {
+    g_array_append_val(group->ends, group->frames->len);
+    return true;
+}
+
+static size_t frame_start(const struct event_group *group, size_t i)
+{
+    return i > 0 ? g_array_index(group->ends, size_t, i - 1) : 0;
+}
+
+/* Every whole frame counts, as the shipper may read it at once. One that was cut short is written over by the
+ * next. */
+static size_t write_frames(struct journal *journal, const struct event_group *group)
+{
+    size_t whole = group->ends->len;
+
+    for (size_t i = 0; i < whole; i++)
+        frame_seal(group->frames->str + frame_start(group, i),
+                   frame_start(group, i + 1) - frame_start(group, i), journal->last + 1 + i);
+    ssize_t written = pwrite(journal->fd, group->frames->str, group->frames->len, journal->end);
+
+    while (whole > 0 && written < (ssize_t)frame_start(group, whole))
+        whole--;
+    journal->end += (off_t)frame_start(group, whole);
+    journal->last += whole;
+    if (whole < group->ends->len) {
+        set_error(journal, &journal->write_error, written < 0 ? errno : ENOSPC);
+    } else if (journal->write_error != 0) {
         journal->write_error = 0;
         log_info("the journal can be written again");
     }
-    return true;
+    return whole;
+}
+
+static size_t write_group(struct journal *journal, struct event_group *group)
+{
+    size_t written = journal->sync_error == 0 && group->ends->len > 0 ? write_frames(journal, group) : 0;
+
+    g_string_truncate(group->frames, 0);
+    g_array_set_size(group->ends, 0);
+    return written;
 }
 
 uint64_t journal_append(struct journal *journal, const struct event *event)
 {
-    uint64_t sequence = 0;
-
-    if (journal->sync_error != 0)
-        return 0;
     pthread_mutex_lock(&journal->lock);
-    event_encode(event, g_string_set_size(journal->frame, FRAME_HEADER_BYTES));
-    frame_seal(journal->frame, journal->last + 1);
-    if (journal->frame->len - FRAME_HEADER_BYTES <= RECORD_MAX_BYTES && write_frame(journal))
-        sequence = ++journal->last;
+    event_group_add(&journal->single, event);
+    uint64_t sequence = write_group(journal, &journal->single) > 0 ? journal->last : 0;
     pthread_mutex_unlock(&journal->lock);
     return sequence;
+}
+
+size_t journal_append_group(struct journal *journal, struct event_group *group)
+{
+    pthread_mutex_lock(&journal->lock);
+    size_t written = write_group(journal, group);
+    pthread_mutex_unlock(&journal->lock);
+    return written;
 }
 
 const char *journal_folder(const struct journal *journal)

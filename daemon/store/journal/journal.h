@@ -29,6 +29,20 @@ int journal_open_listed(struct journal *journal, const struct segment *segment);
 
 /* Gives the event's sequence number, counted from 1, or 0 if it could not be written. */
 uint64_t journal_append(struct journal *journal, const struct event *event);
+
+/* Events that take one write together. Each thread has its own. */
+struct event_group {
+    GString *frames;
+    GArray *ends; /* size_t: where each frame ends */
+};
+
+void event_group_init(struct event_group *group);
+void event_group_free(struct event_group *group);
+/* False if the event is too large for a frame. */
+bool event_group_add(struct event_group *group, const struct event *event);
+/* Empties the group, and tells how many of its events, from the first, were written. */
+size_t journal_append_group(struct journal *journal, struct event_group *group);
+
 uint64_t journal_last(const struct journal *journal);
 
 /* The errno of the last write or sync if it failed, else 0. */

@@ -60,10 +60,10 @@ static uint64_t checksum(const uint8_t *frame, size_t record_len)
     return crc32_z(0, frame + UNCHECKED_BYTES, FRAME_HEADER_BYTES - UNCHECKED_BYTES + record_len);
 }
 
-void frame_seal(GString *frame, uint64_t sequence)
+void frame_seal(void *frame, size_t len, uint64_t sequence)
 {
-    uint8_t *bytes = (uint8_t *)frame->str;
-    size_t record_len = frame->len - FRAME_HEADER_BYTES;
+    uint8_t *bytes = frame;
+    size_t record_len = len - FRAME_HEADER_BYTES;
 
     put_number(put_number(bytes + UNCHECKED_BYTES, 4, record_len), 8, sequence);
     put_number(put_number(bytes, 4, FRAME_MAGIC), 4, checksum(bytes, record_len));

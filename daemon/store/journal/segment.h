@@ -22,7 +22,7 @@ char *segment_path(const char *folder, const struct segment *segment);
 GArray *segment_list(const char *folder);
 
 /* Fills in the header at the front of `frame`, which has the record after it. */
-void frame_seal(GString *frame, uint64_t sequence);
+void frame_seal(void *frame, size_t len, uint64_t sequence);
 
 struct frame {
     uint64_t sequence;

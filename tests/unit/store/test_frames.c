@@ -19,7 +19,7 @@ static GString *framed(const struct event *event, uint64_t sequence)
     GString *frame = g_string_set_size(g_string_new(NULL), FRAME_HEADER_BYTES);
 
     event_encode(event, frame);
-    frame_seal(frame, sequence);
+    frame_seal(frame->str, frame->len, sequence);
     return frame;
 }
 
