@@ -3,8 +3,8 @@
 #include <glib.h>
 #include <pthread.h>
 #include <signal.h>
-#include <sys/resource.h>
-#include <unistd.h>
+
+#include "base/priority.h"
 
 #define THREAD_NAME_SIZE 16 /* the kernel's limit */
 
@@ -34,8 +34,8 @@ static void *serve(void *argument)
     struct thread_pool *pool = argument;
 
     pthread_setname_np(pthread_self(), pool->name);
-    /* On Linux each thread has its own priority. */
-    setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, (id_t)gettid()) + pool->niceness);
+    if (pool->niceness > 0)
+        thread_give_way(pool->niceness);
 
     pthread_mutex_lock(&pool->lock);
     while (!pool->stopping) {

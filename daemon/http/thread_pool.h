@@ -7,7 +7,7 @@
 
 struct thread_pool;
 
-/* `niceness` is added to the threads' scheduling priority. They take no signals. */
+/* With a `niceness`, the threads give way: see base/priority.h. They take no signals. */
 struct thread_pool *thread_pool_new(uv_loop_t *loop, const char *name, unsigned threads, int niceness);
 
 /* From the loop. Runs `work` on a thread, then `done`, which may be NULL, on the loop. */

@@ -6,10 +6,13 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "base/priority.h"
+
 static void *run(void *pointer)
 {
     struct ticker *ticker = pointer;
 
+    thread_give_way(0);
     while (!ticker->stopping)
         ticker->tick(ticker->context);
     return NULL;
