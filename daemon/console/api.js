@@ -43,6 +43,19 @@ function requestOf(method, { body, background, timeoutMs }) {
     return { method, headers, body: payload, cache: 'no-store', signal: limit.signal };
 }
 
+/** @type {Promise<unknown>} */
+let renewal = Promise.resolve();
+
+/**
+ * For a request that ends this login and gives the next. A poll that falls between the two ends nothing.
+ * @param {Promise<Login>} reply
+ */
+export function renewLogin(reply) {
+    const renewed = reply.then((login) => (session.login = login));
+    renewal = renewed.catch(() => null);
+    return renewed;
+}
+
 /** @param {string} method @param {string} route @param {Options} [options] @returns {Promise<any>} */
 export async function call(method, route, options = {}) {
     const [login, page] = [session.login, location.hash];
@@ -60,9 +73,8 @@ export async function call(method, route, options = {}) {
 
     const sent = Date.parse(response.headers.get('Date') || '');
     if (sent) session.clockOffsetMs = sent - Date.now();
-    if (response.status === 401 && login && login === session.login) {
-        session.events.dispatchEvent(new Event('ended'));
-    }
+    if (response.status === 401 && login)
+        renewal.then(() => login === session.login && session.events.dispatchEvent(new Event('ended')));
     if (!response.ok) throw new ApiError(response.status, body);
     askedOn.set(body, page);
     return body;

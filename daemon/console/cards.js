@@ -44,6 +44,7 @@ export function searchAsTyped(controls, results, wanted, draw) {
     let timer = 0;
     const search = async () => {
         if (results.hasAttribute('aria-busy')) return;
+        clearTimeout(timer); // or the same would be drawn twice, and a selection lost
         const query = wanted();
         results.setAttribute('aria-busy', 'true');
         const found = await get('/cards', query).catch((error) => fill(results, errorNotice(error)));

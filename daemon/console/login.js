@@ -1,8 +1,7 @@
-import { post } from './api.js';
+import { post, renewLogin } from './api.js';
 import { change } from './dialogs.js';
 import { byId, fill, h, svg } from './dom.js';
 import { field, makeForm } from './forms.js';
-import { session } from './session.js';
 import { button, errorNotice } from './widgets.js';
 
 const PASSWORD_MIN = 12;
@@ -169,11 +168,7 @@ export function changePassword() {
             verb: 'Change password',
             submit: async (values) => {
                 const { password, code } = values;
-                return (session.login = await post('/password', {
-                    password,
-                    code,
-                    new_password: newPassword(values),
-                }));
+                return renewLogin(post('/password', { password, code, new_password: newPassword(values) }));
             },
         },
         () => null,

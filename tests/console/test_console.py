@@ -172,8 +172,11 @@ def test_an_admin_manages_accounts(daemon, browser):
     browser.press("Password")
     browser.fill("Current password", officer.password)
     browser.type(*2 * [Keys.TAB, "gull rope harbor"], Keys.TAB, officer.code())
+    browser.driver.execute_script("""window.polling = import('/api.js').then(async ({get}) => {
+        while (document.querySelector('dialog')) await get('/status').catch(() => null); })""")
     browser.submit("Change password")
-    browser.errors()  # a poll may have been under way with the old cookie
+    browser.driver.execute_async_script("polling.then(arguments[0])")
+    browser.errors()  # some of those polls had the old cookie
     assert officer.api("GET", "/status").status == 401
     browser.press("Remove token monitor")
     browser.submit("Remove")

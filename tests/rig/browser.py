@@ -103,10 +103,14 @@ class Browser:
         self.until(attempt, repr(text))
 
     def fill(self, label: str, value: object) -> None:
-        control = self.find("label, input, select", label)
-        if control.tag_name != "select":
-            control.clear()
-        control.send_keys(str(value))
+        def attempt() -> bool:
+            control = self.find("label, input, select", label)
+            if control.tag_name != "select":
+                control.clear()
+            control.send_keys(str(value))
+            return True
+
+        self.until(attempt, repr(label))
 
     def submit(self, verb: str) -> None:
         """Confirms the dialog, which must then close."""
@@ -124,8 +128,8 @@ class Browser:
 
     def expect_refusal(self, status: int) -> None:
         """Chromium lists every refused request in its console."""
-        errors = self.errors()
-        assert errors and all(f"status of {status}" in error for error in errors), errors
+        errors = self.until(self.errors, "a refusal")
+        assert all(f"status of {status}" in error for error in errors), errors
 
     def look(self, name: str, *more: tuple[int, int]) -> None:
         """The page must fit at each width, and each control must have a name."""
