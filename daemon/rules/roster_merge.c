@@ -126,7 +126,8 @@ static void merge_status(struct merging *merging)
                      LEFT_SUSPENDED))
             card->suspended = false;
         leave(merging, LEFT_LOST, card->lost);
-    } else if (!card->suspended && !(status == STATUS_LOST && (card->lost || card->retired))) {
+    } else if (!card->suspended
+               && !((status == STATUS_LOST || status == STATUS_REPLACED) && (card->lost || card->retired))) {
         card->suspended = merging->changed = true;
     }
 }
@@ -202,7 +203,8 @@ bool roster_merge(const struct site *site, const struct roster_row *row, struct 
                               .changed = known == NULL || card->by_id != known->by_id
                                   || !fascn_equal(&card->fascn, &known->fascn)};
 
-    leave(&merging, LEFT_RETIRED, card->retired && row->status != STATUS_LOST);
+    leave(&merging, LEFT_RETIRED,
+          card->retired && row->status != STATUS_LOST && row->status != STATUS_REPLACED);
     if (card->successor != 0)
         return true;
     merge_status(&merging);

@@ -6,8 +6,10 @@
 
 json_t *roster_preview_json(const struct roster *roster)
 {
-    static const char *const statuses[] = {
-        [STATUS_ACTIVE] = "active", [STATUS_SUSPENDED] = "suspended", [STATUS_LOST] = "lost"};
+    static const char *const statuses[] = {[STATUS_ACTIVE] = "active",
+                                           [STATUS_SUSPENDED] = "suspended",
+                                           [STATUS_LOST] = "lost",
+                                           [STATUS_REPLACED] = "lost"};
     json_t *preview = json_array();
 
     for (guint i = 0; i < MIN(roster->rows->len, PREVIEW_ROWS); i++) {

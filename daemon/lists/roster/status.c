@@ -7,7 +7,8 @@
 
 static const char *const active[] = {"active",   "activated", "enabled", "enable", "valid",      "current",
                                      "approved", "ok",        "good",    "inuse",  "authorized", NULL};
-static const char *const lost[] = {"lost", "stolen", "loststolen", "lostorstolen", "replaced", NULL};
+static const char *const lost[] = {"lost", "stolen", "loststolen", "lostorstolen", NULL};
+static const char *const replaced[] = {"replaced", "reissued", "superseded", NULL};
 static const char *const barred[] = {"inactive",  "notactive",  "disabled", "deactivated",
                                      "suspended", "terminated", "revoked",  "banned",
                                      "barred",    "blocked",    NULL};
@@ -39,7 +40,8 @@ static bool title_has(const char *title, const char *const *words)
 
 enum status_question status_question_of(const char *title)
 {
-    if (title_has(title, barred) || title_has(title, lost) || title_has(title, ended))
+    if (title_has(title, barred) || title_has(title, lost) || title_has(title, replaced)
+        || title_has(title, ended))
         return ASKS_IF_BARRED;
     return title_has(title, active) ? ASKS_IF_ACTIVE : ASKS_STATUS;
 }
@@ -57,6 +59,8 @@ bool status_read(const char *cell, enum status_question question, enum roster_st
         *out = STATUS_ACTIVE;
     else if (g_strv_contains(lost, word))
         *out = STATUS_LOST;
+    else if (g_strv_contains(replaced, word))
+        *out = STATUS_REPLACED;
     else
         *out = g_strv_contains(barred, word) || g_strv_contains(ended, word) ? STATUS_SUSPENDED : STATUS_NONE;
     return *out != STATUS_NONE || *cell == '\0';
@@ -67,5 +71,6 @@ bool status_is_plain_no(const char *cell)
     char simple[WORD_MAX + 1];
 
     return g_ascii_isalpha(*cell)
-        && (g_strv_contains(barred, simplify(cell, simple)) || g_strv_contains(lost, simple));
+        && (g_strv_contains(barred, simplify(cell, simple)) || g_strv_contains(lost, simple)
+            || g_strv_contains(replaced, simple));
 }

@@ -7,7 +7,8 @@ enum roster_status {
     STATUS_NONE, /* no column, or an empty cell */
     STATUS_ACTIVE,
     STATUS_SUSPENDED,
-    STATUS_LOST, /* or stolen or replaced: a suspension that is about the card */
+    STATUS_LOST,     /* or stolen: a suspension that is about the card */
+    STATUS_REPLACED, /* or reissued or superseded: likewise */
 };
 
 /* What a yes means in a column, by its title. */

@@ -243,6 +243,7 @@ static void a_status_is_understood_or_is_a_bad_row(void **state G_GNUC_UNUSED)
     check_status("Status", "ACTIVE", STATUS_ACTIVE);
     check_status("Status", "Not active", STATUS_SUSPENDED);
     check_status("Status", "Lost/Stolen", STATUS_LOST);
+    check_status("Status", "Replaced", STATUS_REPLACED);
     check_status("Status", "no", STATUS_SUSPENDED);
     check_status("Enabled", "1", STATUS_ACTIVE);
     check_status("Inactive", "Yes", STATUS_SUSPENDED);
