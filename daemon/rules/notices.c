@@ -1,6 +1,7 @@
 #include "rules/notices.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define REPEAT_AFTER (15 * MINUTE)
 #define BACK_OFF_FIRST ((time_t)2)
@@ -19,8 +20,31 @@ static int by_id(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
+static bool is_about_a_node(const struct announcement *announcement)
+{
+    static const char *const kinds[] = {"journal",      "local_copy",   "database", "records_waiting",
+                                        "tls_expiring", "key_rotation", NULL};
+    g_autofree char *kind = g_strndup(announcement->alert, strcspn(announcement->alert, " "));
+
+    return g_strv_contains(kinds, kind);
+}
+
+/* One node's full disk is no other node's to call off, unless that node may be gone for good. An alert about
+ * the site is left to its origin only while that runs: two nodes whose clocks or settings differ would
+ * otherwise raise it and call it off in turns. */
+static bool may_call_off(const struct announcement *announcement, const char *origin, GPtrArray *running,
+                         time_t now)
+{
+    if (g_str_equal(announcement->origin, origin) || labs(now - announcement->announced) >= DAY)
+        return true;
+    return !is_about_a_node(announcement)
+        && (running == NULL
+            || !g_ptr_array_find_with_equal_func(running, announcement->origin, g_str_equal, NULL));
+}
+
 /* Times are compared both ways, so that a clock that was set back holds nothing up. */
-struct news news_find(const GArray *alerts, const GPtrArray *announcements, const char *origin, time_t now)
+struct news news_find(const GArray *alerts, const GPtrArray *announcements, const char *origin,
+                      GPtrArray *running, time_t now)
 {
     g_autoptr(GHashTable) unmatched = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -42,12 +66,11 @@ struct news news_find(const GArray *alerts, const GPtrArray *announcements, cons
     }
     g_ptr_array_sort(news.alerts, by_id);
 
-    /* One node's full disk is no other node's to call off, unless that node may be gone for good. */
     for (guint i = 0; i < announcements->len; i++) {
         struct announcement *announcement = announcements->pdata[i];
 
         if (g_hash_table_contains(unmatched, announcement->alert)
-            && (g_str_equal(announcement->origin, origin) || labs(now - announcement->announced) >= DAY))
+            && may_call_off(announcement, origin, running, now))
             g_ptr_array_add(news.ended, announcement);
     }
     return news;

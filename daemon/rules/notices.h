@@ -10,8 +10,10 @@ typedef struct news {
     GPtrArray *ended;  /* struct announcement */
 } news_t;
 
-/* `origin` names the node that found `alerts`. The result points into the two arrays. */
-struct news news_find(const GArray *alerts, const GPtrArray *announcements, const char *origin, time_t now);
+/* `origin` names the node that found `alerts`, and `running` the nodes that are up, or is NULL for none. The
+ * result points into the first two arrays. */
+struct news news_find(const GArray *alerts, const GPtrArray *announcements, const char *origin,
+                      GPtrArray *running, time_t now);
 void news_free(struct news *news);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(news_t, news_free)
 

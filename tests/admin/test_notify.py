@@ -189,6 +189,46 @@ def test_a_flood_is_one_message_and_a_new_receiver_hears_of_what_stands(site, ho
         assert [(notice["count"], len(notice["alert_ids"])) for notice in each.notices] == [(60, 60)]
 
 
+def test_a_sites_only_receiver_hears_once_of_each_alert_that_stands(site):
+    reader = site.add_reader()
+    for name, count_told in ("first", 1), ("its successor", 2):
+        tamper(reader)
+        with Webhook() as webhook:
+            site.ctl("notify", "add", name, "--webhook", webhook.url)
+            deliver(site)
+            site.set_clock(count_told * 20 * MINUTE)
+            deliver(site)
+        assert [(notice["kind"], notice["count"]) for notice in webhook.notices] == [("tamper", count_told)]
+        site.ctl("notify", "remove", name)
+
+
+def test_an_alert_that_comes_back_is_told_though_the_node_that_first_told_it_is_gone(site, hook, make_daemon):
+    site.add_reader("north", "--modes", "1")
+    site.set_clock(60 * MINUTE)
+    site.ctl("marsec", "set", 2)
+    deliver(site)
+    other = make_daemon({"readers.silent_after": "0"}, beside=site, clock=60 * MINUTE)
+    site.stop()
+    deliver(other)
+    assert hook.kinds.count("list_expiring") == 1
+
+    other.import_list("ccl", ccl(filler=4))
+    deliver(other)
+    other.set_clock(360 * MINUTE)
+    other.ctl("marsec", "set", 3)
+    deliver(other)
+    assert hook.kinds.count("list_expiring") == 2
+
+
+def test_an_alert_that_only_one_of_two_nodes_sees_is_told_once(site, hook, make_daemon):
+    site.add_reader()
+    strict = make_daemon({"readers.silent_after": "10m"}, beside=site, clock=20 * MINUTE)
+    site.set_clock(20 * MINUTE)
+    for node in strict, site, strict:
+        deliver(node)
+    assert hook.kinds == ["reader_silent"]
+
+
 def test_the_daily_notice_has_a_head_that_verifies(site, hook):
     for hours, kinds in (23, []), (25, ["daily"]), (26, ["daily"]):
         site.set_clock(hours * 3600)

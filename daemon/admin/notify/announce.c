@@ -60,6 +60,16 @@ static void queue_daily(struct change *change, const struct receiver *receiver, 
     receiver_save_daily(change, receiver);
 }
 
+static void save_announced(struct change *change, const char *origin, const GPtrArray *alerts)
+{
+    for (guint i = 0; i < alerts->len; i++) {
+        const struct alert *alert = alerts->pdata[i];
+        g_autofree char *key = alert_key(alert);
+
+        announcement_save(change, key, origin, alert->count);
+    }
+}
+
 void announce(struct change *change, const struct admin_options *options)
 {
     const struct site *site = change->before;
@@ -68,7 +78,8 @@ void announce(struct change *change, const struct admin_options *options)
         return;
     g_autofree char *origin = node_name(options->store);
     g_autoptr(GArray) alerts = alerts_find(options, site, change->now);
-    g_auto(news_t) news = news_find(alerts, site->announcements->all, origin, change->now);
+    g_autoptr(GPtrArray) running = nodes_running(change->db);
+    g_auto(news_t) news = news_find(alerts, site->announcements->all, origin, running, change->now);
 
     for (guint i = 0; i < site->receivers->all->len; i++) {
         const struct receiver *receiver = site->receivers->all->pdata[i];
@@ -77,21 +88,17 @@ void announce(struct change *change, const struct admin_options *options)
         if (receiver_daily_due(receiver, change->now))
             queue_daily(change, receiver, alerts->len);
     }
-    for (guint i = 0; i < news.alerts->len; i++) {
-        const struct alert *alert = news.alerts->pdata[i];
-        g_autofree char *key = alert_key(alert);
-
-        announcement_save(change, key, origin, alert->count);
-    }
+    save_announced(change, origin, news.alerts);
     for (guint i = 0; i < news.ended->len; i++)
         announcement_delete(change, news.ended->pdata[i]);
 }
 
+/* The snapshot learns late that a node has stopped, so that is left for announce() to ask. */
 static bool is_due(const struct admin_options *options, const struct site *site, time_t now)
 {
     g_autofree char *origin = node_name(options->store);
     g_autoptr(GArray) alerts = alerts_find(options, site, now);
-    g_auto(news_t) news = news_find(alerts, site->announcements->all, origin, now);
+    g_auto(news_t) news = news_find(alerts, site->announcements->all, origin, NULL, now);
     bool due = news.alerts->len > 0 || news.ended->len > 0;
 
     for (guint i = 0; i < site->receivers->all->len; i++)
@@ -124,10 +131,18 @@ void announce_if_due(const struct admin_options *options)
 void announce_to_new(struct change *change, const struct admin_options *options,
                      const struct receiver *receiver)
 {
-    g_autoptr(GArray) alerts = alerts_find(options, change->before, change->now);
+    const struct site *site = change->before;
+    g_autofree char *origin = node_name(options->store);
+    g_autoptr(GArray) alerts = alerts_find(options, site, change->now);
     g_autoptr(GPtrArray) nothing = g_ptr_array_new();
-    g_auto(news_t) news = news_find(alerts, nothing, "", change->now);
+    g_auto(news_t) news = news_find(alerts, nothing, origin, NULL, change->now);
 
     announce(change, options);
     queue_alerts(change, receiver, news.alerts);
+    if (site->receivers->all->len > 0)
+        return;
+    /* What was announced before was for receivers that are gone. */
+    for (guint i = 0; i < site->announcements->all->len; i++)
+        announcement_delete(change, site->announcements->all->pdata[i]);
+    save_announced(change, origin, news.alerts);
 }

@@ -56,6 +56,22 @@ void node_announce(const struct store *store, struct db *db)
            db_bytes(checks->data, checks->len));
 }
 
+static GPtrArray *names_in(struct rows *rows)
+{
+    GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
+
+    while (rows_next(rows))
+        g_ptr_array_add(names, g_strdup(row_text(rows)));
+    return names;
+}
+
+GPtrArray *nodes_running(struct db *db)
+{
+    g_auto(rows_t) rows = db_query(db, "SELECT name FROM nodes WHERE " IS_RUNNING);
+
+    return names_in(&rows);
+}
+
 GPtrArray *nodes_lacking_key(struct db *db, unsigned version, const uint8_t check[SHA256_BYTES])
 {
     g_auto(rows_t) rows =
@@ -63,11 +79,8 @@ GPtrArray *nodes_lacking_key(struct db *db, unsigned version, const uint8_t chec
                  "SELECT name FROM nodes WHERE substr(key_checks, $1, length($2)) <> $2 AND " IS_RUNNING
                  " ORDER BY name",
                  db_int4((int32_t)(version - 1) * SHA256_BYTES + 1), db_bytes(check, SHA256_BYTES));
-    GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
 
-    while (rows_next(&rows))
-        g_ptr_array_add(names, g_strdup(row_text(&rows)));
-    return names;
+    return names_in(&rows);
 }
 
 void node_withdraw(const struct store *store, struct db *db)

@@ -10,6 +10,8 @@ char *node_name(const struct store *store);
 
 /* Does nothing in a database that has another master key. */
 void node_announce(const struct store *store, struct db *db);
+/* Their names, this node's included. */
+GPtrArray *nodes_running(struct db *db);
 /* The names of the running nodes whose key file lacks this version. */
 GPtrArray *nodes_lacking_key(struct db *db, unsigned version, const uint8_t check[SHA256_BYTES]);
 void node_withdraw(const struct store *store, struct db *db);
