@@ -4,7 +4,6 @@ ALTER TABLE cards
     ADD name text,
     ADD employer text,
     ADD suspended boolean NOT NULL DEFAULT false,
-    ADD lost_issue bytea, -- the FASC-N of an earlier issue of this id
     ADD withheld text, -- zones that an officer took away, joined by commas
     ADD removed boolean NOT NULL DEFAULT false, -- the row holds only what still counts against the card
     ADD settled smallint NOT NULL DEFAULT 0, -- bits of enum card_field

@@ -3,10 +3,8 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
-#include "rules/namesake.h"
-#include "rules/rights.h"
-
 #include "rules/exception.h"
+#include "rules/rights.h"
 
 /* One presentation on its way to an answer. Every step runs, and `sum` keeps the reason that takes
  * precedence, so no step can undo another's no. */
@@ -349,7 +347,6 @@ static void note_rights(const struct trial *trial)
     const struct subject *subject = &trial->subject;
 
     note_mode(trial);
-    note_namesake(trial->at->site, subject->card, &subject->identifier, trial->sum);
     if (zone->admits == ADMITS_ANY)
         return;
     if (!subject->has_id && subject->cin == CIN_NONE) {

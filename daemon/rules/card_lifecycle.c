@@ -87,7 +87,7 @@ enum bar card_lift_bar(struct card *card, time_t now)
     enum bar bar = card_next_bar(card);
 
     if (bar == BAR_SUSPENSION) {
-        card->suspended = false;
+        card->suspended = card->said_lost = false;
         card->settled &= (uint8_t)~FIELD_SUSPENDED;
     } else if (bar == BAR_LOSS) {
         card->lost = false;
@@ -108,36 +108,47 @@ static bool is_revoked(const struct situation *at, const struct card *card)
     return sum.reason == REASON_REVOKED;
 }
 
+/* Or a roster would give back without limit what an officer had limited. */
+static void withhold_limited(const struct card *card, struct card *remains)
+{
+    for (size_t i = 0; i < card->grant_count; i++) {
+        if (!card->grants[i].from_roster && !grant_terms_equal(&card->grants[i], &(struct grant){0}))
+            card_set_withheld(remains, card->grants[i].zone, true);
+    }
+}
+
 struct card *card_remains(const struct situation *at, const struct card *card)
 {
     bool revoked = is_revoked(at, card),
          refused = card_is_barred(card) || revoked || cin_is_canceled(at->site, card->cin);
 
-    if (!refused && card->lost_issue == NULL && card->withheld == NULL
-        && !exception_still_counts(card, at->now))
-        return NULL;
-    struct card *remains = card_new();
+    g_autoptr(card_t) remains = card_new();
     struct identifier number = card_identifier(card);
 
+    card_set_text(&remains->withheld, card->withheld);
+    withhold_limited(card, remains);
+    if (!refused && card->earlier_count == 0 && remains->withheld == NULL
+        && !exception_still_counts(card, at->now))
+        return NULL;
     remains->removed = true;
     card_set_identifier(remains, &number);
     remains->expires = card->expires;
     remains->cin = refused ? card->cin : CIN_NONE;
     remains->suspended = card_current(at->site, card)->suspended;
     remains->lost = card->lost;
+    remains->said_lost = card->said_lost && remains->suspended;
     remains->retired = card->retired;
     remains->settled = card->settled & FIELD_SUSPENDED;
     card_set_text(&remains->name, card_is_barred(card) ? card->name : NULL);
-    card_set_text(&remains->withheld, card->withheld);
-    card_set_lost_issue(remains, card->lost_issue);
-    remains->lost_cin = card->lost_cin;
+    remains->earlier = g_memdup2(card->earlier, card->earlier_count * sizeof *card->earlier);
+    remains->earlier_count = card->earlier_count;
     card_set_exception(remains, card->exception);
     exception_withdraw(remains, at->now);
     if (revoked) {
         remains->proof = proof_copy(card->proof);
         remains->proof->fingerprints_end = remains->proof->picture_end = 0;
     }
-    return remains;
+    return g_steal_pointer(&remains);
 }
 
 GPtrArray *card_predecessors_passing(const struct site *site, const struct card *leaving)
@@ -156,21 +167,30 @@ GPtrArray *card_predecessors_passing(const struct site *site, const struct card 
     return copies;
 }
 
-/* Only a card that proved itself can be told from a later issue. A roster's FASC-N may just be mistyped. */
-static void become_another_issue(struct card *card, const struct fascn *fascn)
+/* Only an officer who has the card in hand, and registers it over the present issue, takes a retirement back.
+ */
+static void return_to_earlier(struct card *card, const struct identifier *number, bool by_officer)
 {
-    bool was_lost = card->lost_issue != NULL && fascn_equal(card->lost_issue, fascn);
+    const struct earlier_issue *earlier = number->has_fascn ? card_earlier(card, number) : NULL;
 
-    if (card->lost && card->proof != NULL && !card->removed) {
-        card_set_lost_issue(card, &card->fascn);
-        card->lost_cin = card->cin;
-        card->lost = false;
-    } else if (was_lost) {
-        card_set_lost_issue(card, NULL);
-        card->cin = card->lost_cin;
-        card->lost_cin = CIN_NONE;
-    }
-    card->lost |= was_lost;
+    if (earlier == NULL)
+        return;
+    card->lost |= earlier->lost;
+    card->retired |= !earlier->lost && !by_officer;
+    card->cin = earlier_cin(earlier) != CIN_NONE ? earlier_cin(earlier) : card->cin;
+    card_drop_earlier(card, earlier);
+}
+
+/* Only a card that proved itself can be told from a later issue. A roster's FASC-N may just be mistyped, and
+ * so its loss holds for both. */
+static void become_another_issue(struct card *card, const struct identifier *number)
+{
+    bool present = !card->removed;
+
+    if (card->proof != NULL || card_is_barred(card) || (card->removed && card->cin != CIN_NONE))
+        card_add_earlier(card);
+    card->lost &= card->proof == NULL || card->removed;
+    card->said_lost = false;
     if (card->exception != NULL)
         card->exception->withdrawn = true;
     g_clear_pointer(&card->proof, g_free);
@@ -179,18 +199,13 @@ static void become_another_issue(struct card *card, const struct fascn *fascn)
     card->has_tpk = false;
     card->cin = card->lost ? card->cin : CIN_NONE;
     card->settled &= (uint8_t) ~(FIELD_TPK | FIELD_CIN);
-}
-
-bool card_may_be_lost_issue(const struct card *card, const struct identifier *shown)
-{
-    return card->lost_issue != NULL
-        && (shown->has_fascn ? fascn_equal(&shown->fascn, card->lost_issue) : card->removed);
+    return_to_earlier(card, number, present);
 }
 
 void card_take_number(struct card *card, const struct identifier *number)
 {
-    card->lost |= card->by_id && number->has_fascn && card->lost_issue != NULL
-        && fascn_equal(card->lost_issue, &number->fascn);
+    if (card->by_id)
+        return_to_earlier(card, number, false);
     card_set_identifier(card, number);
 }
 
@@ -199,7 +214,7 @@ void card_take_number(struct card *card, const struct identifier *number)
 static bool tells_more(const struct identifier *number, const struct card *known)
 {
     return number->has_fascn || (known->by_id && number->issue != 0)
-        || (known->removed && !known->lost && known->lost_issue == NULL && known->proof == NULL);
+        || (known->removed && !known->lost && known->earlier_count == 0 && known->proof == NULL);
 }
 
 struct card *card_arriving(const struct site *site, const struct identifier *number)
@@ -210,7 +225,7 @@ struct card *card_arriving(const struct site *site, const struct identifier *num
     bool is_same = identifiers_agree(&before, number);
 
     if (!is_same)
-        become_another_issue(card, &number->fascn);
+        become_another_issue(card, number);
     if (known == NULL || !is_same || tells_more(number, known))
         card_take_number(card, number);
     card->removed = false;
@@ -243,6 +258,11 @@ bool card_correct_cin(const struct site *site, struct card *card, card_cin cin, 
                    why, REASON_CANCELED,
                    "The card's present CIN, %s, is on the VCCL, and another would hide that. Check the card.",
                    cin_format(card->cin, text))
+            || advise(why, advice_to("force"));
+    if (!force && cin != card->cin && card->cin != CIN_NONE && card_is_barred(card))
+        return refuse(why, REASON_SUSPENDED,
+                      "The card is refused, and mode 0 knows that by its present CIN, %s. Check the card.",
+                      cin_format(card->cin, text))
             || advise(why, advice_to("force"));
     card_set_cin(card, cin);
     approve(why);

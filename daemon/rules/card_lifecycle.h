@@ -38,7 +38,7 @@ GPtrArray *card_predecessors_passing(const struct site *site, const struct card 
 /* A card for a roster or a registration to fill in. It starts with all that the site holds against that id.
  */
 struct card *card_arriving(const struct site *site, const struct identifier *number);
-/* Where a card that was known by its id turns out to be the issue that was lost, it is lost again. */
+/* Where a card that was known by its id turns out to be an earlier issue, it is refused as that was. */
 void card_take_number(struct card *card, const struct identifier *number);
 
 /* An officer's correction of the CIN, which may be CIN_NONE. A yes may have a message, which is a warning. */
@@ -47,6 +47,3 @@ bool card_correct_cin(const struct site *site, struct card *card, card_cin cin, 
 
 /* Refuses a CIN that another card has, even a removed one. */
 bool card_check_cin(const struct site *site, card_id id, card_cin cin, struct verdict *why);
-
-/* Whether `shown` is an earlier issue of this id that was lost. An id alone may be, once no other is here. */
-bool card_may_be_lost_issue(const struct card *card, const struct identifier *shown);

@@ -121,6 +121,19 @@ GPtrArray *namesake_earlier_cards(const struct site *site, const struct card *ca
     return found;
 }
 
+const struct card *namesake_second_card(const struct site *site, const struct card *card)
+{
+    struct card_cursor cursor = card_index_from(site->cards, 0);
+    uint64_t person = card->by_uuid ? 0 : fascn_fields(&card->fascn).person;
+
+    for (const struct card *other; person != 0 && (other = card_cursor_next(&cursor)) != NULL;) {
+        if (other->id != card->id && !card_is_barred(other) && !other->by_uuid
+            && fascn_fields(&other->fascn).person == person && is_same_name(card->name, other->name))
+            return other;
+    }
+    return NULL;
+}
+
 static void file_under(GHashTable *table, const char *key, const struct card *card)
 {
     if (key == NULL)
@@ -130,20 +143,34 @@ static void file_under(GHashTable *table, const char *key, const struct card *ca
     g_ptr_array_add(g_hash_table_lookup(table, key), (void *)card);
 }
 
+void suspended_workers_add(struct suspended_workers *workers, const struct card *card)
+{
+    g_autofree char *person = person_key(card);
+    g_autoptr(GPtrArray) keys = name_keys(card->name);
+
+    file_under(workers->by_person, person, card);
+    for (guint i = 0; i < keys->len; i++)
+        file_under(workers->by_name, keys->pdata[i], card);
+}
+
+/* A worker's newest card tells whether they are suspended, unless a mistake made it another worker's. */
+static bool speaks_for_worker(const struct site *site, const struct card *card)
+{
+    const struct card *current = card_current(site, card);
+
+    return !card->retired || (current != card && !is_same_name(card->name, current->name));
+}
+
 /* `only` is a person identifier, or 0 for all. */
-static void file_suspended(struct suspended_workers *workers, const struct card_index *cards, uint64_t only)
+static void file_suspended(struct suspended_workers *workers, const struct site *site,
+                           const struct card_index *cards, uint64_t only)
 {
     struct card_cursor cursor = card_index_from(cards, 0);
 
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
-        if (!card->suspended || card->retired || (only != 0 && fascn_fields(&card->fascn).person != only))
-            continue;
-        g_autofree char *person = person_key(card);
-        g_autoptr(GPtrArray) keys = name_keys(card->name);
-
-        file_under(workers->by_person, person, card);
-        for (guint i = 0; i < keys->len; i++)
-            file_under(workers->by_name, keys->pdata[i], card);
+        if (card->suspended && (only == 0 || fascn_fields(&card->fascn).person == only)
+            && speaks_for_worker(site, card))
+            suspended_workers_add(workers, card);
     }
 }
 
@@ -152,13 +179,20 @@ static GHashTable *table_new(void)
     return g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_ptr_array_unref);
 }
 
-static struct suspended_workers *collect(const struct site *site, uint64_t only)
+struct suspended_workers *suspended_workers_new(void)
 {
     struct suspended_workers *workers = g_new(struct suspended_workers, 1);
 
     *workers = (struct suspended_workers){table_new(), table_new()};
-    file_suspended(workers, site->cards, only);
-    file_suspended(workers, site->removed, only);
+    return workers;
+}
+
+static struct suspended_workers *collect(const struct site *site, uint64_t only)
+{
+    struct suspended_workers *workers = suspended_workers_new();
+
+    file_suspended(workers, site, site->cards, only);
+    file_suspended(workers, site, site->removed, only);
     return workers;
 }
 
@@ -219,6 +253,14 @@ static bool warn(const struct card *card, const struct card *other, const char *
     return true;
 }
 
+bool namesake_warn(const struct suspended_workers *workers, const struct card *card, struct verdict *warning)
+{
+    g_autofree char *person = g_hash_table_size(workers->by_person) > 0 ? person_key(card) : NULL;
+    const struct card *other = find(workers->by_person, person, card, true);
+
+    return other != NULL && !card->suspended && warn(card, other, "name and the person identifier", warning);
+}
+
 bool namesake_screen(const struct suspended_workers *workers, const struct card *before, struct card *card,
                      struct verdict *warning)
 {
@@ -239,6 +281,18 @@ bool namesake_screen(const struct suspended_workers *workers, const struct card 
     other = find_by_name(workers, card);
     card->namesake = card->by_id && other != NULL;
     return other != NULL && warn(card, other, "name", warning);
+}
+
+bool namesake_screen_as(const struct suspended_workers *workers, const char *name, const struct card *before,
+                        struct card *card, struct verdict *warning)
+{
+    g_autoptr(card_t) named = card_copy(card);
+
+    card_set_text(&named->name, name);
+    if (name == NULL || !namesake_screen(workers, before, named, warning) || !named->suspended)
+        return false;
+    card_set_suspended(card);
+    return true;
 }
 
 void note_namesake(const struct site *site, const struct card *card, const struct identifier *shown,

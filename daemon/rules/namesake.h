@@ -10,9 +10,14 @@ bool names_share_a_word(const char *a, const char *b);
  * likeliest first. They last as long as the site. */
 GPtrArray *namesake_earlier_cards(const struct site *site, const struct card *card, guint most);
 
+/* Another card with this one's name and person identifier that nothing bars, or NULL. */
+const struct card *namesake_second_card(const struct site *site, const struct card *card);
+
 /* The site's suspended workers, removed ones too. Lasts no longer than the site. */
 typedef struct suspended_workers suspended_workers_t;
 
+struct suspended_workers *suspended_workers_new(void);                                  /* with none */
+void suspended_workers_add(struct suspended_workers *workers, const struct card *card); /* borrows it */
 struct suspended_workers *suspended_workers_of(const struct site *site);
 /* Only those with this card's person identifier, which is far quicker. */
 struct suspended_workers *suspended_workers_like(const struct site *site, const struct card *card);
@@ -24,6 +29,15 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(suspended_workers_t, suspended_workers_free)
  * suspends the card. */
 bool namesake_screen(const struct suspended_workers *workers, const struct card *before, struct card *card,
                      struct verdict *warning);
+
+/* The same by the name that the card itself gives, where an officer typed another. True only if it suspends.
+ */
+bool namesake_screen_as(const struct suspended_workers *workers, const char *name, const struct card *before,
+                        struct card *card, struct verdict *warning);
+
+/* Only warns, and only of both name and person identifier. For a roster that stops one of a worker's cards
+ * and lists another as good, as it does at every renewal. */
+bool namesake_warn(const struct suspended_workers *workers, const struct card *card, struct verdict *warning);
 
 /* The same for the first answer about a card that is known by its id, before the site has stored its FASC-N.
  * `card` may be NULL. */

@@ -101,7 +101,7 @@ static void add_pins(const struct card *card, struct known_card *known)
 {
     const struct proof *proof = card->proof;
 
-    if (proof != NULL || card->lost_issue != NULL)
+    if (proof != NULL || card->earlier_count > 0)
         known->pins[known->pin_count++] = pin_of(PIN_FASCN, card->fascn.bytes, FASCN_BYTES);
     if (proof == NULL)
         return;
@@ -174,9 +174,13 @@ void known_cards(const struct site *site, time_t now, time_t horizon,
             struct known_card known = know_card(&at, card, horizon);
 
             visit(&known, context);
-            /* A search by id finds the first of the two. */
-            if (card->lost_cin != CIN_NONE && card->lost_cin != card->cin)
-                visit(&(struct known_card){card->id, card->lost_cin, .standing = REASON_SUSPENDED}, context);
+            /* A search by id finds the first of these. */
+            for (size_t j = 0; j < card->earlier_count; j++) {
+                card_cin cin = earlier_cin(&card->earlier[j]);
+
+                if (cin != CIN_NONE && cin != card->cin)
+                    visit(&(struct known_card){card->id, cin, .standing = REASON_SUSPENDED}, context);
+            }
         }
     }
     shared_unref(unlocked.failed_matches);

@@ -152,8 +152,12 @@ struct card *registration_apply(const struct situation *at, const struct registr
     g_autoptr(card_t) card = card_arriving(at->site, &number);
 
     take_reading(card, registration);
-    if (registration->replaces == NULL || registration->replaces->id == card->id)
+    if (registration->replaces == NULL)
         return g_steal_pointer(&card);
+    if (registration->replaces->id == card->id)
+        return registration->force || renewal_check_name(registration->replaces, card->name, why)
+            ? g_steal_pointer(&card)
+            : NULL;
     *retired = card_copy(registration->replaces);
     return renewal_hand_over(*retired, card, at->now, registration->force, why) ? g_steal_pointer(&card)
                                                                                 : NULL;

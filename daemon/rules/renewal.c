@@ -14,20 +14,35 @@ static void inherit_text(const struct card *old, struct card *new, enum card_fie
     new->settled |= old->settled &field;
 }
 
-/* The new card may have been on a roster already. Where the two disagree, the old record and its no's stand.
- */
+static void inherit_texts(const struct card *old, struct card *new)
+{
+    inherit_text(old, new, FIELD_NAME, &new->name, old->name);
+    inherit_text(old, new, FIELD_EMPLOYER, &new->employer, old->employer);
+    inherit_text(old, new, FIELD_BADGE, &new->badge, old->badge);
+}
+
+static void inherit_grant(struct card *new, struct grant grant)
+{
+    grant.inherited = true;
+    card_put_grant(new, &grant);
+}
+
+/* What an officer gave the new card stands. Over what a roster gave it, the old record and its no's do. */
+static bool stands(const struct grant *own, const struct grant *old)
+{
+    return own != NULL && !own->inherited
+        && (!own->from_roster || (old->from_roster && grant_terms_equal(own, old)));
+}
+
 static void inherit_rights(const struct card *old, struct card *new)
 {
     g_auto(GStrv) withheld = g_strsplit(old->withheld != NULL ? old->withheld : "", ",", -1);
 
-    for (size_t i = 0; i < new->grant_count; i++)
-        new->grants[i].inherited = false;
     for (size_t i = 0; i < old->grant_count; i++) {
-        struct grant grant = old->grants[i];
+        const struct grant *grant = &old->grants[i];
 
-        grant.inherited = true;
-        if (!card_is_withheld(new, grant.zone))
-            card_put_grant(new, &grant);
+        if (!card_is_withheld(new, grant->zone) && !stands(card_grant(new, grant->zone), grant))
+            inherit_grant(new, *grant);
     }
     for (char **zone = withheld; *zone != NULL; zone++) {
         const struct grant *own = card_grant(new, *zone);
@@ -39,6 +54,17 @@ static void inherit_rights(const struct card *old, struct card *new)
     }
 }
 
+bool renewal_check_name(const struct card *old, const char *name, struct verdict *why)
+{
+    char title[CARD_TITLE_SIZE];
+
+    return old->name == NULL || name == NULL || names_share_a_word(old->name, name)
+        || refuse(why, REASON_MISMATCH,
+                  "Card %s seems to be another worker's, as the new card is for %s. Check its number.",
+                  card_format_title(old, title), name)
+        || advise(why, advice_to("force"));
+}
+
 bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool force, struct verdict *why)
 {
     char title[CARD_TITLE_SIZE];
@@ -46,16 +72,10 @@ bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool forc
     if (old->retired || new->retired)
         return refuse(why, REASON_SUSPENDED, "Card %s was replaced by a newer one already.",
                       card_format_title(old->retired ? old : new, title));
-    if (!force && old->name != NULL && new->name != NULL && !names_share_a_word(old->name, new->name))
-        return refuse(why, REASON_MISMATCH,
-                      "Card %s seems to be another worker's, as the new card is for %s. Check its number.",
-                      card_format_title(old, title), new->name)
-            || advise(why, advice_to("force"));
+    if (!force && !renewal_check_name(old, new->name, why))
+        return false;
 
-    new->inherited = 0;
-    inherit_text(old, new, FIELD_NAME, &new->name, old->name);
-    inherit_text(old, new, FIELD_EMPLOYER, &new->employer, old->employer);
-    inherit_text(old, new, FIELD_BADGE, &new->badge, old->badge);
+    inherit_texts(old, new);
     inherit_rights(old, new);
     if (old->suspended) {
         new->suspended = true;
@@ -67,7 +87,19 @@ bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool forc
     return true;
 }
 
-static void disinherit(struct card *card)
+/* A mistake may have been put right with a second renewal before it is undone. */
+static const struct card *other_predecessor(const struct site *site, const struct card *new, card_id but)
+{
+    struct card_cursor cursor = card_index_from(site->cards, 0);
+    const struct card *card;
+
+    while ((card = card_cursor_next(&cursor)) != NULL && (card->successor != new->id || card->id == but)) {
+    }
+    return card;
+}
+
+/* What the card took over is now only what `other` had to give, if there is one. */
+static void disinherit(struct card *card, const struct card *other)
 {
     if (card->inherited & FIELD_NAME)
         card_set_text(&card->name, NULL);
@@ -77,8 +109,14 @@ static void disinherit(struct card *card)
         card_set_text(&card->badge, NULL);
     card->settled &= (uint8_t)~card->inherited;
     card->inherited = 0;
+    if (other != NULL)
+        inherit_texts(other, card);
     for (size_t i = card->grant_count; i-- > 0;) {
-        if (card->grants[i].inherited)
+        const struct grant *given = other != NULL ? card_grant(other, card->grants[i].zone) : NULL;
+
+        if (card->grants[i].inherited && given != NULL)
+            inherit_grant(card, *given);
+        else if (card->grants[i].inherited)
             card_drop_grant(card, &card->grants[i]);
     }
 }
@@ -115,6 +153,6 @@ bool renewal_undo(const struct site *site, struct card *old, struct card **new, 
         card_set_suspended(old);
     withhold_too(successor, old);
     *new = card_copy(successor);
-    disinherit(*new);
+    disinherit(*new, other_predecessor(site, successor, old->id));
     return true;
 }

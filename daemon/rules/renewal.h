@@ -3,6 +3,9 @@
 
 #include "site/site.h"
 
+/* Refuses a name that has no word of the old card's. Either may have none. */
+bool renewal_check_name(const struct card *old, const char *name, struct verdict *why);
+
 /* Both are copies. `new` has the name that it came with, if any. `force` passes two names that differ. */
 bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool force, struct verdict *why);
 

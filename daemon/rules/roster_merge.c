@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "rules/card_lifecycle.h"
+#include "rules/rights.h"
 
 static const struct {
     const char *word, *phrase;
@@ -12,6 +13,9 @@ static const struct {
                         "a suspension, which only an officer ends, or a status where a roster made it"},
     [LEFT_LOST] = {"lost", "the report that it is lost or stolen, which only an officer takes back"},
     [LEFT_RETIRED] = {"retired", "its retirement, as a newer card replaced it"},
+    [LEFT_SUCCESSOR] = {"successor",
+                        "the newer card that replaced it, which this status does not stop. If the worker is "
+                        "meant, suspend that one"},
     [LEFT_ZONE_WITHHELD] = {"zone_withheld",
                             "a zone that an officer took away, which a roster does not give back"},
     [LEFT_OFFICERS_GRANT] = {"officers_grant", "a grant that an officer made"},
@@ -73,9 +77,9 @@ static void merge_fields(struct merging *merging)
     bool key_stands =
         card->has_tpk && (card->settled & FIELD_TPK || card_has_fingerprints(card) || card_has_picture(card));
     /* Mode 0 and the VCCL know a card by its CIN alone, so another one would shake off a no. */
-    bool cin_stands = card->cin != CIN_NONE
-        && (card->settled & FIELD_CIN || card->proof != NULL || card_is_barred(card)
-            || cin_is_canceled(merging->site, card->cin));
+    bool cin_stands = card->settled & FIELD_CIN
+        || (card->cin != CIN_NONE
+            && (card->proof != NULL || card_is_barred(card) || cin_is_canceled(merging->site, card->cin)));
 
     merge_text(merging, &card->name, row->name, FIELD_NAME, LEFT_NAME);
     merge_text(merging, &card->employer, row->employer, FIELD_EMPLOYER, LEFT_EMPLOYER);
@@ -124,12 +128,25 @@ static void merge_status(struct merging *merging)
     if (status == STATUS_NONE || status == STATUS_ACTIVE) {
         if (prevails(merging, card->suspended, status == STATUS_NONE || card->settled & FIELD_SUSPENDED,
                      LEFT_SUSPENDED))
-            card->suspended = false;
+            card->suspended = card->said_lost = false;
         leave(merging, LEFT_LOST, card->lost);
-    } else if (!card->suspended
-               && !((status == STATUS_LOST || status == STATUS_REPLACED) && (card->lost || card->retired))) {
-        card->suspended = merging->changed = true;
+    } else if (!(status == STATUS_LOST && card->lost)
+               && !(status == STATUS_REPLACED && (card->lost || card->retired))) {
+        merging->changed |= !card->suspended || (status == STATUS_LOST && !card->said_lost);
+        card->said_lost |= status == STATUS_LOST;
+        card->suspended = true;
     }
+}
+
+/* The row may be about the old card alone. Its no is kept for the day that the renewal is undone. */
+static void merge_retired(struct merging *merging)
+{
+    enum roster_status status = merging->row->status;
+
+    leave(merging, LEFT_SUCCESSOR,
+          status == STATUS_SUSPENDED && !card_is_barred(card_current(merging->site, merging->card)));
+    if (status == STATUS_SUSPENDED || status == STATUS_LOST)
+        merge_status(merging);
 }
 
 static void merge_grant(struct merging *merging, const struct grant *given)
@@ -170,7 +187,8 @@ static void merge_zones(struct merging *merging, GPtrArray *zones, struct schedu
         merge_grant(merging,
                     &(struct grant){zones->pdata[i], row->from, row->until, schedule, .from_roster = true});
         if ((row->from != 0 || row->until != 0 || schedule != NULL)
-            && perimeter_zone(merging->site->perimeter, zones->pdata[i])->admits != ADMITS_GRANTED)
+            && (perimeter_zone(merging->site->perimeter, zones->pdata[i])->admits != ADMITS_GRANTED
+                || right_by_employer(merging->site, card, zones->pdata[i]) != NULL))
             merging->out->open_zone = zones->pdata[i];
     }
 }
@@ -184,6 +202,23 @@ static bool row_fits(const struct site *site, const struct roster_row *row, cons
         return refuse(why, REASON_MISMATCH, "Card %s is here already with another FASC-N. Remove it first.",
                       card_id_format(known->id, text));
     return site_accepts(site, row->card.id, why) && card_check_cin(site, row->card.id, row->cin, why);
+}
+
+/* An empty cell keeps an earlier roster's date, which may not fit the one that is given. */
+static bool check_days(const struct card *card, struct verdict *why)
+{
+    char first[DATE_TEXT_SIZE], last[DATE_TEXT_SIZE];
+
+    for (size_t i = 0; i < card->grant_count; i++) {
+        const struct grant *grant = &card->grants[i];
+
+        if (grant->from_roster && grant->last_day != 0 && grant->first_day > grant->last_day)
+            return refuse(
+                why, REASON_MALFORMED,
+                "With an earlier roster's date, zone %s would be from %s until %s. Give both dates.",
+                grant->zone, date_format(grant->first_day, first), date_format(grant->last_day, last));
+    }
+    return true;
 }
 
 bool roster_merge(const struct site *site, const struct roster_row *row, struct roster_merge *out,
@@ -205,12 +240,16 @@ bool roster_merge(const struct site *site, const struct roster_row *row, struct 
 
     leave(&merging, LEFT_RETIRED,
           card->retired && row->status != STATUS_LOST && row->status != STATUS_REPLACED);
-    if (card->successor != 0)
-        return true;
-    merge_status(&merging);
-    merge_fields(&merging);
-    if (zones != NULL)
-        merge_zones(&merging, zones, row->schedule != NULL ? &schedule : NULL);
+    if (card->successor != 0) {
+        merge_retired(&merging);
+    } else {
+        merge_status(&merging);
+        merge_fields(&merging);
+        if (zones != NULL)
+            merge_zones(&merging, zones, row->schedule != NULL ? &schedule : NULL);
+    }
+    if (!check_days(card, why))
+        return false;
     out->card = merging.changed ? g_steal_pointer(&card) : NULL;
     return true;
 }

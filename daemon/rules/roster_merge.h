@@ -10,6 +10,7 @@ enum left_alone {
     LEFT_SUSPENDED,
     LEFT_LOST,
     LEFT_RETIRED,
+    LEFT_SUCCESSOR,
     LEFT_ZONE_WITHHELD,
     LEFT_OFFICERS_GRANT,
     LEFT_TERMS,
@@ -32,7 +33,7 @@ struct roster_merge {
     struct card *card;        /* to be stored, and freed by the caller; NULL if the row changes nothing */
     unsigned left_alone;      /* bit N stands for enum left_alone N */
     unsigned grants_removed;
-    const char *open_zone; /* one that asks for no grant, so that the row's days and hours limit nothing */
+    const char *open_zone; /* one that the worker may enter without this grant, whatever its days and hours */
 };
 
 /* False if the row does not fit the site. */

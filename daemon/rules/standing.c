@@ -2,6 +2,7 @@
 
 #include "rules/card_lifecycle.h"
 #include "rules/exception.h"
+#include "rules/namesake.h"
 
 struct subject subject_of_card(const struct card *card)
 {
@@ -95,13 +96,24 @@ static void note_loss(struct verdict *sum)
     verdict_note(sum, REASON_SUSPENDED, "This card was reported lost or stolen. See the security officer.");
 }
 
+static void note_retirement(struct verdict *sum)
+{
+    verdict_note(sum, REASON_SUSPENDED, "This card was replaced by a newer one. Use the new card.");
+}
+
+static void note_earlier(const struct earlier_issue *issue, struct verdict *sum)
+{
+    if (issue != NULL)
+        (issue->lost ? note_loss : note_retirement)(sum);
+}
+
 static void note_suspension(const struct card *card, unsigned waivers, struct verdict *sum)
 {
     if (card->suspended)
         verdict_note(sum, REASON_SUSPENDED,
                      "This worker is suspended at this site. See the security officer.");
     if (card->retired)
-        verdict_note(sum, REASON_SUSPENDED, "This card was replaced by a newer one. Use the new card.");
+        note_retirement(sum);
     if (card->lost && !(waivers & WAIVE_LOSS))
         note_loss(sum);
 }
@@ -115,8 +127,7 @@ static void note_remains(const struct situation *at, const struct subject *subje
     struct subject kept = subject_of_card(remains);
 
     note_suspension(remains, WAIVE_NOTHING, sum);
-    if (card_may_be_lost_issue(remains, &subject->identifier))
-        note_loss(sum);
+    note_earlier(card_earlier(remains, &subject->identifier), sum);
     note_cancellation(at->site, &kept, sum);
     note_certificates(at, remains, WAIVE_NOTHING, sum);
 }
@@ -142,11 +153,11 @@ void note_standing(const struct situation *at, const struct subject *subject, un
 
     if (!(waivers & WAIVE_CANCELLATION))
         note_cancellation(at->site, subject, sum);
-    if (card == NULL && subject->cin != CIN_NONE)
+    if (card == NULL && subject->cin != CIN_NONE) {
         note_remains(at, subject, card_index_get(at->site->removed_by_cin, subject->cin), sum);
-    if (card == NULL && subject->cin != CIN_NONE
-        && card_index_get(at->site->by_lost_cin, subject->cin) != NULL)
-        note_loss(sum);
+        note_earlier(
+            card_earlier_by_cin(card_index_get(at->site->by_earlier_cin, subject->cin), subject->cin), sum);
+    }
     if (!subject->has_id)
         return;
     if (card == NULL)
@@ -164,10 +175,11 @@ void note_standing(const struct situation *at, const struct subject *subject, un
         verdict_note(sum, REASON_NOT_REGISTERED,
                      "Another issue of this card is registered here, and only that one counts. See the "
                      "security officer.");
-    else if (by_id != NULL && by_id->proof == NULL && card_may_be_lost_issue(by_id, &subject->identifier))
-        note_loss(sum);
+    else if (by_id != NULL && by_id->proof == NULL)
+        note_earlier(card_earlier(by_id, &subject->identifier), sum);
     if (card == NULL)
         return;
+    note_namesake(at->site, card, &subject->identifier, sum);
     note_certificates(at, card, waivers, sum);
     if (card->expires != 0 && !(waivers & WAIVE_EXPIRY)
         && !(waivers & WAIVE_ROSTER_DATE && card->proof == NULL))

@@ -1,15 +1,16 @@
 #include "rules/suspicion.h"
 
-#include "rules/card_lifecycle.h"
-
 static bool is_lost(enum reason reason, const struct card *card, const struct identifier *shown)
 {
+    const struct earlier_issue *earlier = card_earlier(card, shown);
+
     /* A later reason means that an exception set the loss aside: the worker came without the card. */
-    if (card->lost && reason <= REASON_SUSPENDED)
+    if ((card->lost || card->said_lost) && reason <= REASON_SUSPENDED)
         return true;
+    if (shown->has_fascn)
+        return earlier != NULL && earlier->lost;
     /* A reader's own log has no FASC-N, but only another issue of a known card gets this reason. */
-    return card_may_be_lost_issue(card, shown)
-        || (card->lost_issue != NULL && !shown->has_fascn && reason == REASON_NOT_REGISTERED);
+    return card_has_lost_issue(card) && (earlier != NULL || reason == REASON_NOT_REGISTERED);
 }
 
 struct suspicion suspicion_of(enum reason reason, const struct card *card, const struct identifier *shown)

@@ -36,7 +36,7 @@ static void card_clear(void *object)
     card_set_exception(card, NULL);
     g_free(card->grants);
     g_free(card->proof);
-    g_free(card->lost_issue);
+    g_free(card->earlier);
     explicit_bzero(card->tpk, sizeof card->tpk);
 }
 
@@ -44,7 +44,7 @@ struct card *card_new(void)
 {
     struct card *card = shared_new(sizeof *card, card_clear);
 
-    card->cin = card->lost_cin = CIN_NONE;
+    card->cin = CIN_NONE;
     return card;
 }
 
@@ -61,7 +61,7 @@ struct card *card_copy(const struct card *card)
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         *text_at(copy, i) = g_strdup(*text_at(copy, i));
     copy->proof = proof_copy(card->proof);
-    copy->lost_issue = g_memdup2(card->lost_issue, sizeof *card->lost_issue);
+    copy->earlier = g_memdup2(card->earlier, card->earlier_count * sizeof *card->earlier);
     copy->exception = NULL;
     card_set_exception(copy, card->exception);
     copy->grants = NULL;
@@ -108,12 +108,19 @@ void card_set_exception(struct card *card, const struct exception *exception)
         g_free(old->actor);
 }
 
-void card_set_lost_issue(struct card *card, const struct fascn *issue)
+void card_add_earlier(struct card *card)
 {
-    struct fascn *old = card->lost_issue;
+    struct earlier_issue issue = {card->fascn, .lost = card->lost || card->said_lost};
 
-    card->lost_issue = g_memdup2(issue, sizeof *issue);
-    g_free(old);
+    put_number(issue.cin, sizeof issue.cin, card->cin);
+    card->earlier = g_renew(struct earlier_issue, card->earlier, card->earlier_count + 1);
+    card->earlier[card->earlier_count++] = issue;
+}
+
+void card_drop_earlier(struct card *card, const struct earlier_issue *own)
+{
+    card->earlier[own - card->earlier] = card->earlier[card->earlier_count - 1];
+    card->earlier_count--;
 }
 
 void card_put_grant(struct card *card, const struct grant *grant)
@@ -160,6 +167,42 @@ bool card_is_withheld(const struct card *card, const char *zone)
     for (const char *each = card->withheld; each != NULL; each = strchr(each, ',')) {
         each += *each == ',';
         if (strcspn(each, ",") == len && g_ascii_strncasecmp(each, zone, len) == 0)
+            return true;
+    }
+    return false;
+}
+
+card_cin earlier_cin(const struct earlier_issue *issue)
+{
+    struct span bytes = span_of(issue->cin, sizeof issue->cin);
+    uint64_t cin = CIN_NONE;
+
+    span_take_number(&bytes, sizeof issue->cin, &cin);
+    return (card_cin)cin;
+}
+
+const struct earlier_issue *card_earlier(const struct card *card, const struct identifier *shown)
+{
+    for (size_t i = 0; i < card->earlier_count; i++) {
+        if (shown->has_fascn ? fascn_equal(&shown->fascn, &card->earlier[i].fascn) : card->removed)
+            return &card->earlier[i];
+    }
+    return NULL;
+}
+
+const struct earlier_issue *card_earlier_by_cin(const struct card *card, card_cin cin)
+{
+    for (size_t i = 0; card != NULL && i < card->earlier_count; i++) {
+        if (earlier_cin(&card->earlier[i]) == cin)
+            return &card->earlier[i];
+    }
+    return NULL;
+}
+
+bool card_has_lost_issue(const struct card *card)
+{
+    for (size_t i = 0; i < card->earlier_count; i++) {
+        if (card->earlier[i].lost)
             return true;
     }
     return false;

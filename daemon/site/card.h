@@ -53,6 +53,15 @@ struct proof {
     struct certificate_summary signers[]; /* of the CHUID, and of the references if others signed them */
 };
 
+/* An issue of a card's id that another has taken the place of. Stored as it is, so the layout is fixed. */
+struct earlier_issue {
+    struct fascn fascn;
+    uint8_t cin[4]; /* big-endian */
+    uint8_t lost;
+};
+
+G_STATIC_ASSERT(sizeof(struct earlier_issue) == FASCN_BYTES + 5);
+
 /* Stored as bits, so the values are fixed. */
 enum card_field {
     FIELD_NAME = 1 << 0,
@@ -84,12 +93,13 @@ struct card {
     bool has_tpk;
 
     /* The bars. Each refuses the card until a command lifts it. */
-    bool suspended;           /* the worker */
-    bool lost;                /* or stolen */
-    bool retired;             /* replaced by a newer card */
-    struct fascn *lost_issue; /* an earlier issue of this id that was lost, or NULL */
-    card_cin lost_cin;        /* of that issue */
-    char *withheld;           /* zones that an officer took away, joined by commas; or NULL */
+    bool suspended; /* the worker */
+    bool lost;      /* or stolen */
+    bool retired;   /* replaced by a newer card */
+    bool said_lost; /* by a roster's status, which only suspends */
+    uint32_t earlier_count;
+    struct earlier_issue *earlier; /* each stays refused */
+    char *withheld;                /* zones that an officer took away, joined by commas; or NULL */
 
     bool removed;      /* only what still counts against the card is left */
     uint8_t settled;   /* the fields that an officer or the card itself gave, which no roster changes */
@@ -109,7 +119,8 @@ struct proof *proof_copy(const struct proof *proof); /* takes NULL */
 /* For a copy. Each copies what it is given, which may be NULL. */
 void card_set_text(char **member, const char *text);
 void card_set_exception(struct card *card, const struct exception *exception);
-void card_set_lost_issue(struct card *card, const struct fascn *issue);
+void card_add_earlier(struct card *card); /* its present issue */
+void card_drop_earlier(struct card *card, const struct earlier_issue *own);
 /* Takes the place of any grant for that zone. */
 void card_put_grant(struct card *card, const struct grant *grant);
 void card_drop_grant(struct card *card, const struct grant *own);
@@ -128,6 +139,11 @@ bool card_has_picture(const struct card *card);
 bool card_is_barred(const struct card *card);
 const struct grant *card_grant(const struct card *card, const char *zone);
 bool card_is_withheld(const struct card *card, const char *zone);
+/* NULL if `shown` is no earlier issue. An id alone may be any, once the card is removed. */
+const struct earlier_issue *card_earlier(const struct card *card, const struct identifier *shown);
+const struct earlier_issue *card_earlier_by_cin(const struct card *card, card_cin cin); /* takes NULL */
+bool card_has_lost_issue(const struct card *card);
+card_cin earlier_cin(const struct earlier_issue *issue);
 
 /* "7099-5012-000004 (NAME)", for a sentence. */
 #define CARD_TITLE_SIZE (UUID_TEXT_SIZE + PERSON_NAME_MAX + sizeof " ()")

@@ -30,10 +30,10 @@ struct heard *heard_new(void)
 
 static void each_part(const struct site *site, void (*visit)(const void *object))
 {
-    const void *parts[] = {site->perimeter, site->employers,      site->cards,        site->cards_by_cin,
-                           site->removed,   site->removed_by_cin, site->by_lost_cin,  site->certificates,
-                           site->lists,     site->failed_matches, site->sources,      site->alerts,
-                           site->heard,     site->peers,          site->users,        site->tokens,
+    const void *parts[] = {site->perimeter, site->employers,      site->cards,          site->cards_by_cin,
+                           site->removed,   site->removed_by_cin, site->by_earlier_cin, site->certificates,
+                           site->lists,     site->failed_matches, site->sources,        site->alerts,
+                           site->heard,     site->peers,          site->users,          site->tokens,
                            site->logins,    site->receivers,      site->announcements};
 
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)

@@ -98,7 +98,7 @@ struct site {
     const struct employers *employers;
     const struct card_index *cards, *cards_by_cin;
     const struct card_index *removed, *removed_by_cin; /* what still counts against cards that were removed */
-    const struct card_index *by_lost_cin;              /* of both kinds */
+    const struct card_index *by_earlier_cin;           /* of both kinds */
     const struct items *certificates;                  /* struct known_certificate */
     const struct items *lists;                         /* struct list */
     const struct trust *trust;                         /* built from the two above */

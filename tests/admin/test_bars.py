@@ -271,7 +271,7 @@ def test_undoing_a_renewal_gives_back_no_zone_that_was_taken_since(facility):
         facility.change(old, "grants", zone=gate.zone)
     renew(facility, old)
     facility.api("DELETE", f"/cards/{old.id}/grants/{taken.zone}")
-    ctl(facility, "unretire", old.id)
+    assert taken.zone in ctl(facility, "unretire", old.id).err
     assert (kept.shown(old), taken.shown(old)) == ("ok", "no_grant")
 
 
@@ -327,3 +327,178 @@ def test_a_suspended_worker_does_not_come_back_with_a_new_card(facility, way):
     nameless = issue("", number)
     facility.daemon.import_cards(f"fascn,expires\n{nameless.fascn.hex},{nameless.expires}\n".encode())
     assert "starts suspended" in ctl(facility, "set", nameless.id, "--name", barred.name).err
+
+
+def person(facility, name, number):
+    return facility.pki.issue(name=name, fascn=facility.pki.issue().fascn._replace(person=number))
+
+
+def with_status(facility, *rows):
+    lines = "".join(f'{card.fascn.hex},{card.expires},"{card.name}",{status}\n' for card, status in rows)
+    return facility.api("POST", "/cards/import", f"fascn,expires,name,status\n{lines}".encode())
+
+
+def test_a_namesake_known_by_id_gets_no_key(facility):
+    gate, barred, again = facility.gate(), *(person(facility, "BYID, ALPHA", 8802) for _ in range(2))
+    other = person(facility, barred.name, 8803)
+    facility.change(facility.imported(barred), "suspend")
+    rows = "".join(f'{card.id},"{card.name}",{card.tpk.hex()}\n' for card in (again, other))
+    facility.daemon.import_cards(f"id,name,tpk\n{rows}".encode())
+    assert gate.refusal("KeyLookup", again.fascn.encode()) == "suspended"
+    assert gate.rpc.KeyLookup(other.fascn.encode()) == other.tpk
+
+
+def test_a_typed_name_does_not_hide_the_one_on_the_card(facility):
+    gate, barred, again = facility.gate(), *(person(facility, "TYPED, ALPHA", 8804) for _ in range(2))
+    facility.change(facility.register(barred), "suspend")
+    facility.api("POST", "/cards", again.registration() | {"name": "Al Typed"})
+    assert gate.shown(again) == "suspended"
+    facility.change(again, "resume")
+    facility.api("POST", "/cards", again.registration() | {"name": "Al Typed", "replace": True})
+    assert gate.shown(again) == "ok"
+
+
+@pytest.mark.parametrize("successor, reason", [("ALPHA", "ok"), ("BETA", "suspended")])
+def test_a_mistaken_renewal_hides_no_suspended_worker(facility, successor, reason):
+    name, number = f"HIDDEN{successor}, ALPHA", 8810 + len(successor)
+    barred = facility.register(person(facility, name, number))
+    facility.change(barred, "suspend")
+    new, _ = renew(facility, barred, new=facility.pki.issue(name=name.replace(", ALPHA", f", {successor}")))
+    facility.change(new, "resume")
+    assert facility.gate().shown(facility.imported(person(facility, name, number))) == reason
+
+
+def test_a_worker_s_second_card_is_named_when_the_first_is_stopped(facility):
+    first, second, third, fourth = (person(facility, f"TWO{n // 2}, ALPHA", 8820 + n // 2) for n in range(4))
+    imported(facility, first, second)
+    assert second.id in facility.change(first, "suspend")["warnings"][0]
+    assert not facility.change(second, "suspend").get("warnings")
+    [warning] = with_status(facility, (fourth, "Active"), (third, "Terminated"))["warnings"]
+    assert third.id in warning and fourth.id in warning and facility.gate().shown(fourth) == "ok"
+
+
+def test_a_status_under_a_retired_card_s_number(facility):
+    gate, old = facility.gate(), facility.register()
+    new, _ = renew(facility, old)
+    assert with_status(facility, (old, "Replaced"))["unchanged"] == 1
+    assert left_alone(with_status(facility, (old, "Terminated"))) == ["retired", "successor"]
+    assert gate.shown(new) == "ok"
+    ctl(facility, "unretire", old.id)
+    assert gate.shown(old) == "suspended"
+
+
+@pytest.mark.parametrize("status, alarm", [("Stolen", True), ("Terminated", False)])
+def test_a_card_that_a_roster_calls_stolen_raises_an_alert(facility, status, alarm):
+    gate, card = facility.gate(), facility.pki.issue()
+    with_status(facility, (card, status))
+    assert with_status(facility, (card, status))["unchanged"] == 1 and gate.shown(card) == "suspended"
+    assert any(f"Reader {gate.name} " in message for message in facility.alerts("card_lost")) == alarm
+
+
+def test_a_row_s_dates_must_fit_those_that_it_keeps(facility):
+    zone, card = facility.zone("granted"), facility.pki.issue()
+
+    def load(column, day, status=200):
+        row = f"fascn,expires,zones,{column}\n{card.fascn.hex},{card.expires},{zone},{day}\n"
+        return facility.api("POST", "/cards/import", row.encode(), status)
+
+    assert not load("until", "2098-06-30").get("warnings")
+    assert "Give both dates" in load("from", "2098-07-01", 422)["errors"][0]["message"]
+    ctl(facility, "set", card.id, "--employer", zone)
+    facility.daemon.ctl("grant", "add", "--employer", zone, zone)
+    assert "employer's grant" in load("from", "2098-06-30")["warnings"][0]
+
+
+def test_removal_does_not_lift_an_officer_s_limit(facility):
+    limited, free = facility.gate("granted"), facility.gate("granted")
+    card = facility.imported()
+    facility.change(card, "grants", zone=limited.zone, **{"from": "2099-01-01"})
+    facility.change(card, "grants", zone=free.zone)
+    ctl(facility, "remove", card.id)
+    facility.imported(card, zones=f"{limited.zone};{free.zone}")
+    assert (limited.shown(card), free.shown(card)) == ("no_grant", "ok")
+
+
+@pytest.mark.parametrize("bar", ["suspended", "lost"])
+def test_another_cin_shakes_off_a_bar_only_by_force(facility, bar):
+    gate, card = facility.gate("any"), facility.register()
+    BARS[bar](facility, card)
+    for cin in "", int(card.cin) + 50_000_000:
+        assert "--force" in ctl(facility, "set", card.id, "--cin", cin, code=1).err
+    assert gate.sent(mode=0, cin=card.cin) == "suspended"
+    ctl(facility, "set", card.id, "--cin", "", "--force")
+    assert gate.sent(mode=0, cin=card.cin) == "ok"
+
+
+def test_a_roster_does_not_give_back_a_cin_that_was_cleared(facility):
+    gate, card = facility.gate(), facility.register(facility.pki.issue("legacy"))
+    ctl(facility, "set", card.id, "--cin", "")
+    assert "cin" in left_alone(imported(facility, card))
+    assert gate.sent(mode=0, cin=card.cin) == "not_registered"
+
+
+def issue_of(facility, card, number, **members):
+    return facility.pki.issue(fascn=card.fascn._replace(issue=number), **{"name": card.name} | members)
+
+
+def test_every_earlier_issue_stays_refused(facility):
+    gate, first = facility.gate("any"), facility.register()
+    second, third, fourth = (issue_of(facility, first, number) for number in (2, 3, 4))
+    renew(facility, first, 409, issue_of(facility, first, 2, name="SOMEONE, ELSE"))
+    for new, stolen in (second, True), (third, True), (fourth, False):
+        if stolen:
+            facility.change(first, "exception", reason="stolen", days=1)
+        renew(facility, first, new=new)
+    cards = first, second, third, fourth
+    assert [gate.sent(mode=0, cin=card.cin) for card in cards] == ["suspended"] * 3 + ["ok"]
+    ctl(facility, "remove", first.id)
+    facility.daemon.restart()
+    gate = facility.gate("any")
+    assert [gate.shown(card, 4) for card in cards] == ["suspended"] * 3 + ["ok"]
+    facility.imported(third)
+    assert gate.shown(third, 4) == "suspended"
+    facility.change(third, "resume")
+    assert [gate.shown(card, 4) for card in cards[:3]] == ["suspended", "suspended", "ok"]
+
+
+def test_an_officer_goes_back_to_an_issue_that_was_replaced_by_mistake(facility):
+    gate, first = facility.gate("any"), facility.register()
+    second, _ = renew(facility, first, new=issue_of(facility, first, 2))
+    renew(facility, first, new=first)
+    assert [gate.shown(card, mode) for card in (first, second) for mode in (0, 4)] == [
+        "ok", "ok", "suspended", "not_registered"]
+
+
+@pytest.mark.parametrize("bar", ["suspended", "revoked"])
+def test_a_roster_s_later_issue_does_not_free_a_removed_one(facility, bar):
+    gate, card = facility.gate("any"), facility.register()
+    if bar == "revoked":
+        facility.pki.revoke(card)
+        facility.load_crl()
+    else:
+        facility.change(card, "suspend")
+    ctl(facility, "remove", card.id)
+    facility.imported(issue_of(facility, card, 2))
+    assert gate.shown(card) == gate.sent(mode=0, cin=card.cin) == "suspended"
+
+
+def test_a_wrong_renewal_is_undone_after_the_right_one(facility):
+    crane, yard, own = (facility.gate("granted") for _ in range(3))
+    victim, old, new = (facility.imported(facility.pki.issue(name=f"TWICE, {name}"))
+                        for name in ("VICTIM", "ALPHA", "ALPHA"))
+    for card, gate in (victim, crane), (victim, own), (old, yard), (new, own):
+        facility.change(card, "grants", zone=gate.zone)
+    renew(facility, victim, new=new)
+    renew(facility, old, new=new, replace=True)
+    ctl(facility, "unretire", victim.id)
+    assert [gate.shown(new) for gate in (crane, yard, own)] == ["no_grant", "ok", "ok"]
+    assert [gate.shown(victim) for gate in (crane, yard, own)] == ["ok", "no_grant", "ok"]
+
+
+def test_a_renewal_does_not_widen_an_officer_s_limit_on_the_new_card(facility):
+    gate = facility.gate("granted")
+    old = facility.imported(zones=gate.zone)
+    new = facility.imported(facility.pki.issue(name=old.name))
+    facility.change(new, "grants", zone=gate.zone, **{"from": "2099-01-01"})
+    renew(facility, old, new=new)
+    assert gate.shown(new) == "no_grant"

@@ -169,9 +169,10 @@ class History:
         if number in self.ledger.canceled:
             raise LookupError
         self.facility.api("POST", "/cards", card.registration() | {"replaces": old_card.id, "replace": True})
-        new.grants = {zone: (who, False) for zone, (who, _) in new.grants.items()
-                      if who == "officer" or zone not in old.withheld}
-        new.grants |= {zone: (who, True) for zone, (who, _) in old.grants.items() if zone not in new.withheld}
+        new.grants = {zone: made for zone, made in new.grants.items()
+                      if made[0] == "officer" or zone not in old.withheld}
+        new.grants |= {zone: (who, True) for zone, (who, _) in old.grants.items() if zone not in new.withheld
+                       and new.grants.get(zone) not in (("officer", False), (who, False))}
         new.withheld |= old.withheld - set(new.grants)
         new.status, new.suspended = "registered", new.suspended or old.suspended
         old.retired, old.successor = True, number
@@ -183,10 +184,13 @@ class History:
         new = self.ledger.records[old.successor]
         self.facility.change(card, "unretire", 200 if new.successor is None else 409)
         if new.successor is None:
+            left = next((each.grants for each in self.ledger.records
+                         if each.successor == old.successor and each is not old), {})
             old.retired, old.successor, old.suspended = False, None, old.suspended or new.suspended
             old.grants = {zone: made for zone, made in old.grants.items() if zone not in new.withheld}
             old.withheld = old.withheld | new.withheld
-            new.grants = {zone: made for zone, made in new.grants.items() if not made[1]}
+            new.grants = {zone: (left[zone][0] if taken else who, taken)
+                          for zone, (who, taken) in new.grants.items() if not taken or zone in left}
         return only(number, after={"suspended"})
 
     def remove(self):

@@ -37,6 +37,7 @@ def test_a_backup_and_a_journal_give_the_same_site(folder, database, make_daemon
     assert daemon.json("log", "verify")["valid"]
     if "secrets" in facts:
         assert rpc.twic.access({"mode": 1, "chuid": bytes.fromhex(facts["chuid"])})["granted"]
+        assert "was replaced" in rpc.twic.access({"mode": 1, "cin": facts["earlier_cin"]})["message"]
         check_secrets(daemon, facts["secrets"])
     if "history" in facts:
         check_history(daemon, facts["history"])

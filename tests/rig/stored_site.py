@@ -34,6 +34,14 @@ def make_history(daemon: Daemon, pki: Pki) -> dict[str, str]:
     return {fate: card.id for fate, card in cards.items()} | {"renewed": renewed.id, "roster": file.decode()}
 
 
+def make_earlier_issue(daemon: Daemon, pki: Pki) -> str:
+    """Gives the CIN of an issue that a later one has replaced."""
+    first = pki.issue()
+    for card in first, pki.issue(fascn=first.fascn._replace(issue=2)):
+        daemon.api("POST", "/cards", card.registration() | {"replace": True}, status=200)
+    return first.cin
+
+
 def make_secrets(daemon: Daemon, card: Card) -> dict[str, str]:
     """All else that is sealed, under the second version of the key, and a place in the feed."""
     daemon.ctl("notify", "add", "hook", "--webhook", WEBHOOK, "--send", "changes")
@@ -58,7 +66,7 @@ def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     daemon.ctl("card", "suspend", cards["suspended"].id)
     daemon.ctl("zone", "add", "berth")
     daemon.ctl("grant", "add", cards["ok"].id, "berth", "--schedule", "daily")
-    history = make_history(daemon, pki)
+    history, earlier_cin = make_history(daemon, pki), make_earlier_issue(daemon, pki)
     secrets = make_secrets(daemon, pki.issue())
     reader = daemon.add_reader("gate", "--zone", "berth")
     twicctl("backup", folder / "site.backup", "--database", cluster.conninfo(daemon.database.name))
@@ -69,7 +77,7 @@ def save(daemon: Daemon, cluster: Cluster, folder: Path) -> None:
     facts = {"time": int(time.time()), "token": reader.token, "migrations": migration_digests(),
              "cards": {reason: card.id for reason, card in cards.items()},
              "fascn": cards["ok"].fascn.hex, "tpk": cards["ok"].tpk.hex(), "history": history,
-             "secrets": secrets, "chuid": cards["ok"].chuid.hex(),
+             "secrets": secrets, "chuid": cards["ok"].chuid.hex(), "earlier_cin": earlier_cin,
              "fingerprints": hashlib.sha256(cards["ok"].finger_record).hexdigest()}
     (folder / "facts.json").write_text(json.dumps(facts, indent=2) + "\n")
 

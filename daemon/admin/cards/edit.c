@@ -49,12 +49,14 @@ void edit_record(struct call *call, const struct card *card, const char *message
     change_record(&call->change, &event);
 }
 
-void edit_screen(struct call *call, struct card *card)
+void edit_screen(struct call *call, struct card *card, const char *own_name)
 {
     g_autoptr(suspended_workers_t) suspended = suspended_workers_of(call->site);
+    const struct card *before = card_index_get(call->site->cards, card->id);
     struct verdict warning;
 
-    if (namesake_screen(suspended, card_index_get(call->site->cards, card->id), card, &warning)) {
+    if (namesake_screen_as(suspended, own_name, before, card, &warning)
+        || namesake_screen(suspended, before, card, &warning)) {
         call_pass_on(call, &warning);
         edit_record(call, card, warning.message);
     }

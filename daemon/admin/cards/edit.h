@@ -15,8 +15,9 @@ struct card *edit_worker(struct call *call);
 /* An event about the card, beside the one that the change is committed with. */
 void edit_record(struct call *call, const struct card *card, const char *message);
 
-/* For a card that may be new, or have a new name: warns of a suspended namesake, and may suspend it. */
-void edit_screen(struct call *call, struct card *card);
+/* For a card that may be new, or have a new name: warns of a suspended namesake, and may suspend it.
+ * `own_name` is the one on the card itself, or NULL. */
+void edit_screen(struct call *call, struct card *card, const char *own_name);
 
 /* Stores the card, commits with `event` about it, and replies with it. */
 bool edit_commit(struct call *call, const struct card *card, struct event event);

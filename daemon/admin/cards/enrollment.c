@@ -79,9 +79,12 @@ bool enrollment_store(struct call *call, const struct registration *registration
         call->status = 409;
         return false;
     }
+    const struct card *known = card_index_get(call->site->cards, card->id);
+
     if (retired != NULL)
         card_save(&call->change, retired);
-    edit_screen(call, card);
+    edit_screen(call, card,
+                known == NULL || known->proof == NULL ? first_name(registration->report->name, "") : NULL);
     card_save(&call->change, card);
     card_save_reading(&call->change, card, registration);
     return true;

@@ -26,7 +26,7 @@ static bool add_key(struct call *call, const struct card *known, const struct sc
     if (!scan_apply(call->site, card, scan, &call->why))
         return false;
     call_pass_on(call, &call->why);
-    edit_screen(call, card);
+    edit_screen(call, card, NULL);
     card_save(&call->change, card);
     return true;
 }

@@ -4,6 +4,7 @@
 #include "admin/render.h"
 #include "rules/card_lifecycle.h"
 #include "rules/exception.h"
+#include "rules/namesake.h"
 #include "rules/renewal.h"
 #include "store/tables/card_objects.h"
 #include "store/tables/cards.h"
@@ -22,7 +23,13 @@ static bool card_suspend(struct call *call)
     if (named == NULL)
         return false;
     g_autoptr(card_t) card = card_copy(card_current(call->site, named));
+    const struct card *other = namesake_second_card(call->site, card);
 
+    if (other != NULL) {
+        call_warn(call, "Card %s has the same name and person identifier, and is not suspended.",
+                  card_title(call, other));
+        call_advise(call, advice_on_card("card_suspend", other));
+    }
     card_set_suspended(card);
     return commit(call, card,
                   call_format(call, "Suspended card %s%s%s.", card_title(call, card),
@@ -102,6 +109,8 @@ static bool card_unretire(struct call *call)
 
     if (card == NULL)
         return false;
+    uint32_t grants = card->grant_count;
+
     if (!renewal_undo(call->site, card, &successor, &call->why)) {
         call->status = 409;
         return false;
@@ -114,6 +123,9 @@ static bool card_unretire(struct call *call)
                   card_title(call, successor));
         call_advise(call, advice_on_card("card_show", successor));
     }
+    if (card->grant_count < grants)
+        call_warn(call, "The zones that were taken from the other card are taken from this one too: %s.",
+                  card->withheld);
     if (card_is_barred(card)) {
         call_warn(call, "The card is still %s.", card->suspended ? "suspended" : "marked lost or stolen");
         call_advise(call, advice_on_card("card_resume", card));

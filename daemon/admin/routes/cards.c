@@ -140,7 +140,7 @@ static bool card_set(struct call *call)
 
     if (is_edited(call, "name", card->name, edits)) {
         card_rename(card, call_phrase(call, "name"));
-        edit_screen(call, card);
+        edit_screen(call, card, NULL);
     }
     if (is_edited(call, "employer", card->employer, edits))
         card_set_employer(card, call_phrase(call, "employer"));

@@ -109,7 +109,8 @@ static void warn_of_gaps(struct call *call, const struct card *card, const struc
         call_advise(call, advice_on_card("card_name", card));
     }
     const struct card *before = site_card_or_remains(call->site, card->id);
-    if (card_is_barred(card) && (renewal || (before != NULL && card_is_barred(before)))) {
+    if (card_is_barred(card)
+        && (renewal || (before != NULL && (card_is_barred(before) || before->earlier_count > 0)))) {
         call_warn(call, "The card stays %s.",
                   card->suspended  ? "suspended"
                       : card->lost ? "marked lost or stolen"

@@ -14,8 +14,9 @@
 struct plan {
     struct call *call;
     struct roster *roster;
-    struct suspended_workers *suspended;
-    GPtrArray *cards; /* for the rows that change something */
+    struct suspended_workers *suspended, *stopped; /* by the site, and by this roster */
+    GPtrArray *arrivals;                           /* the new cards among `cards` */
+    GPtrArray *cards;                              /* for the rows that change something */
     size_t added, canceled, expired, grants_removed, namesakes, suspensions, resumptions;
     struct advice remedy; /* for a bad row */
     json_t *left_alone;
@@ -36,16 +37,34 @@ static void note_left_alone(struct plan *plan, const struct roster_row *row, enu
                                         identifier_json(&row->card), "what", left_alone_word(what)));
 }
 
-static void screen(struct plan *plan, const struct roster_merge *merge)
+static void tell_of_namesake(struct plan *plan, const struct card *card, const struct verdict *warning)
+{
+    if (plan->namesakes++ < NAMESAKES_NAMED)
+        call_pass_on(plan->call, warning);
+    if (plan->call->change.records != NULL)
+        edit_record(plan->call, card, warning->message);
+}
+
+static void screen(struct plan *plan, const struct roster_row *row, const struct roster_merge *merge)
 {
     struct verdict warning;
 
-    if (!namesake_screen(plan->suspended, merge->known, merge->card, &warning))
-        return;
-    if (plan->namesakes++ < NAMESAKES_NAMED)
-        call_pass_on(plan->call, &warning);
-    if (plan->call->change.records != NULL)
-        edit_record(plan->call, merge->card, warning.message);
+    if (namesake_screen(plan->suspended, merge->known, merge->card, &warning))
+        tell_of_namesake(plan, merge->card, &warning);
+    else if (row->status == STATUS_SUSPENDED)
+        suspended_workers_add(plan->stopped, merge->card);
+    else if (merge->known == NULL)
+        g_ptr_array_add(plan->arrivals, merge->card);
+}
+
+static void screen_arrivals(struct plan *plan)
+{
+    struct verdict warning;
+
+    for (guint i = 0; i < plan->arrivals->len; i++) {
+        if (namesake_warn(plan->stopped, plan->arrivals->pdata[i], &warning))
+            tell_of_namesake(plan, plan->arrivals->pdata[i], &warning);
+    }
 }
 
 /* So that the worker's own history says who stopped them, or let them in again. */
@@ -80,7 +99,7 @@ static void plan_row(struct plan *plan, const struct roster_row *row, civil_date
     struct subject subject = subject_of_card(card);
 
     if (merge.card != NULL) {
-        screen(plan, &merge);
+        screen(plan, row, &merge);
         record_status(plan, row, &merge);
         g_ptr_array_add(plan->cards, merge.card);
     }
@@ -90,9 +109,13 @@ static void plan_row(struct plan *plan, const struct roster_row *row, civil_date
     }
     if (merge.open_zone != NULL && !plan->told_of_open_zone)
         call_warn(plan->call,
-                  "Zone %s admits without a grant, so the days and hours on line %zu, and on others like it, "
+                  "Zone %s admits %s, so the days and hours on line %zu, and on others like it, "
                   "keep no one out there.",
-                  merge.open_zone, row->line);
+                  merge.open_zone,
+                  perimeter_zone(site->perimeter, merge.open_zone)->admits == ADMITS_GRANTED
+                      ? "by the employer's grant too"
+                      : "without a grant",
+                  row->line);
     plan->told_of_open_zone |= merge.open_zone != NULL;
     plan->added += merge.known == NULL;
     plan->grants_removed += merge.grants_removed;
@@ -185,9 +208,11 @@ static const char *reply_summary(struct call *call, const struct plan *plan, boo
 static bool import(struct call *call, struct roster *roster, bool dry_run, struct import_progress *progress)
 {
     g_autoptr(GPtrArray) cards = g_ptr_array_new_with_free_func((GDestroyNotify)card_unref);
-    g_autoptr(suspended_workers_t) suspended = suspended_workers_of(call->site);
+    g_autoptr(suspended_workers_t) suspended = suspended_workers_of(call->site),
+                                   stopped = suspended_workers_new();
+    g_autoptr(GPtrArray) arrivals = g_ptr_array_new();
     json_auto_t *left_alone = json_array();
-    struct plan plan = {call, roster, suspended, cards, .left_alone = left_alone};
+    struct plan plan = {call, roster, suspended, stopped, arrivals, cards, .left_alone = left_alone};
     civil_date today = wall_clock_at(call->now, call->site->rules->time_zone).date;
 
     progress_begin(progress, STAGE_CHECKING, roster->rows->len);
@@ -198,6 +223,7 @@ static bool import(struct call *call, struct roster *roster, bool dry_run, struc
     if (roster->fault_count > 0)
         return refuse_rows(call, roster) || advise(&call->why, plan.remedy);
 
+    screen_arrivals(&plan);
     const char *summary = reply_summary(call, &plan, dry_run);
     if (dry_run)
         return call_say(call, "Would import %s. Nothing was changed.", summary);

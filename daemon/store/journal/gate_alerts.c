@@ -17,11 +17,12 @@ static const struct card *card_named(const struct site *site, const struct event
     *shown = (struct identifier){0};
     if (event->cin == NULL || !cin_parse(event->cin, &cin, &unread))
         return NULL;
-    const struct card *reissued = card_index_get(site->by_lost_cin, cin);
+    const struct card *reissued = card_index_get(site->by_earlier_cin, cin);
+    const struct earlier_issue *earlier = card_earlier_by_cin(reissued, cin);
 
-    if (reissued == NULL || reissued->lost_issue == NULL)
+    if (earlier == NULL)
         return card_index_get(site->removed_by_cin, cin);
-    *shown = (struct identifier){.id = reissued->id, .has_fascn = true, .fascn = *reissued->lost_issue};
+    *shown = (struct identifier){.id = reissued->id, .has_fascn = true, .fascn = earlier->fascn};
     return reissued;
 }
 

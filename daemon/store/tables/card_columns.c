@@ -16,7 +16,7 @@ enum form {
     AS_TIME,
     AS_BYTES,
     AS_OPTIONAL_BYTES, /* null unless its flag is set */
-    AS_LOST_ISSUE,
+    AS_EARLIER_ISSUES,
     AS_TPK,
     /* These two bring the proof and the exception into being, and so stand before their other members. */
     AS_SIGNERS,
@@ -59,8 +59,8 @@ static const struct column {
     {"suspended", AS_BOOL, CARD(suspended)},
     {"lost", AS_BOOL, CARD(lost)},
     {"retired", AS_BOOL, CARD(retired)},
-    {"lost_issue", AS_LOST_ISSUE, WHOLE_CARD},
-    {"lost_cin", AS_CIN, CARD(lost_cin)},
+    {"said_lost", AS_BOOL, CARD(said_lost)},
+    {"earlier_issues", AS_EARLIER_ISSUES, WHOLE_CARD},
     {"withheld", AS_TEXT, CARD(withheld)},
     {"removed", AS_BOOL, CARD(removed)},
     {"settled", AS_BITS, CARD(settled)},
@@ -127,11 +127,16 @@ static void read_signers(struct span signers, struct card *card)
     memcpy(card->proof->signers, signers.data, count * sizeof *card->proof->signers);
 }
 
+static void read_earlier(struct span issues, struct card *card)
+{
+    card->earlier_count = (uint32_t)(issues.len / sizeof *card->earlier);
+    card->earlier = g_memdup2(issues.data, card->earlier_count * sizeof *card->earlier);
+}
+
 static void read_column(struct rows *row, struct sealer *sealer, const struct column *column, char *holder,
                         struct card *card)
 {
     void *member = holder + column->offset;
-    struct fascn issue;
 
     switch (column->form) {
     case AS_TEXT:
@@ -162,8 +167,8 @@ static void read_column(struct rows *row, struct sealer *sealer, const struct co
     case AS_OPTIONAL_BYTES:
         *(bool *)(holder + column->flag) = row_copy(row, member, column->size);
         break;
-    case AS_LOST_ISSUE:
-        card_set_lost_issue(card, row_copy(row, &issue, sizeof issue) ? &issue : NULL);
+    case AS_EARLIER_ISSUES:
+        read_earlier(row_bytes(row), card);
         break;
     case AS_TPK:
         read_tpk(row_bytes(row), sealer, card);
@@ -219,8 +224,9 @@ static struct db_value value_of(const struct card *card, struct span sealed_tpk,
     case AS_OPTIONAL_BYTES:
         return db_if(column->form == AS_BYTES || *(const bool *)(holder + column->flag),
                      db_bytes(member, column->size));
-    case AS_LOST_ISSUE:
-        return db_bytes(card->lost_issue, sizeof *card->lost_issue);
+    case AS_EARLIER_ISSUES:
+        return db_if(card->earlier_count > 0,
+                     db_bytes(card->earlier, card->earlier_count * sizeof *card->earlier));
     case AS_TPK:
         return db_bytes(sealed_tpk.data, sealed_tpk.len);
     case AS_SIGNERS:

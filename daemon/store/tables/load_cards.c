@@ -2,7 +2,7 @@
 #include "store/tables/card_columns.h"
 
 struct indexes {
-    struct card_index *by_id, *by_cin, *by_lost_cin;
+    struct card_index *by_id, *by_cin, *by_earlier_cin;
 };
 
 static void forget(struct indexes *indexes, card_id id)
@@ -12,9 +12,10 @@ static void forget(struct indexes *indexes, card_id id)
     /* Another card of this load may have taken the CIN over already. */
     if (old != NULL && old->cin != CIN_NONE && card_index_get(indexes->by_cin, old->cin) == old)
         card_index_remove(indexes->by_cin, old->cin);
-    if (old != NULL && old->lost_cin != CIN_NONE
-        && card_index_get(indexes->by_lost_cin, old->lost_cin) == old)
-        card_index_remove(indexes->by_lost_cin, old->lost_cin);
+    for (size_t i = 0; old != NULL && i < old->earlier_count; i++) {
+        if (card_index_get(indexes->by_earlier_cin, earlier_cin(&old->earlier[i])) == old)
+            card_index_remove(indexes->by_earlier_cin, earlier_cin(&old->earlier[i]));
+    }
     card_index_remove(indexes->by_id, id);
 }
 
@@ -23,8 +24,10 @@ static void remember(struct indexes *indexes, const struct card *card)
     card_index_put(indexes->by_id, card->id, card);
     if (card->cin != CIN_NONE)
         card_index_put(indexes->by_cin, card->cin, card);
-    if (card->lost_cin != CIN_NONE)
-        card_index_put(indexes->by_lost_cin, card->lost_cin, card);
+    for (size_t i = 0; i < card->earlier_count; i++) {
+        if (earlier_cin(&card->earlier[i]) != CIN_NONE)
+            card_index_put(indexes->by_earlier_cin, earlier_cin(&card->earlier[i]), card);
+    }
 }
 
 #define GRANT_COLUMNS 6
@@ -82,10 +85,11 @@ static void read_changed(struct load *load, struct indexes *present, struct inde
 void load_cards(struct load *load)
 {
     struct site *site = load->site;
-    struct card_index *by_lost_cin = card_index_copy(site->by_lost_cin);
-    struct indexes present = {card_index_copy(site->cards), card_index_copy(site->cards_by_cin), by_lost_cin},
+    struct card_index *by_earlier_cin = card_index_copy(site->by_earlier_cin);
+    struct indexes present = {card_index_copy(site->cards), card_index_copy(site->cards_by_cin),
+                              by_earlier_cin},
                    removed = {card_index_copy(site->removed), card_index_copy(site->removed_by_cin),
-                              by_lost_cin};
+                              by_earlier_cin};
     /* A change that touches cards again after its preview finds them under the preview's own revision. */
     int64_t since = load->previous != NULL ? MIN(load->previous->revision, site->revision - 1) : -1;
 
@@ -105,5 +109,5 @@ void load_cards(struct load *load)
     SITE_REPLACE(site->cards_by_cin, present.by_cin);
     SITE_REPLACE(site->removed, removed.by_id);
     SITE_REPLACE(site->removed_by_cin, removed.by_cin);
-    SITE_REPLACE(site->by_lost_cin, by_lost_cin);
+    SITE_REPLACE(site->by_earlier_cin, by_earlier_cin);
 }

@@ -46,7 +46,7 @@ static bool load_terms(const struct loading *loading, struct verdict *why)
     copy->site->cards_by_cin = card_index_copy(NULL);
     copy->site->removed = card_index_copy(NULL);
     copy->site->removed_by_cin = card_index_copy(NULL);
-    copy->site->by_lost_cin = card_index_copy(NULL);
+    copy->site->by_earlier_cin = card_index_copy(NULL);
     if (g_ascii_strcasecmp(copy->terms.reader, loading->config->name) != 0)
         return refuse(why, REASON_UNAVAILABLE, "What this reader has kept was meant for the reader %s.",
                       copy->terms.reader);

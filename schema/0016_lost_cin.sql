@@ -1,1 +1,0 @@
-ALTER TABLE cards ADD lost_cin integer; -- of lost_issue
