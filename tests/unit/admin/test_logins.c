@@ -1,6 +1,7 @@
 #include "unit.h"
 
 #include <arpa/inet.h>
+#include <unistd.h>
 
 #include "admin/accounts/logins.h"
 #include "admin/accounts/throttle.h"
@@ -8,6 +9,7 @@
 #define START ((time_t)1000000)
 
 struct node {
+    char *state_dir;
     struct logins *logins;
     GPtrArray *stored;
     char cookie[LOGIN_SECRET_SIZE];
@@ -20,7 +22,8 @@ static int log_in(void **state)
     struct stored_login stored = {.enrollment = 7, .opened = START, .active = START};
     struct verdict why;
 
-    node->logins = logins_new();
+    node->state_dir = g_dir_make_tmp(NULL, NULL);
+    node->logins = logins_new(node->state_dir);
     node->stored = g_ptr_array_new_with_free_func(g_free);
     assert_true(login_new(node->cookie, &node->login, &why));
     memcpy(stored.cookie_hash, node->login.cookie_hash, SHA256_BYTES);
@@ -31,7 +34,14 @@ static int log_in(void **state)
 static int free_node(void **state)
 {
     struct node *node = *state;
+    g_autofree char *logouts = g_build_filename(node->state_dir, "logouts", NULL);
 
+    /* With the last login goes the last logout. */
+    g_ptr_array_set_size(node->stored, 0);
+    g_array_unref(logins_unsaved(node->logins, node->stored));
+    rmdir(logouts);
+    assert_int_equal(rmdir(node->state_dir), 0);
+    g_free(node->state_dir);
     logins_free(node->logins);
     g_ptr_array_unref(node->stored);
     g_free(node);
@@ -55,6 +65,9 @@ static void only_its_cookie_finds_a_login(void **state)
     assert_false(holds(node, "", true, 0));
     assert_false(holds(node, NULL, true, 0));
     logins_close(node->logins, &node->login);
+    assert_false(holds(node, node->cookie, true, 0));
+    logins_free(node->logins);
+    node->logins = logins_new(node->state_dir);
     assert_false(holds(node, node->cookie, true, 0));
 }
 
