@@ -36,16 +36,20 @@ elif news["reason"] in ("mismatch", "malformed"):
     # The cursor comes first, so that a change during the export is read again and not missed.
     news = json.loads(twicctl("--json", "changes", "--last", "0"))
     rows = [json.loads(line) for line in twicctl("card", "export", "--format", "jsonl").splitlines()]
+    rows.sort(key=lambda row: row["reason"] not in PASSING)  # a refused card stops a badge that it shares
 else:
     sys.exit(news["message"])
 
-cards = {}
+cards, stands = {}, {}
 for row in rows:
     card = row["id"] if len(row["id"]) == 36 else row["id"][:16]  # an export may add the series and issue
     valid = row["reason"] in PASSING
     badge = row.get("badge") or ""
     badge = "'" + badge if badge.startswith(tuple("=+-@")) else badge  # or a spreadsheet would run it
     cards[card] = [card, badge, str(valid).lower(), "ok" if valid else row["reason"]]
+    stands[badge] = str(valid).lower()
+for line in cards.values():  # a badge stands as the last row to name it says
+    line[1] = line[1] if stands[line[1]] == line[2] else ""
 
 out = io.StringIO()
 csv.writer(out, lineterminator="\n").writerows([COLUMNS, *sorted(cards.values())])

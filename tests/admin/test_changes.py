@@ -79,10 +79,12 @@ def test_the_cancellation_of_a_replaced_card_does_not_stop_its_successors_badge(
     facility.register(old)
     facility.api("PATCH", f"/cards/{old.id}", {"badge": "42"})
     feed = Follower(facility.daemon)
+    script_rows(facility.daemon)
     facility.api("POST", "/cards", new.registration() | {"replaces": old.id})
     facility.cancel(old)
     assert feed.news("id", "badge", "reason") == [(old.id, None, "suspended"), (new.id, "42", "ok"),
                                                   (old.id, None, "canceled")]
+    assert badges_by_feed_and_export(facility.daemon, old, new) == [("42", "ok")]
 
 
 def test_undoing_a_renewal_stops_the_badge_that_it_had_started_again(facility):
@@ -94,6 +96,115 @@ def test_undoing_a_renewal_stops_the_badge_that_it_had_started_again(facility):
     assert feed.news("id", "badge", "reason") == [(new.id, "43", "ok")]
     facility.change(old, "unretire")
     assert feed.news("id", "badge", "reason") == [(old.id, "43", "canceled"), (new.id, None, "ok")]
+
+
+def import_row(facility, card, **cells):
+    cells = {"id": card.id, "expires": card.expires, "name": card.name} | cells
+    row = ",".join(f'"{cell}"' for cell in cells.values())
+    facility.daemon.import_cards(f"{','.join(cells)}\n{row}\n".encode())
+
+
+def set_badge(facility, card, badge):
+    facility.api("PATCH", f"/cards/{card.id}", {"badge": badge})
+
+
+def script_rows(daemon, name="badges.csv"):
+    run(ROOT / "deploy" / "badges.py", daemon.folder / name, "--socket", daemon.socket,
+        env={"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"})
+    return [tuple(row.values()) for row in csv.DictReader((daemon.folder / name).read_text().splitlines())]
+
+
+def badges_by_feed_and_export(daemon, *cards):
+    """The script must give the same rows from its last cursor as from nothing."""
+    (daemon.folder / "anew.csv").unlink(missing_ok=True)
+    rows, anew = ([row for row in script_rows(daemon, name) if row[0] in [card.id for card in cards]]
+                  for name in ("badges.csv", "anew.csv"))
+    assert rows == anew
+    return sorted((badge, reason) for _, badge, _, reason in rows if badge)
+
+
+def test_a_canceled_card_that_leaves_the_list_stays_so_until_its_date_is_known(facility):
+    dated, good, expired = cards = [facility.pki.issue() for _ in range(3)]
+    for number, card in enumerate(cards):
+        import_row(facility, card, badge=number, expires=card.expires if card is dated else "")
+    facility.canceled += cards
+    facility.load_lists()
+    feed = Follower(facility.daemon)
+    script_rows(facility.daemon)
+    del facility.canceled[-len(cards):]
+    facility.load_lists()
+    assert feed.news() == [(dated.id, "ok")]
+    assert badges_by_feed_and_export(facility.daemon, *cards) == [
+        ("0", "ok"), ("1", "canceled"), ("2", "canceled")]
+    import_row(facility, good)
+    import_row(facility, expired, expires=facility.now.date() - timedelta(days=2))
+    assert feed.news() == [(good.id, "ok"), (expired.id, "expired")]
+
+
+def test_correcting_a_cin_takes_back_the_cancellation_of_a_card_with_no_date(facility):
+    card, other = facility.pki.issue(), facility.pki.issue()
+    facility.visually_canceled.append(other)
+    facility.load_lists()
+    feed = Follower(facility.daemon)
+    import_row(facility, card, expires="", cin=other.cin)
+    facility.api("PATCH", f"/cards/{card.id}", {"cin": card.cin, "force": True})
+    assert feed.news() == [(card.id, "canceled"), (card.id, "ok")]
+
+
+@pytest.mark.parametrize("old_cells, new_cells, goes_on", [
+    pytest.param({}, {}, True, id="renewed"),
+    pytest.param({"name": ""}, {"name": ""}, True, id="no names"),
+    pytest.param({"expires": ""}, {}, True, id="old card has no date"),
+    pytest.param({}, {"name": "SAMPLE, BERT"}, False, id="another worker"),
+    pytest.param({"status": "inactive"}, {}, False, id="suspended worker"),
+    pytest.param({"expires": "2039-01-01"}, {}, False, id="the newer card is canceled"),
+    pytest.param({"expires": ""}, {"expires": ""}, False, id="no dates")])
+def test_a_badge_outlasts_a_cancellation_only_with_its_workers_newer_card(facility, old_cells, new_cells,
+                                                                          goes_on):
+    old = facility.pki.issue()
+    new = facility.pki.issue(name=old.name)
+    feed, badge = Follower(facility.daemon), f"B{old.number}"
+    script_rows(facility.daemon)
+    import_row(facility, old, badge=badge, **old_cells)
+    import_row(facility, new, badge=badge, **new_cells)
+    facility.cancel(old)
+    news = feed.news("id", "badge", "valid")
+    assert [card for card, _, _ in news] == [old.id, new.id, old.id]
+    assert [valid for _, number, valid in news if number == badge][-1] == goes_on
+    assert badges_by_feed_and_export(facility.daemon, old, new) == [(badge, "ok" if goes_on else "canceled")]
+
+
+def test_a_rosters_renewal_starts_a_stopped_badge_and_then_only_the_new_card_stops_it(facility):
+    old, new = (facility.pki.issue(name="SAMPLE, CORA") for _ in range(2))
+    import_row(facility, old, badge=71)
+    facility.cancel(old)
+    feed = Follower(facility.daemon)
+    script_rows(facility.daemon)
+    import_row(facility, new, badge=71)
+    assert badges_by_feed_and_export(facility.daemon, old, new) == [("71", "ok")]
+    facility.api("DELETE", f"/cards/{old.id}")
+    facility.cancel(new)
+    assert feed.news("id", "badge", "reason") == [(new.id, "71", "ok"), (old.id, None, "not_registered"),
+                                                  (new.id, "71", "canceled")]
+
+
+def test_a_refused_card_stops_a_shared_badge_until_its_number_is_corrected(facility):
+    bad, good = facility.imported(), facility.pki.issue()
+    import_row(facility, good, badge=52)
+    facility.cancel(bad)
+    feed = Follower(facility.daemon)
+    script_rows(facility.daemon)
+    set_badge(facility, bad, "52")
+    for verb in "suspend", "resume":
+        facility.change(good, verb)
+    assert feed.news("id", "badge", "reason") == [(bad.id, "52", "canceled"), (good.id, "52", "suspended"),
+                                                  (good.id, None, "ok")]
+    assert badges_by_feed_and_export(facility.daemon, bad, good) == [("52", "canceled")]
+    set_badge(facility, bad, "53")
+    assert feed.news("id", "badge", "reason") == [(bad.id, "53", "canceled"), (good.id, "52", "ok")]
+    set_badge(facility, good, "25")
+    assert feed.news("id", "badge", "reason") == [(good.id, "25", "ok")]
+    assert badges_by_feed_and_export(facility.daemon, bad, good) == [("25", "ok"), ("53", "canceled")]
 
 
 def test_any_node_goes_on_from_a_cursor_and_waits_for_a_change(daemon, make_daemon):
@@ -179,18 +290,14 @@ def test_a_webhook_gets_the_changes_in_order_and_only_if_it_asks(daemon):
 
 @pytest.mark.parametrize("lost_cursor", [False, True])
 def test_the_script_keeps_a_file_current(daemon, lost_cursor):
-    def rows():
-        run(ROOT / "deploy" / "badges.py", file, "--socket", daemon.socket,
-            env={"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"})
-        return [tuple(row.values()) for row in csv.DictReader(file.read_text().splitlines())]
-
-    file, first, second = daemon.folder / "badges.csv", PKI.issue(), PKI.issue()
+    first, second = PKI.issue(), PKI.issue()
     daemon.import_list("ccl", ccl(filler=1))
     daemon.import_cards(roster([first]))
     daemon.ctl("card", "set", first.id, "--badge", "007")
-    assert rows() == [(first.id, "007", "true", "ok")]
+    assert script_rows(daemon) == [(first.id, "007", "true", "ok")]
     daemon.import_cards(roster([second]))
     daemon.import_list("ccl", ccl([first], filler=1))
     if lost_cursor:
         daemon.file("badges.csv.cursor", "00000000-5-00000000\n")
-    assert rows() == rows() == [(first.id, "007", "false", "canceled"), (second.id, "", "true", "ok")]
+    assert script_rows(daemon) == script_rows(daemon) == [(first.id, "007", "false", "canceled"),
+                                                          (second.id, "", "true", "ok")]
