@@ -8,24 +8,33 @@
 
 #define LINE_MAX_BYTES 200 /* of a footer */
 #define THINGS                                                                                               \
-    "(?:records?|rows?|cards?|card ?holders?|workers?|employees?|badges?|credentials?|entries|people)"
-#define COUNT "(?<count>\\d{1,3}(?:[,.]\\d{3}){1,2}|\\d{1,7})"
+    "(?:twic )?(?:(?:record|row|card|card "                                                                  \
+    "?holder|worker|employee|badge|credential|item|twic)(?:s|\\(s\\))?|"                                     \
+    "entries|people)"
+#define COUNT "(?<count>\\d{1,3}(?:[,.]\\d{3}){1,2}|\\d{1,7})(?!\\d|[-/.:]\\d)"
+/* Any words may say what is counted, if a colon follows them. */
+#define TOTAL                                                                                                \
+    "(?:(?:(?:grand |report |sub-?)?totals?(?: number of| count)?(?: " THINGS ")?|(?:" THINGS " )?count|"    \
+    "(?:number of |no\\. of |# of )?" THINGS ") ?[:=]?|(?:[a-z]+ )?(?:sub-?)?totals?\\b[^:]{0,60}:) ?" COUNT \
+    "(?: " THINGS ")?|" COUNT " (?:total )?" THINGS                                                          \
+    "(?: (?:found|selected|listed|affected|exported|returned|total))?"
 #define STAMP                                                                                                \
     "(?:printed|generated|exported|run|report (?:date|generated|run))(?: on| by| at| date|:| \\d).*?"
 #define PAGE "page:? (?<page>\\d{1,6})(?: ?(?:of|/) ?(?<pages>\\d{1,6}))?"
+#define MARKING "(?:company )?confidential|for (?:official|internal) use only|end of (?:report|list|file)"
+#define DATE                                                                                                 \
+    "(?:[a-z]+day,? )?(?:\\d{1,4}[-/.](?:\\d\\d?|[a-z]{3})[-/.]\\d{1,4}|[a-z]{3,9} \\d\\d?, \\d{4})"         \
+    "(?: \\d\\d?:\\d\\d(?::\\d\\d)?(?: ?[ap]m)?)?"
+#define GAP "(?:[-=*_().,| ]++|$)"
 
 static GRegex *footer;
 
 static void compile_footer(void)
 {
-    footer =
-        g_regex_new("^[-=*_( ]*(?:"
-                    "(?:(?:grand |sub-?)?totals?(?: number of| count)?(?: " THINGS ")?|(?:" THINGS
-                    " )?count|(?:number of )?" THINGS ") ?[:=]? ?" COUNT "(?: " THINGS ")?"
-                    "|" COUNT " (?:total )?" THINGS "(?: (?:found|selected|listed|affected|exported|total))?"
-                    "|(?:" STAMP " )?" PAGE "(?: " STAMP ")?|" STAMP "|end of (?:report|list|file)"
-                    "|[-=_+ ]{3,})[-=*_). ]*$",
-                    G_REGEX_CASELESS | G_REGEX_DUPNAMES, 0, NULL);
+    footer = g_regex_new("^(?:[-=*_( ]*(?:(?<date>" DATE ")" GAP ")?"
+                         "(?:(?:" TOTAL "|" PAGE "|" STAMP "|" MARKING ")" GAP "(?:" DATE GAP ")?){1,3}"
+                         "|[-=*_( ]*[-=_+ ]{3,}[-=*_). ]*)$",
+                         G_REGEX_CASELESS | G_REGEX_DUPNAMES, 0, NULL);
 }
 
 static char *joined(const struct table_row *row)
@@ -101,6 +110,16 @@ static enum report_row take_footer(struct report *report, const GMatchInfo *matc
     return REPORT_WRONG_TOTAL;
 }
 
+/* A row that has lost its card may start with a date too, and go on with a worker named Page. */
+static bool may_be_a_row(const GMatchInfo *match, const struct table_row *row)
+{
+    uint64_t ignored;
+
+    return fetch_number(match, "date", &ignored) && !fetch_number(match, "count", &ignored)
+        && !fetch_number(match, "pages", &ignored)
+        && g_ascii_strncasecmp(row->cells[row->count - 1], "page ", strlen("page ")) != 0;
+}
+
 enum report_row report_classify(struct report *report, const struct table_row *row, size_t rows,
                                 struct verdict *why)
 {
@@ -113,7 +132,7 @@ enum report_row report_classify(struct report *report, const struct table_row *r
     }
     g_autofree char *text = joined(row);
     pthread_once(&once, compile_footer);
-    if (strlen(text) <= LINE_MAX_BYTES && g_regex_match(footer, text, 0, &match))
+    if (strlen(text) <= LINE_MAX_BYTES && g_regex_match(footer, text, 0, &match) && !may_be_a_row(match, row))
         return take_footer(report, match, row->line, rows, why);
 
     g_autofree char *shape = without_short_numbers(text);

@@ -7,6 +7,7 @@ import re
 from datetime import date, datetime, timedelta
 
 import openpyxl
+import xlsxwriter
 
 from rig.terminal import on_terminal
 from rig.traffic import wait_until_verified
@@ -57,6 +58,35 @@ def test_a_workbook_or_an_archive_reads_as_the_clean_file_does(facility):
     whole = int(card.id.replace("-", ""))
     rounded = workbook({"A": [["id"], [], [7.0995e31], [7.0995e13], ["=A1"], [whole]]})
     assert [error["line"] for error in load(facility, rounded, code=1)["errors"]] == [3, 4, 5]
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(facility):
+    cards, gate, file = [facility.pki.issue() for _ in range(3)], facility.gate(), io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range("A1:C2", "Workers")
+        sheet.write_row("A3", ["id", "name", "status"])
+        sheet.write_column("A4", [card.id for card in cards])
+        sheet.merge_range("C4:C5", "Terminated")
+    load(facility, file.getvalue())
+    assert [gate.shown(card) for card in cards] == ["suspended", "suspended", "ok"]
+
+
+def test_a_formula_is_a_badge_only_once_it_is_computed(facility):
+    card, lookup = facility.pki.issue(), "=VLOOKUP(A2,B:C,2,0)"
+    no_value, computed = openpyxl.Workbook(), io.BytesIO()
+    for each in ["id", "badge"], [card.id, lookup]:
+        no_value.active.append(each)
+    no_value.save(saved := io.BytesIO())
+    for content in saved.getvalue(), workbook({"A": [["id", "badge"], [card.id, lookup]]}):
+        assert "badge is #UNCOMPUTED!" in load(facility, content, code=1)["errors"][0]["message"]
+    with xlsxwriter.Workbook(computed) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["id", card.id])
+        sheet.write("B1", "badge")
+        sheet.write_formula("B2", lookup, None, 1042)
+    load(facility, computed.getvalue())
+    assert facility.show(card)["badge"] == "1042"
 
 
 def test_unknown_headers_stop_the_import_until_they_are_mapped(facility):

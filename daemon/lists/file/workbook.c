@@ -61,15 +61,23 @@ struct contents {
     const struct relationships *to;
 };
 
+static bool is_set(const char **attributes, const char *name)
+{
+    const char *value = part_attribute(attributes, name);
+
+    return strcmp(value, "1") == 0 || strcmp(value, "true") == 0;
+}
+
 static bool start_contents(struct part_reader *reader, const char *name, const char **attributes)
 {
     struct contents *contents = reader->context;
-    const char *from_1904 = part_attribute(attributes, "date1904");
     struct sheet sheet = {.hidden = strcasestr(part_attribute(attributes, "state"), "hidden") != NULL};
     g_autofree char *id = NULL;
 
     if (strcmp(name, "workbookPr") == 0)
-        contents->workbook->from_1904 |= strcmp(from_1904, "1") == 0 || strcmp(from_1904, "true") == 0;
+        contents->workbook->from_1904 |= is_set(attributes, "date1904");
+    if (strcmp(name, "calcPr") == 0)
+        contents->workbook->uncomputed |= is_set(attributes, "fullCalcOnLoad");
     if (strcmp(name, "sheet") == 0
         && g_hash_table_steal_extended(contents->to->sheets, part_attribute(attributes, "id"), (void **)&id,
                                        (void **)&sheet.part)) {

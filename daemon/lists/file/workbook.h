@@ -16,6 +16,7 @@ struct workbook {
     struct workbook_package package;
     GArray *sheets; /* struct sheet; none of them a chart */
     bool from_1904;
+    bool uncomputed; /* its writer left the formulas to whoever opens it */
     GArray *formats; /* struct number_format, by a cell's style */
     struct cell_store strings;
     GArray *string_offsets; /* uint32_t, by a shared string's number */

@@ -1,6 +1,7 @@
 /* The cells of one sheet (ECMA-376 part 1, 18.3.1). */
 #include <string.h>
 
+#include "lists/file/merged_cells.h"
 #include "lists/file/workbook.h"
 
 #define LETTERS 26
@@ -17,6 +18,7 @@ struct reading {
     struct workbook *workbook;
     struct cell_store *out;
     size_t max_rows;
+    GArray *merges; /* struct merge */
 
     uint64_t line;
     size_t row_bytes, next_column;
@@ -43,16 +45,41 @@ static bool start_row(struct reading *reading, const char **attributes, struct v
         || workbook_damaged(why);
 }
 
+/* From 1, or 0 if the place has no letters. */
+static size_t take_column(const char **place)
+{
+    size_t number = 0;
+
+    for (size_t i = 0; i < strlen("XFD") && g_ascii_isalpha(**place); i++)
+        number = number * LETTERS + (size_t)(g_ascii_toupper(*(*place)++) - 'A' + 1);
+    return number;
+}
+
+/* A range such as D2:D4. */
+static bool add_merge(struct reading *reading, const char *range, struct verdict *why)
+{
+    const char *last = strchr(range, ':');
+    size_t number = take_column(&range);
+
+    if (last == NULL)
+        return true;
+    last++;
+    if (number == 0 || take_column(&last) == 0)
+        return workbook_damaged(why);
+    struct merge merge = {number - 1, g_ascii_strtoull(range, NULL, 10), g_ascii_strtoull(last, NULL, 10)};
+    if (merge.last_line > merge.first_line && merge.column < TABLE_MAX_COLUMNS)
+        g_array_append_val(reading->merges, merge);
+    return true;
+}
+
 static bool start_cell(struct reading *reading, const char **attributes, struct verdict *why)
 {
     const char *place = part_attribute(attributes, "r"), *type = part_attribute(attributes, "t"),
                *style = part_attribute(attributes, "s");
     const GArray *formats = reading->workbook->formats;
     uint64_t style_number = *style != '\0' ? g_ascii_strtoull(style, NULL, 10) : 0;
-    size_t number = 0;
+    size_t number = take_column(&place);
 
-    for (size_t i = 0; i < strlen("XFD") && g_ascii_isalpha(place[i]); i++)
-        number = number * LETTERS + (size_t)(g_ascii_toupper(place[i]) - 'A' + 1);
     reading->column = number > 0 ? number - 1 : reading->next_column;
     if (reading->column < reading->next_column || reading->in_cell || reading->line == 0)
         return workbook_damaged(why);
@@ -78,7 +105,7 @@ static bool start(struct part_reader *reader, const char *name, const char **att
     if (is(name, "row"))
         return start_row(reading, attributes, reader->why);
     if (!reading->in_cell)
-        return true;
+        return !is(name, "mergeCell") || add_merge(reading, part_attribute(attributes, "ref"), reader->why);
     reading->in_phonetic_run |= is(name, "rPh");
     if (is(name, "f") && reader->text->len == 0)
         g_string_append_c(reader->text, '=');
@@ -86,17 +113,21 @@ static bool start(struct part_reader *reader, const char *name, const char **att
     return true;
 }
 
-/* A program that computes nothing saves a formula with no value, or with 0. The formula then stands for
- * itself, which reads rightly for ="17042536", and as no card number or date otherwise. */
+/* A program that computes nothing saves a formula with no value, or with 0. Only one such as ="17042536" can
+ * stand for itself. */
 static void choose_formula_or_value(struct reading *reading, GString *text)
 {
     struct span formula = span_of(text->str, reading->formula_len);
-    bool has_value = text->len > formula.len || reading->type == CELL_TEXT;
+    bool has_value = (text->len > formula.len || reading->type == CELL_TEXT)
+        && !(reading->workbook->uncomputed && strcmp(text->str + formula.len, "0") == 0);
 
-    if (has_value && value_of_text(formula).len == formula.len) {
+    if (value_of_text(formula).len != formula.len) {
+        g_string_truncate(text, formula.len);
+        reading->type = CELL_TEXT;
+    } else if (has_value) {
         g_string_erase(text, 0, (gssize)formula.len);
     } else {
-        g_string_truncate(text, formula.len);
+        g_string_assign(text, VALUE_UNCOMPUTED);
         reading->type = CELL_TEXT;
     }
 }
@@ -182,9 +213,11 @@ static bool end(struct part_reader *reader, const char *name)
 bool sheet_read(struct workbook *workbook, const struct sheet *sheet, size_t max_rows, struct cell_store *out,
                 struct verdict *why)
 {
-    struct reading reading = {.workbook = workbook, .out = out, .max_rows = max_rows};
+    g_autoptr(GArray) merges = g_array_new(FALSE, FALSE, sizeof(struct merge));
+    struct reading reading = {.workbook = workbook, .out = out, .max_rows = max_rows, .merges = merges};
 
     return part_read(&workbook->package, sheet->part,
                      &(struct part_reader){.start = start, .end = end, .context = &reading, .why = why})
-        && (reading.row_bytes == 0 || workbook_damaged(why));
+        && (reading.row_bytes == 0 || workbook_damaged(why))
+        && merges_fill_down(merges, workbook->package.limit, out, why);
 }

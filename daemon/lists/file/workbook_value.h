@@ -4,6 +4,8 @@
 
 #include "base/span.h"
 
+#define VALUE_UNCOMPUTED "#UNCOMPUTED!" /* for a formula that was saved without its value */
+
 /* What of a cell's number format bears on its meaning. */
 struct number_format {
     bool is_date;

@@ -54,6 +54,15 @@ static const struct {
 static const char *const other_words[] = {"employee",  "employees", "employed", "worked", "states",
                                           "scheduled", "note",      "same",     "zoned",  NULL};
 
+/* What has a status or an end of its own. */
+static const char *const other_matters[] = {"marital", "veteran", "citizen*", "tax",      "pay", "union",
+                                            "licen?e", "dl",      "cdl",      "passport", NULL};
+
+static const char *const date_remarks[] = {
+    "date",   "day",  "month",    "year",     "time",      "local", "utc",   "gmt",  "z",       "iso", "us",
+    "format", "text", "required", "optional", "inclusive", "last",  "valid", "card", "printed", "as",  "on",
+    "of",     "from", "the",      "front",    "if",        "any",   "known", "e",    "g",       "or",  NULL};
+
 const char *field_word(enum roster_field field)
 {
     return fields[field].word;
@@ -87,37 +96,6 @@ static bool is_misspelling(const char *word, const char *spelling)
     return text_distance(word, spelling) == 1;
 }
 
-struct title_match title_match(const char *title)
-{
-    char simple[TITLE_MAX + 1] = "";
-    const char *word = simplify(title, simple);
-    struct title_match match = {UNLIKE, ROSTER_NO_FIELD};
-
-    if (*word == '\0' || g_strv_contains(other_words, word))
-        return match;
-    for (int field = 0; field < ROSTER_FIELDS; field++) {
-        for (size_t i = 0; fields[field].spellings[i] != NULL; i++) {
-            if (strcmp(word, fields[field].spellings[i]) == 0)
-                return (struct title_match){i == 0 && word == simple ? DOCUMENTED : OTHER_SPELLING, field};
-            if (match.likeness == UNLIKE && fields[field].may_be_misspelled
-                && is_misspelling(word, fields[field].spellings[i]))
-                match = (struct title_match){MISSPELLED, field};
-        }
-    }
-    return match;
-}
-
-char *title_letters(const char *title)
-{
-    GString *letters = g_string_new(NULL);
-
-    for (; *title != '\0'; title++) {
-        if (g_ascii_isalnum(*title) || (uint8_t)*title >= 0x80)
-            g_string_append_c(letters, g_ascii_tolower(*title));
-    }
-    return g_string_free(letters, FALSE);
-}
-
 /* In lower case. "AccessLevel1" has two. */
 static char **words_of(const char *title)
 {
@@ -142,26 +120,112 @@ static bool any_word(char **words, const char *const *patterns)
     return false;
 }
 
+/* "Expires (site badge)" is another date than the card's. A remark may tell only how a date is written. */
+static bool remark_fits(const char *title, enum roster_field field)
+{
+    const char *remark = title + strcspn(title, "(");
+    g_auto(GStrv) words = words_of(remark);
+
+    if (field == ROSTER_STATUS)
+        return !any_word(words, other_matters);
+    if ((field != ROSTER_EXPIRES && field != ROSTER_FROM && field != ROSTER_UNTIL)
+        || (field == ROSTER_EXPIRES && any_word(words, WORDS("twic")) && !any_word(words, WORDS("no*"))))
+        return true;
+    for (char **word = words; *word != NULL; word++) {
+        if ((*word)[strspn(*word, "ymdhs")] != '\0' && !g_strv_contains(date_remarks, *word)
+            && !g_regex_match_simple("^(?:[ecmp][sd]?t|[dy]*mon[dy]*)$", *word, 0, 0))
+            return false;
+    }
+    return true;
+}
+
+static struct title_match match_spelling(const char *title)
+{
+    char simple[TITLE_MAX + 1] = "";
+    const char *word = simplify(title, simple);
+    struct title_match match = {UNLIKE, ROSTER_NO_FIELD};
+
+    if (*word == '\0' || g_strv_contains(other_words, word))
+        return match;
+    for (int field = 0; field < ROSTER_FIELDS; field++) {
+        for (size_t i = 0; fields[field].spellings[i] != NULL; i++) {
+            if (strcmp(word, fields[field].spellings[i]) == 0)
+                return (struct title_match){i == 0 && word == simple ? DOCUMENTED : OTHER_SPELLING, field};
+            if (match.likeness == UNLIKE && fields[field].may_be_misspelled
+                && is_misspelling(word, fields[field].spellings[i]))
+                match = (struct title_match){MISSPELLED, field};
+        }
+    }
+    return match;
+}
+
+struct title_match title_match(const char *title)
+{
+    struct title_match match = match_spelling(title);
+
+    return match.likeness == UNLIKE || remark_fits(title, match.field)
+        ? match
+        : (struct title_match){UNLIKE, ROSTER_NO_FIELD};
+}
+
+char *title_letters(const char *title)
+{
+    GString *letters = g_string_new(NULL);
+
+    for (; *title != '\0'; title++) {
+        if (g_ascii_isalnum(*title) || (uint8_t)*title >= 0x80)
+            g_string_append_c(letters, g_ascii_tolower(*title));
+    }
+    return g_string_free(letters, FALSE);
+}
+
+static bool names_an_end_or_a_status(char **words)
+{
+    return any_word(words,
+                    WORDS("*status", "stat", "inactiv*", "disable", "disabled", "deact*", "suspen*", "term",
+                          "termed", "terminat*", "termdate", "separation", "revo*", "cancel*", "lost",
+                          "stolen", "blocked", "locked", "banned", "barred", "denied", "void*", "deleted",
+                          "invalid", "*expir*", "exp", "until", "thru", "through", "end", "ends", "ended",
+                          "ending", "*enddate", "stop"))
+        || (any_word(words, WORDS("to", "till", "til"))
+            && any_word(words, WORDS("date", "good", "from", "activ*", "effective")));
+}
+
 enum title_hint title_hint(const char *title)
 {
     g_auto(GStrv) words = words_of(title);
     g_autofree char *letters = title_letters(title);
 
-    if (g_strv_contains(WORDS("lastday", "lastdate", "to", "todate", "dateto", "goodto"), letters))
+    if (g_strv_contains(WORDS("lastday", "lastdate", "to", "todate", "dateto", "goodto", "cardstate",
+                              "badgestate", "credentialstate", "securitylevel"),
+                        letters))
         return HINT_ACCESS;
-    if (any_word(words, WORDS("last", "marital", "veteran", "citizen*", "tax", "pay", "union"))
-        || g_strv_contains(WORDS("areacode", "timezone"), letters))
+    if (any_word(words, other_matters)
+        || g_strv_contains(WORDS("areacode", "timezone", "frontend", "backend"), letters)
+        || (any_word(
+                words,
+                WORDS("manager", "mgr", "supervisor", "foreman", "coordinator", "contact", "phone", "email"))
+            && !names_an_end_or_a_status(words) && !any_word(words, WORDS("access*"))))
         return HINT_NONE;
+    /* "Last Access" is when the card was used. */
+    if (any_word(words, WORDS("last")))
+        return any_word(words, WORDS("day", "valid", "work*", "authorized", "allowed"))
+                || g_str_has_prefix(letters, "lastdate")
+            ? HINT_END
+            : HINT_NONE;
+    if (any_word(words, WORDS("by")))
+        return names_an_end_or_a_status(words) ? HINT_END : HINT_NONE;
+    if (names_an_end_or_a_status(words))
+        return HINT_ACCESS;
+    if (any_word(words,
+                 WORDS("till", "til", "finish*", "exit*", "left", "leaving", "leave", "departed", "departure",
+                       "offboard*", "lapse*", "resign*", "separated", "cutoff", "removal", "removed")))
+        return HINT_END;
     if (any_word(words, WORDS("start*", "begin*", "from", "activat*", "effective")))
         return HINT_START;
     return any_word(words,
-                    WORDS("*status", "active", "inactive", "enabled", "disabled", "deactiv*", "suspen*",
-                          "term", "termed", "terminat*", "termdate", "separation", "revo*", "cancel*", "lost",
-                          "stolen", "blocked", "locked", "banned", "barred", "denied", "void*", "deleted",
-                          "valid*", "invalid", "*expir*", "exp", "until", "thru", "through", "end", "ends",
-                          "ending", "*enddate", "stop", "access*", "clearance*", "permission*", "privilege*",
+                    WORDS("active", "enabled", "valid*", "access*", "clearance*", "permission*", "privilege*",
                           "authoriz*", "allowed", "zone*", "area", "areas", "door*", "schedule*"))
-            || g_strv_contains(WORDS("cardstate", "badgestate", "credentialstate", "securitylevel"), letters)
         ? HINT_ACCESS
         : HINT_NONE;
 }

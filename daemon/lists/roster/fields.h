@@ -47,6 +47,7 @@ struct title_match title_match(const char *title);
 enum title_hint {
     HINT_NONE,
     HINT_START,  /* a first day: of work, or of access */
+    HINT_END,    /* a last day, if its cells are dates */
     HINT_ACCESS, /* a status, an end date, an access level */
 };
 

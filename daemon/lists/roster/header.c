@@ -5,6 +5,7 @@
 #include "base/date_column.h"
 #include "base/ssi.h"
 #include "base/text.h"
+#include "lists/roster/cell_kinds.h"
 
 #define TITLE_SHOWN 60
 #define MAP_OR_IGNORE "Say which column it is, or to ignore it."
@@ -129,6 +130,15 @@ static size_t column_titled(const struct table_row *row, const char *title)
     return COLUMN_NONE;
 }
 
+static bool is_mapped(const struct choosing *choosing, enum roster_field field)
+{
+    for (size_t i = 0; i < choosing->layout->count; i++) {
+        if (choosing->matches[i].field == field && choosing->matches[i].likeness == MAPPED)
+            return true;
+    }
+    return false;
+}
+
 /* An export of this site's own also tells each card's standing and its other grants, which follow from more
  * than a roster can say. */
 static void ignore_what_an_export_adds(struct choosing *choosing, const struct table_row *row)
@@ -142,6 +152,9 @@ static void ignore_what_an_export_adds(struct choosing *choosing, const struct t
         if (columns[i] != COLUMN_NONE && choosing->matches[columns[i]].likeness != MAPPED)
             choosing->matches[columns[i]] = (struct title_match){MAPPED, ROSTER_NO_FIELD};
     }
+    size_t id = column_titled(row, "id");
+    if (id != COLUMN_NONE && choosing->matches[id].field == ROSTER_ID && !is_mapped(choosing, ROSTER_ID))
+        choosing->matches[id].likeness = MAPPED;
 }
 
 static void take_likeliest_columns(struct choosing *choosing)
@@ -156,11 +169,6 @@ static void take_likeliest_columns(struct choosing *choosing)
                 || match.likeness > choosing->matches[taken[match.field]].likeness))
             taken[match.field] = i;
     }
-}
-
-static bool is_mapped(const struct choosing *choosing, enum roster_field field)
-{
-    return has(choosing, field) && choosing->matches[choosing->header->column[field]].likeness == MAPPED;
 }
 
 static void drop_field(struct choosing *choosing, enum roster_field field)
@@ -198,6 +206,18 @@ static void drop_needless_fields(struct choosing *choosing)
     }
 }
 
+/* A badge lets no one in, so a doubt about it is no reason to stop. */
+static void drop_rival_badges(struct choosing *choosing)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < choosing->layout->count; i++)
+        count += choosing->matches[i].field == ROSTER_BADGE;
+    choosing->header->has_rival_badges = count > 1 && !is_mapped(choosing, ROSTER_BADGE);
+    if (choosing->header->has_rival_badges)
+        drop_field(choosing, ROSTER_BADGE);
+}
+
 static void judge_column(struct choosing *choosing, size_t column)
 {
     struct title_match match = choosing->matches[column];
@@ -205,7 +225,7 @@ static void judge_column(struct choosing *choosing, size_t column)
     const char *title = title_of(layout, column);
     size_t taken = match.field != ROSTER_NO_FIELD ? choosing->header->column[match.field] : COLUMN_NONE;
     enum likeness best = taken != COLUMN_NONE ? choosing->matches[taken].likeness : UNLIKE;
-    struct watch watch = {column, ROSTER_NO_FIELD, false};
+    struct watch watch = {column, ROSTER_NO_FIELD, title_hint(title), ASKS_UNCLEAR};
 
     if (taken == column && match.likeness == MISSPELLED) {
         doubt(choosing, column, "the column \"%s\" looks like a misspelling of \"%s\". " MAP_OR_IGNORE, title,
@@ -217,7 +237,7 @@ static void judge_column(struct choosing *choosing, size_t column)
         doubt(choosing, column,
               "columns %zu and %zu, \"%s\" and \"%s\", both stand for %s. Say which to ignore.", taken + 1,
               column + 1, title_of(layout, taken), title, field_word(match.field));
-    } else if (match.likeness <= MISSPELLED && title_hint(title) == HINT_ACCESS) {
+    } else if (match.likeness <= MISSPELLED && watch.hint == HINT_ACCESS) {
         doubt(choosing, column,
               "the column \"%s\" seems to bear on who gets in, and is not understood. " MAP_OR_IGNORE, title);
     } else if (match.likeness != MAPPED) {
@@ -225,7 +245,8 @@ static void judge_column(struct choosing *choosing, size_t column)
         if (match.likeness > MISSPELLED && best > match.likeness && best != MAPPED
             && match.field != ROSTER_NAME)
             watch.twin_of = match.field;
-        watch.is_start = title_hint(title) == HINT_START;
+        if (match.likeness <= MISSPELLED)
+            watch.question = status_question_of(title);
         g_array_append_val(choosing->header->watches, watch);
     }
 }
@@ -271,9 +292,20 @@ bool roster_header_read(const struct table_row *row, const struct roster_options
     ignore_what_an_export_adds(&choosing, row);
     take_likeliest_columns(&choosing);
     drop_needless_fields(&choosing);
+    drop_rival_badges(&choosing);
     judge_columns(&choosing);
+    for (int field = 0; field < ROSTER_FIELDS; field++)
+        out->mapped[field] = is_mapped(&choosing, field);
+    out->from_may_be_place = !out->mapped[ROSTER_FROM]
+        && g_ascii_strcasecmp(table_cell(row, out->column[ROSTER_FROM]), "from") == 0;
     out->status_question = status_question_of(table_cell(row, out->column[ROSTER_STATUS]));
     return !choosing.failed;
+}
+
+void roster_header_drop(struct roster_header *header, enum roster_field field, struct roster_layout *layout)
+{
+    layout->columns[header->column[field]].field = ROSTER_NO_FIELD;
+    header->column[field] = COLUMN_NONE;
 }
 
 /* False also where the twin's cell could not be a value of that field. */
@@ -309,6 +341,12 @@ static bool is_after(const char *cell, civil_date today)
         && (date.in[ORDER_MONTH_FIRST] != 0 ? date.in[ORDER_MONTH_FIRST] : date.in[ORDER_DAY_FIRST]) > today;
 }
 
+static bool may_bar(const struct watch *watch, const char *cell, civil_date today)
+{
+    return status_may_bar(cell, watch->question) || (watch->hint == HINT_START && is_after(cell, today))
+        || (watch->hint == HINT_END && cell_is_like_date(cell));
+}
+
 static bool check_cell(const struct roster_header *header, const struct watch *watch,
                        const struct table_row *row, civil_date today, struct roster_layout *layout,
                        struct verdict *why)
@@ -316,7 +354,7 @@ static bool check_cell(const struct roster_header *header, const struct watch *w
     const char *cell = table_cell(row, watch->column), *title = title_of(layout, watch->column);
     size_t taken = watch->twin_of != ROSTER_NO_FIELD ? header->column[watch->twin_of] : COLUMN_NONE;
 
-    if (*cell == '\0')
+    if (*cell == '\0' || (taken == COLUMN_NONE && cell_is_blank(cell)))
         return true;
     if (taken != COLUMN_NONE && says_otherwise(watch->twin_of, table_cell(row, taken), cell)) {
         layout->columns[taken].in_doubt = true;
@@ -326,7 +364,7 @@ static bool check_cell(const struct roster_header *header, const struct watch *w
             "ignore.",
             title_of(layout, taken), title, field_word(watch->twin_of), row->line);
     }
-    return (taken != COLUMN_NONE || !(status_is_plain_no(cell) || (watch->is_start && is_after(cell, today))))
+    return taken != COLUMN_NONE || !may_bar(watch, cell, today)
         || refuse(why, REASON_MALFORMED,
                   "The column \"%s\" seems to bear on who gets in: line %zu has \"%.30s\". " MAP_OR_IGNORE,
                   title, row->line, cell);

@@ -38,11 +38,38 @@ static size_t count_fields(const struct table_row *row, bool *has_card_column)
     return count;
 }
 
+static size_t column_of(const struct table_row *row, enum roster_field field)
+{
+    size_t column = 0;
+
+    while (column < row->count && title_match(row->cells[column]).field != field)
+        column++;
+    return column;
+}
+
+static bool has_column(const struct table_row *row, enum roster_field field)
+{
+    return column_of(row, field) < row->count;
+}
+
+/* A title of labels and their values, as in Company:,Acme,ID:,17. */
+static bool is_labeled(const struct table_row *row)
+{
+    for (size_t i = 0; i + 1 < row->count; i++) {
+        const char *label = row->cells[i], *value = row->cells[i + 1];
+
+        if (g_str_has_suffix(label, ":") && *value != '\0' && !g_str_has_suffix(value, ":")
+            && title_match(label).field == ROSTER_ID && title_match(value).likeness == UNLIKE)
+            return !has_column(row, ROSTER_FASCN);
+    }
+    return false;
+}
+
 static bool is_plain_header(const struct table_row *row)
 {
     bool has_card_column;
 
-    return count_fields(row, &has_card_column) >= HEADER_FIELDS && has_card_column;
+    return count_fields(row, &has_card_column) >= HEADER_FIELDS && has_card_column && !is_labeled(row);
 }
 
 size_t roster_row_score(const struct table_row *row)
@@ -64,6 +91,7 @@ struct search {
     size_t rows, last_line;
     bool at_card;
     size_t line, merit; /* of the best row so far */
+    size_t id_column;   /* of that row, if it is a plain header */
 };
 
 /* Its cells that are words, and twice those that are known titles. */
@@ -77,7 +105,16 @@ static size_t merit_of(const struct table_row *row)
             return 0;
         words += *row->cells[i] != '\0' && !g_ascii_isdigit(*row->cells[i]);
     }
-    return words + count_fields(row, &ignored);
+    return is_labeled(row) ? 1 : words + count_fields(row, &ignored);
+}
+
+/* A title may have "ID" too. It is the header once a number stands below that, or the same title again. */
+static bool settles_header(const struct search *search, const struct table_row *row)
+{
+    const char *cell = table_cell(row, search->id_column);
+
+    return strpbrk(cell, DECIMAL_DIGITS) != NULL || title_match(cell).field == ROSTER_ID
+        || title_match(cell).field == ROSTER_CREDENTIAL;
 }
 
 static bool consider(const struct table_row *row, void *context, struct verdict *why)
@@ -85,14 +122,18 @@ static bool consider(const struct table_row *row, void *context, struct verdict 
     struct search *search = context;
     size_t merit = is_plain_header(row) ? SIZE_MAX : merit_of(row);
 
+    approve(why);
+    if (search->merit == SIZE_MAX && !has_column(row, ROSTER_FASCN) && settles_header(search, row))
+        return false;
     search->last_line = row->line;
     search->at_card = merit != SIZE_MAX && names_a_card(row);
     if (!search->at_card && merit > 0 && merit >= search->merit) {
         search->line = row->line;
         search->merit = merit;
+        search->id_column = column_of(row, has_column(row, ROSTER_ID) ? ROSTER_ID : ROSTER_CREDENTIAL);
     }
-    approve(why);
-    return !search->at_card && merit != SIZE_MAX && ++search->rows <= TABLE_MAX_TITLE_ROWS;
+    return !search->at_card && !(merit == SIZE_MAX && has_column(row, ROSTER_FASCN))
+        && ++search->rows <= TABLE_MAX_TITLE_ROWS;
 }
 
 bool roster_find_header(const struct table_file *table, size_t *line, struct verdict *why)

@@ -128,8 +128,13 @@ static bool visit(const struct table_row *cells, void *context, struct verdict *
     if (reading->header.line != 0)
         return read_row(reading, cells, why);
     report_add_heading(&reading->report, cells);
-    return cells->line != reading->header_line
-        || roster_header_read(cells, reading->options, &reading->header, reading->layout, why);
+    if (cells->line != reading->header_line)
+        return true;
+    if (!roster_header_read(cells, reading->options, &reading->header, reading->layout, why))
+        return false;
+    if (reading->from_is_place)
+        roster_header_drop(&reading->header, ROSTER_FROM, reading->layout);
+    return true;
 }
 
 static bool read_once(struct roster_reading *reading, const struct table_file *table, enum date_order order,
@@ -142,6 +147,7 @@ static bool read_once(struct roster_reading *reading, const struct table_file *t
     *reading = (struct roster_reading){.options = reading->options,
                                        .layout = reading->layout,
                                        .header_line = reading->header_line,
+                                       .from_is_place = reading->from_is_place,
                                        .roster = roster_new(rows),
                                        .order = order};
     progress_begin(reading->options->progress, STAGE_READING, rows);
@@ -194,9 +200,30 @@ static bool read_rows(struct roster_reading *reading, const struct table_file *t
     if (!roster_find_header(table, &reading->header_line, why)
         || !read_once(reading, table, ORDER_MONTH_FIRST, why))
         return false;
+    reading->from_is_place = reading->from_has_value && !reading->from_has_date;
+    if (reading->from_is_place && !read_once(reading, table, ORDER_MONTH_FIRST, why))
+        return false;
     enum date_order order = date_column_order(&reading->dates, &settled);
     return (order == reading->order || read_once(reading, table, order, why))
         && explain_dates(reading, table->separator, settled, why);
+}
+
+static void note_passed_over(const struct roster_reading *reading)
+{
+    for (int field = 0; field < ROSTER_FIELDS; field++) {
+        const struct passed_over *cells = &reading->passed_over[field];
+
+        if (cells->count > 0)
+            g_ptr_array_add(reading->roster->notes,
+                            g_strdup_printf("The %s was left out of %zu row%s, first on line %zu: it is %s.",
+                                            field_word(field), cells->count, cells->count == 1 ? "" : "s",
+                                            cells->first_line,
+                                            field == ROSTER_BADGE ? "too long, or in scientific notation"
+                                                                  : "a spreadsheet's error, such as #N/A"));
+    }
+    if (reading->header.has_rival_badges)
+        g_ptr_array_add(reading->roster->notes,
+                        g_strdup("Several columns could be the badge, so none was read. Say which it is."));
 }
 
 static void note_layout(const struct roster_reading *reading, const struct table_file *table)
@@ -244,6 +271,7 @@ struct roster *roster_parse(struct span file, const struct roster_options *optio
         && table_file_open(file, &search, &table, why) && read_rows(&reading, &table, why)) {
         roster_keep_each_card_once(reading.roster);
         note_layout(&reading, &table);
+        note_passed_over(&reading);
     } else {
         roster_free(g_steal_pointer(&reading.roster));
     }

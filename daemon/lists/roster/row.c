@@ -4,6 +4,7 @@
 
 #include "card/scan.h"
 #include "lists/cells.h"
+#include "lists/roster/cell_kinds.h"
 
 #define QUOTED_MAX 20 /* shorter than any spelling of a key */
 #define ZONES_MAX_BYTES 4096
@@ -15,20 +16,9 @@ static const char *cell_of(const struct roster_reading *reading, const struct ta
     return table_cell(row, reading->header.column[field]);
 }
 
-static bool is_blank(const char *cell)
-{
-    static const char *const blanks[] = {"", "-", "n/a", "na", "none", "null", "\\N"};
-
-    for (size_t i = 0; i < G_N_ELEMENTS(blanks); i++) {
-        if (g_ascii_strcasecmp(cell, blanks[i]) == 0)
-            return true;
-    }
-    return false;
-}
-
 static const char *unless_blank(const char *cell)
 {
-    return is_blank(cell) ? "" : cell;
+    return cell_is_blank(cell) ? "" : cell;
 }
 
 static bool check_digits_kept(const char *cell, const char *column, struct verdict *why)
@@ -88,18 +78,28 @@ static bool read_parts(const struct roster_reading *reading, const struct table_
     return true;
 }
 
+/* Beside a better column, "ID" may be any system's key, and a GUID or 14 digits prove nothing. */
+static bool id_is_a_card(const struct roster_header *header, const char *cell, const struct identifier *card)
+{
+    return header->mapped[ROSTER_ID]
+        || (header->column[ROSTER_FASCN] == COLUMN_NONE && header->column[ROSTER_CREDENTIAL] == COLUMN_NONE)
+        || card->has_fascn || card_id_is_twic(card->id)
+        || (strlen(cell) == strlen("7099-5012-000004") && cell[strlen("7099")] == '-');
+}
+
 static bool read_likeliest_number(struct roster_reading *reading, const struct table_row *row,
                                   struct identifier *out, struct verdict *why)
 {
     const size_t *column = reading->header.column;
     const char *fascn = cell_of(reading, row, ROSTER_FASCN), *id = cell_of(reading, row, ROSTER_ID);
-    bool by_parts = column[ROSTER_CREDENTIAL] != COLUMN_NONE && is_blank(fascn);
+    bool by_parts = column[ROSTER_CREDENTIAL] != COLUMN_NONE && cell_is_blank(fascn);
     struct identifier second;
     struct verdict ignored;
-    bool has_id = *id != '\0' && identifier_parse(id, &second, &ignored);
+    bool has_id =
+        *id != '\0' && identifier_parse(id, &second, &ignored) && id_is_a_card(&reading->header, id, &second);
 
     reading->id_was_read |= has_id;
-    if (!by_parts && (column[ROSTER_FASCN] == COLUMN_NONE || (has_id && is_blank(fascn))))
+    if (!by_parts && (column[ROSTER_FASCN] == COLUMN_NONE || (has_id && cell_is_blank(fascn))))
         return read_number(id, ROSTER_ID, out, why);
     if (by_parts ? !read_parts(reading, row, out, why) : !read_number(fascn, ROSTER_FASCN, out, why))
         return false;
@@ -132,8 +132,12 @@ static bool read_date(struct roster_reading *reading, const struct table_row *ro
     const char *cell = cell_of(reading, row, field), *column = field_word(field);
     struct date_example date = {.line = row->line, .field = field};
 
-    if (is_blank(cell))
+    if (cell_is_blank(cell))
         return true;
+    if (field == ROSTER_FROM && reading->header.from_may_be_place && !reading->from_has_date) {
+        reading->from_has_date = cell_is_like_date(cell) || cell_is_error(cell);
+        reading->from_has_value = true;
+    }
     if (!date_read(span_of_string(cell), &date.readings))
         return refuse(why, REASON_MALFORMED, "%s is not a date: \"%s\". Write it as YYYY-MM-DD.", column,
                       strlen(cell) <= QUOTED_MAX ? cell : "...");
@@ -181,16 +185,22 @@ static bool read_status(const struct roster_reading *reading, const struct table
 {
     const char *cell = cell_of(reading, row, ROSTER_STATUS);
 
-    return status_read(cell, reading->header.status_question, out)
-        || refuse(
-               why, REASON_MALFORMED,
-               "status is \"%s\", which is neither a yes such as active nor a no such as lost or terminated.",
-               strlen(cell) <= QUOTED_MAX ? cell : "...");
+    if (status_read(cell, reading->header.status_question, out))
+        return true;
+    if (status_read(cell, ASKS_IF_ACTIVE, out))
+        return refuse(why, REASON_MALFORMED,
+                      "status is \"%.30s\", which could mean either under that title. Write active or "
+                      "inactive, or title the column Active or Suspended.",
+                      cell);
+    return refuse(
+        why, REASON_MALFORMED,
+        "status is \"%s\", which is neither a yes such as active nor a no such as lost or terminated.",
+        strlen(cell) <= QUOTED_MAX ? cell : "...");
 }
 
 static bool read_tpk(const char *cell, struct roster_row *out, struct verdict *why)
 {
-    out->has_tpk = !is_blank(cell);
+    out->has_tpk = !cell_is_blank(cell);
     return !out->has_tpk
         || (check_digits_kept(cell, "tpk", why)
             && (scan_parse_tpk(span_of_string(cell), out->tpk)
@@ -201,7 +211,7 @@ static bool read_tpk(const char *cell, struct roster_row *out, struct verdict *w
 
 static bool read_cin(const char *cell, card_cin *out, struct verdict *why)
 {
-    if (is_blank(cell)) {
+    if (cell_is_blank(cell)) {
         *out = CIN_NONE;
         return true;
     }
@@ -240,23 +250,51 @@ static char *join_zones(const char *cell)
     return g_string_free(joined, FALSE);
 }
 
+/* Takes a cell as empty, so that it overwrites nothing, and counts it for a note. */
+static const char *pass_over(struct roster_reading *reading, const struct table_row *row,
+                             enum roster_field field)
+{
+    if (reading->passed_over[field].count++ == 0)
+        reading->passed_over[field].first_line = row->line;
+    return "";
+}
+
+static bool check_no_error(const struct roster_reading *reading, const struct table_row *row,
+                           enum roster_field field, struct verdict *why)
+{
+    const char *cell = cell_of(reading, row, field);
+
+    return !cell_is_error(cell)
+        || refuse(
+            why, REASON_MALFORMED,
+            "%s is %.20s, which a spreadsheet shows in place of a value. Correct it, or ignore that column.",
+            field_word(field), cell);
+}
+
 static bool read_texts(struct roster_reading *reading, const struct table_row *row, struct roster_row *out,
                        struct verdict *why)
 {
     GStringChunk *strings = reading->roster->strings;
     const char *last = cell_of(reading, row, ROSTER_LAST_NAME),
                *first = cell_of(reading, row, ROSTER_FIRST_NAME);
+    const char *firm = cell_of(reading, row, ROSTER_EMPLOYER),
+               *number = unless_blank(cell_of(reading, row, ROSTER_BADGE));
     /* The header has a name or its parts, never both. */
     g_autofree char *whole = g_strconcat(cell_of(reading, row, ROSTER_NAME), last,
                                          *last != '\0' && *first != '\0' ? ", " : "", first, NULL);
+    bool name_failed = cell_is_error(whole) || cell_is_error(last) || cell_is_error(first);
+
+    if (!reading->header.mapped[ROSTER_BADGE] && (strlen(number) > BADGE_MAX || table_is_scientific(number)))
+        number = pass_over(reading, row, ROSTER_BADGE);
     g_autofree char *joined = join_zones(cell_of(reading, row, ROSTER_ZONES));
     bool ok = true;
-    g_autofree char *name = clean_text(whole, "name", PERSON_NAME_MAX, &ok, why);
+    g_autofree char *name = clean_text(name_failed ? pass_over(reading, row, ROSTER_NAME) : whole, "name",
+                                       PERSON_NAME_MAX, &ok, why);
     g_autofree char *employer =
-        clean_text(cell_of(reading, row, ROSTER_EMPLOYER), "employer", PERSON_NAME_MAX, &ok, why);
+        clean_text(cell_is_error(firm) ? pass_over(reading, row, ROSTER_EMPLOYER) : firm, "employer",
+                   PERSON_NAME_MAX, &ok, why);
     g_autofree char *zones = clean_text(joined, "zones", ZONES_MAX_BYTES, &ok, why);
-    g_autofree char *badge =
-        clean_text(unless_blank(cell_of(reading, row, ROSTER_BADGE)), "badge", BADGE_MAX, &ok, why);
+    g_autofree char *badge = clean_text(number, "badge", BADGE_MAX, &ok, why);
     g_autofree char *schedule = clean_text(unless_blank(cell_of(reading, row, ROSTER_SCHEDULE)), "schedule",
                                            ZONES_MAX_BYTES, &ok, why);
 
@@ -303,5 +341,7 @@ bool roster_row_read(struct roster_reading *reading, const struct table_row *cel
     return read_dates(reading, cells, out, why) && read_tpk(cell_of(reading, cells, ROSTER_TPK), out, why)
         && read_cin(cell_of(reading, cells, ROSTER_CIN), &out->cin, why)
         && read_status(reading, cells, &out->status, why) && read_texts(reading, cells, out, why)
+        && check_no_error(reading, cells, ROSTER_BADGE, why)
+        && (out->zones == NULL || check_no_error(reading, cells, ROSTER_SCHEDULE, why))
         && check_period(reading, out, why);
 }

@@ -12,6 +12,11 @@ struct date_example {
     struct date_readings readings;
 };
 
+/* The cells of one field that were taken as empty. */
+struct passed_over {
+    size_t count, first_line;
+};
+
 struct roster_reading {
     const struct roster_options *options;
     struct roster_layout *layout;
@@ -22,6 +27,9 @@ struct roster_reading {
     size_t rows;                      /* good and bad */
     size_t narrow_rows, regular_rows; /* with fewer cells than the header, and with no more */
     bool id_was_read;
+    struct passed_over passed_over[ROSTER_FIELDS];
+    bool from_is_place; /* an earlier pass found words in it, and no date */
+    bool from_has_value, from_has_date;
 
     /* A file writes all its dates in one order. */
     enum date_order order;

@@ -8,18 +8,19 @@ enum roster_status {
     STATUS_ACTIVE,
     STATUS_SUSPENDED,
     STATUS_LOST,     /* or stolen: a suspension that is about the card */
-    STATUS_REPLACED, /* or reissued or superseded: likewise */
+    STATUS_REPLACED, /* or superseded: likewise */
 };
 
 /* What a yes means in a column, by its title. */
 enum status_question {
-    ASKS_STATUS,
-    ASKS_IF_ACTIVE, /* only here are 1 and 0 a yes and a no, and not some system's codes */
+    ASKS_UNCLEAR, /* so only a word such as active or lost will do */
+    ASKS_STATUS,  /* 1 and 0 are some system's codes */
+    ASKS_IF_ACTIVE,
     ASKS_IF_BARRED,
 };
 
 enum status_question status_question_of(const char *title);
-/* False for a word that is not known. */
+/* False for a word that is not known, or that could mean either under such a title. */
 bool status_read(const char *cell, enum status_question question, enum roster_status *out);
-/* True for a word that says no in whatever column it stands. */
-bool status_is_plain_no(const char *cell);
+/* For a column that is not read: true if the cell may bar the worker all the same. */
+bool status_may_bar(const char *cell, enum status_question question);

@@ -6,6 +6,7 @@
 
 #define A "D70339DAA1822C10842125A1685821084216C1B9870339A3EB"
 #define B "D70339DAA1822C10860185A1685AA1110210F03C870339A3F5"
+#define GUID "94e28c68-84db-44db-8a0e-f502d6689b14"
 #define KEY "00112233445566778899AABBCCDDEEFF"
 #define HEADER "fascn,expires,tpk,name,employer,cin,zones\n"
 #define ROW_A A ",2030-06-30," KEY ",\"SAMPLE, WORKER \u00c9\",Sample Inc,00123456,\"gate,dock\"\n"
@@ -179,6 +180,85 @@ static void a_column_that_may_bar_a_worker_is_never_passed_over(void **state G_G
     check_refused(with_column("Start Date", "2030-01-02"), "seems to bear");
 }
 
+static void a_column_is_judged_by_its_title_and_its_cells(void **state G_GNUC_UNUSED)
+{
+    /* A cell that stops the import, and one that does not. */
+    static const struct {
+        const char *title, *stops, *passes;
+    } columns[] = {
+        {"Effective End Date", "x", NULL},
+        {"Effective To", "x", NULL},
+        {"Activation End", "x", NULL},
+        {"Activation Status", "x", NULL},
+        {"Deact Date", "x", NULL},
+        {"Good Till", "x", NULL},
+        {"Disable", "Yes", NULL},
+        {"Card Stat", "L", NULL},
+        {"Expires (site badge)", "x", NULL},
+        {"Last Day of Access", "2029-01-02", "N/A"},
+        {"Last Valid Day", "Dec 2029", ""},
+        {"Finish Date", "2031-01-02", "-"},
+        {"Exit", "1/2/2029", "Gate 3"},
+        {"Activated", "No", "Yes"},
+        {"Approved", "No", "2020-01-02"},
+        {"On Hold", "Yes", "No"},
+        {"Do Not Admit", "X", "N/A"},
+        {"State", "Expired", "TX"},
+        {"State", "Canceled", "OK"},
+        {"Remarks", "LOST CARD", "Lost a glove"},
+        {"Area Manager", NULL, "Bob"},
+        {"Authorized By", NULL, "Bob"},
+        {"Reports To", NULL, "47664"},
+        {"Front End", NULL, "x"},
+        {"Hazmat Approved", NULL, "No"},
+        {"Status (marital)", NULL, "Single"},
+        {"Expiration (Driver License)", NULL, "2039-01-01"},
+        {"From", NULL, "Houston"},
+        {"ID", NULL, GUID},
+        {"ID", NULL, "20240105093011"},
+        {"Card ID", NULL, "4000123412341234"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
+        if (columns[i].stops != NULL)
+            check_refused(with_column(columns[i].title, columns[i].stops), "seems to bear on who gets in");
+        if (columns[i].passes != NULL)
+            check_dates(with_column(columns[i].title, columns[i].passes), 20300630, "was left out");
+    }
+    check_dates("fascn,Expires (MM/DD/YYYY UTC)\n" A ",6/30/2030\n" ROW_B, 20300630, NULL);
+    check_refused("fascn,Expiration (Driver License)\n" ROW_B, "no column \"expires\"");
+    check_fault(with_column("From", "May 2031"), 2, "from is not a date");
+    check_fault(with_column("Access From", "Houston"), 2, "from is not a date");
+    check_fault("fascn,expires,from\n" A ",2030-06-30,soon\n" B ",2031-01-02,2020-01-02\n", 2, "not a date");
+    check_fault("fascn,expires,id\n,2030-06-30," GUID "\n", 2, "fascn is empty");
+    map[0] = "ID=id";
+    check_fault(with_column("ID", GUID), 2, "another card");
+}
+
+static void check_passed_over(const char *title, const char *cell, const char *note)
+{
+    struct roster *roster = parsed(with_column(title, cell));
+    const struct roster_row *row = row_at(roster, 0);
+
+    assert_true(roster->fault_count == 0 && row->name == NULL && row->employer == NULL && row->badge == NULL);
+    assert_contains((char *)roster->notes->pdata[roster->notes->len - 1], note);
+    roster_free(roster);
+}
+
+static void a_spoiled_cell_overwrites_nothing(void **state G_GNUC_UNUSED)
+{
+    check_dates(with_column("Badge", "#12"), 20300630, NULL);
+    check_fault(with_column("Badge", "#N/A"), 2, "badge is #N/A");
+    check_fault(with_column("zones,schedule", "dock,#REF!"), 2, "schedule is #REF!");
+    check_passed_over("Employer", "#REF!", "employer was left out of 1 row, first on line 2");
+    check_passed_over("Last name,First name", "#N/A,ANNA", "name was left out");
+    check_passed_over("Badge", "1.2E+11", "badge was left out");
+    check_passed_over("Badge", KEY KEY "0", "badge was left out");
+    check_passed_over("Badge ID,Badge Number", "1,2", "none was read");
+    map[0] = "Badge=badge";
+    check_fault(with_column("Badge", "1.2E+11"), 2, "scientific notation");
+}
+
 static void of_two_columns_that_differ_neither_is_picked(void **state G_GNUC_UNUSED)
 {
     check_refused(with_column("TWIC Expiration", "2029-06-30"), "could both be expires");
@@ -252,6 +332,39 @@ static void a_status_is_understood_or_is_a_bad_row(void **state G_GNUC_UNUSED)
     check_fault(with_column("Status", "Active until May"), 2, "neither");
 }
 
+static void a_title_never_turns_a_no_into_a_yes(void **state G_GNUC_UNUSED)
+{
+    static const char *const admit[] = {"\"Active (Y=active, N=inactive)\"",
+                                        "Enabled (0=disabled)",
+                                        "ISACTIVE",
+                                        "Not suspended",
+                                        "Card status",
+                                        "Status (Y/N)",
+                                        "In good standing",
+                                        "Access"};
+    static const char *const bar[] = {"Not Active", "In-Active",    "Suspend",      "Deactivate",
+                                      "Revoke",     "Unauthorized", "On Hold",      "Termination",
+                                      "No access",  "Lost/Stolen?", "Do not admit", "Status (suspended)"};
+    static const char *const unclear[] = {"Active/Inactive", "Status (Active/Inactive)", "Flag",
+                                          "Never active",    "Status (Y=barred)",        "Active (0=active)"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(admit); i++) {
+        check_status(admit[i], "Y", STATUS_ACTIVE);
+        check_status(admit[i], "N", STATUS_SUSPENDED);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(bar); i++) {
+        check_status(bar[i], "Y", STATUS_SUSPENDED);
+        check_status(bar[i], "0", STATUS_ACTIVE);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(unclear); i++) {
+        check_status(unclear[i], "Active", STATUS_ACTIVE);
+        map[0] = "#3=status";
+        check_fault(with_column(unclear[i], "N"), 2, "could mean either");
+    }
+    map[0] = "#3=status";
+    check_fault(with_column("Suspension", "Active"), 2, "could mean either");
+}
+
 static void an_end_date_needs_zones(void **state G_GNUC_UNUSED)
 {
     struct roster *roster =
@@ -278,6 +391,32 @@ static void a_report_is_read_but_no_damaged_row_is_skipped(void **state G_GNUC_U
     map[0] = "Number=fascn";
     map[1] = "Date=expires";
     check_fault("Number,Date\nD70339DA,2030-06-30\n" A ",2030-06-30\n", 2, "not a FASC-N");
+}
+
+static void totals_and_titles_come_in_many_forms(void **state G_GNUC_UNUSED)
+{
+    static const char *const totals[] = {"Total: # record(s)",         "(# row(s) affected)",
+                                         "Total TWIC cards: #",        "Report Total: #",
+                                         "Total for Acme:,#",          "Total: #,,Page 1 of 1",
+                                         "1/2/2030 10:15 AM,Total: #", "Total,#,2030-01-02",
+                                         "Printed 1/2/2030,# records"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(totals); i++) {
+        g_autofree char *right = g_strconcat(HEADER ROW_A ROW_B, totals[i], "\n", NULL),
+                        *wrong = g_strdup(right);
+
+        check_usual(g_strdelimit(right, "#", '2'), NULL);
+        check_fault(g_strdelimit(wrong, "#", '3'), 4, "The total is 3");
+    }
+    check_usual(HEADER ROW_A ROW_B "1/2/2030,,Page 1\nConfidential\n", NULL);
+    check_bad_row(",2030-06-30,,PAGE,1\n", "fascn is empty");
+    check_bad_row(",,,,Total Marine,1\n", "fascn is empty");
+    check_usual("Company:,Acme,ID:,17\n" HEADER ROW_A ROW_B, NULL);
+    check_usual("Company,Acme,ID,17\n" HEADER ROW_A ROW_B, NULL);
+    check_id("Company:,Acme,ID:,17\nID\n70995012000004\n", 70995012000004, 0);
+    check_id("Company,Acme,ID,17\nID,Name\n70995012000004,A\n", 70995012000004, 0);
+    check_id("ID:,Name:\n70995012000004,A\n", 70995012000004, 0);
+    check_fault("ID,Name\n,A\nID,Name\n70995012000004,B\n", 2, "id is empty");
 }
 
 static void the_column_settles_its_dates(void **state G_GNUC_UNUSED)
@@ -382,12 +521,16 @@ int main(void)
         cmocka_unit_test(the_header_must_be_clear),
         cmocka_unit_test(an_unrelated_column_is_left_out),
         cmocka_unit_test(a_column_that_may_bar_a_worker_is_never_passed_over),
+        cmocka_unit_test(a_column_is_judged_by_its_title_and_its_cells),
+        cmocka_unit_test(a_spoiled_cell_overwrites_nothing),
         cmocka_unit_test(of_two_columns_that_differ_neither_is_picked),
         cmocka_unit_test(a_mapping_must_fit_the_file),
         cmocka_unit_test(a_row_may_have_only_the_id),
         cmocka_unit_test(a_status_is_understood_or_is_a_bad_row),
+        cmocka_unit_test(a_title_never_turns_a_no_into_a_yes),
         cmocka_unit_test(an_end_date_needs_zones),
         cmocka_unit_test(a_report_is_read_but_no_damaged_row_is_skipped),
+        cmocka_unit_test(totals_and_titles_come_in_many_forms),
         cmocka_unit_test(the_column_settles_its_dates),
         cmocka_unit_test(a_bad_row_is_named_with_its_cause),
         cmocka_unit_test(a_card_or_cin_given_twice_must_agree),
