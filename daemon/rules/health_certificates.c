@@ -59,6 +59,9 @@ static char *what_became(const struct trust_fault *fault)
 {
     char when[TIME_TEXT_SIZE];
 
+    if (fault->kinds != 0)
+        return g_strdup_printf("does not vouch for %ss. If it should, change what that anchor is trusted for",
+                               kinds_title(fault->kinds));
     time_format(fault->date, when);
     switch (fault->reason) {
     case REASON_EXPIRED:
@@ -116,7 +119,7 @@ static void check_reliance(struct search *search, const struct reliance *relianc
     g_autofree char *who =
         g_strconcat("Registered cards such as ", site_format_id(site, reliance->card, id), NULL);
     struct victims victims = {who, true, advice_on("card_show", "card", id)};
-    struct trust_fault fault = trust_find_fault(site->trust, &reliance->summary, search->now);
+    struct trust_fault fault = trust_find_fault(site->trust, &reliance->summary, reliance->kind, search->now);
     /* A certificate that lasts into its cards' last day takes nothing from them. */
     time_t last_day = date_start(reliance->last_day, site->rules->time_zone);
 
@@ -124,7 +127,8 @@ static void check_reliance(struct search *search, const struct reliance *relianc
         tell_of_fault(search, &fault, &victims);
     if (fault.reason < REASON_LIST_STALE)
         return;
-    fault = trust_find_fault(site->trust, &reliance->summary, MIN(search->now + EXPIRY_NOTICE, last_day - 1));
+    fault = trust_find_fault(site->trust, &reliance->summary, reliance->kind,
+                             MIN(search->now + EXPIRY_NOTICE, last_day - 1));
     tell_of_expiry(search, &fault, &victims);
 }
 
@@ -146,31 +150,32 @@ static struct trust_fault fault_of_all(const GArray *faults)
 }
 
 /* Gives whether some CA will be left after the time of notice. */
-static bool check_issuers(struct search *search, bool expects_strangers)
+static bool check_issuers(struct search *search, enum card_kind kind, const struct victims *all,
+                          bool expects_strangers)
 {
     const struct trust *trust = search->site->trust;
-    g_autoptr(GArray) faults = trust_survey_issuers(trust, search->now);
-    g_autoptr(GArray) later = trust_survey_issuers(trust, search->now + EXPIRY_NOTICE);
+    g_autoptr(GArray) faults = trust_survey_issuers(trust, kind, search->now);
+    g_autoptr(GArray) later = trust_survey_issuers(trust, kind, search->now + EXPIRY_NOTICE);
     struct trust_fault fault = fault_of_all(faults), soon = fault_of_all(later);
-    struct victims all = {"All cards", true, advice_to("trust_add")}, some = {.who = "Cards of one CA"};
+    struct victims some = {.who = "Cards of one CA"};
     bool any_good = false;
 
     if (fault.reason != REASON_OK) {
-        tell_of_fault(search, &fault, &all);
+        tell_of_fault(search, &fault, all);
         return false;
     }
-    tell_of_expiry(search, &soon, &all);
+    tell_of_expiry(search, &soon, all);
     for (guint i = 0; i < faults->len; i++)
         any_good |= g_array_index(faults, struct trust_fault, i).reason == REASON_OK;
     for (guint i = 0; i < faults->len && (expects_strangers || !any_good); i++) {
         if (g_array_index(faults, struct trust_fault, i).reason == REASON_LIST_STALE)
-            tell_of_crl(search, &g_array_index(faults, struct trust_fault, i), any_good ? &some : &all);
+            tell_of_crl(search, &g_array_index(faults, struct trust_fault, i), any_good ? &some : all);
     }
     return soon.reason == REASON_OK;
 }
 
 /* Of cards that are not on record, the site knows only which signers it has seen. */
-static void check_last_signer(struct search *search)
+static void check_last_signer(struct search *search, enum card_kind kind, bool certain)
 {
     const GPtrArray *certificates = search->site->certificates->all;
     const struct certificate_facts *last = NULL;
@@ -179,18 +184,24 @@ static void check_last_signer(struct search *search)
     for (guint i = 0; i < certificates->len; i++) {
         const struct known_certificate *known = certificates->pdata[i];
 
-        if (known->role == CERTIFICATE_SIGNER && (last == NULL || known->facts.not_after > last->not_after))
+        if (known->role != CERTIFICATE_SIGNER || (last != NULL && known->facts.not_after <= last->not_after))
+            continue;
+        if ((trust_kinds_of_issuer(search->site->trust, known->facts.issuer) & kind) != 0)
             last = &known->facts;
     }
     if (last == NULL || last->not_after - search->now >= EXPIRY_NOTICE)
         return;
     bool expired = last->not_after < search->now;
-    health_add(search, expired ? "certificate_invalid" : "certificate_expiring", "last signer", expired,
-               expired ? last->not_after : 0,
-               "The newest content signing certificate that this site has seen, %s, %s on %.10s. Cards that "
-               "it signed %s refused. This ends when a card of a newer one is presented.",
-               last->subject, expired ? "expired" : "expires", time_format(last->not_after, when),
-               expired ? "are" : "will be")
+    const char *alert = expired ? "certificate_invalid" : "certificate_expiring";
+    g_autofree char *subject = g_strconcat("last signer ", last->subject, NULL);
+
+    if (is_told(search, alert, subject))
+        return;
+    health_add(search, alert, subject, expired && certain, expired ? last->not_after : 0,
+               "The newest content signing certificate that this site has seen for %ss, %s, %s on %.10s. "
+               "Cards that it signed %s refused. This ends when a card of a newer one is presented.",
+               kinds_title(kind), last->subject, expired ? "expired" : "expires",
+               time_format(last->not_after, when), expired ? "are" : "will be")
         ->advice = advice_to("trust_list");
 }
 
@@ -222,16 +233,70 @@ static bool admits_any(const struct perimeter *perimeter)
     return false;
 }
 
+static kind_set kinds_vouched_for(const struct site *site)
+{
+    kind_set kinds = 0;
+
+    for (guint i = 0; i < site->certificates->all->len; i++) {
+        const struct known_certificate *known = site->certificates->all->pdata[i];
+
+        if (known->role == CERTIFICATE_ANCHOR)
+            kinds |= trust_vouches_for(site->trust, blob_span(known->der));
+    }
+    return kinds;
+}
+
+/* `certain`: the site has cards of this kind, or is there for them. */
+static void check_kind(struct search *search, enum card_kind kind, bool certain, bool expects_strangers)
+{
+    const char *stranded = kind == KIND_TWIC ? trust_stranded_twic_ca(search->site->trust) : NULL;
+    kind_set vouched = kinds_vouched_for(search->site);
+    g_autofree char *who = g_strdup_printf("All %ss", kinds_title(kind));
+    struct victims all = {who, certain, advice_to("trust_add")};
+
+    if (stranded != NULL)
+        tell_of_fault(search, &(struct trust_fault){.reason = REASON_UNTRUSTED, .certificate = stranded},
+                      &all);
+    else if (certain && vouched != 0
+             && (vouched & kind) == 0) /* with no anchors, a site only looks cards up */
+        health_add(search, "certificate_invalid", kind_word(kind), true, 0,
+                   "%s are refused: no trust anchor vouches for them. Add their root, or change what an "
+                   "anchor is trusted for.",
+                   who)
+            ->advice = advice_to("trust_list");
+    else if (check_issuers(search, kind, &all, expects_strangers) && expects_strangers)
+        check_last_signer(search, kind, certain);
+}
+
 void health_check_certificates(struct search *search)
 {
     const struct site *site = search->site;
     const struct reliances *reliances = search->node->reliances;
+    kind_set accepted = site->rules->accepted, certain = reliances->held & accepted;
     bool in_use = site->perimeter->readers->len > 0 || card_index_count(site->cards) > 0;
-    bool expects_strangers = reliances->has_unverified || admits_any(site->perimeter);
+    bool open = admits_any(site->perimeter);
 
-    for (guint i = 0; i < reliances->all->len; i++)
-        check_reliance(search, &g_array_index(reliances->all, struct reliance, i));
-    if (in_use && check_issuers(search, expects_strangers) && expects_strangers)
-        check_last_signer(search);
+    for (guint i = 0; i < reliances->all->len; i++) {
+        const struct reliance *reliance = &g_array_index(reliances->all, struct reliance, i);
+
+        if ((reliance->kind & accepted) != 0)
+            check_reliance(search, reliance);
+    }
+    /* With no cards to go by, the site is there for the first kind that it can take. */
+    if (in_use && certain == 0) {
+        kind_set usable = accepted & kinds_vouched_for(site);
+
+        certain = usable != 0 ? usable : accepted;
+        certain &= (kind_set)-certain;
+    }
+    for (unsigned kind = KIND_TWIC; kind < KINDS_ALL; kind <<= 1) {
+        if ((kind & reliances->held & ~accepted) != 0)
+            health_add(search, "kind_not_accepted", kind_word(kind), true, 0,
+                       "The site's %ss are refused: the setting cards.accept leaves them out. Add %s to it, "
+                       "or remove those cards.",
+                       kinds_title((kind_set)kind), kind_word(kind));
+        else if ((kind & (open ? accepted : certain)) != 0)
+            check_kind(search, kind, (kind & certain) != 0, open || (kind & reliances->unverified) != 0);
+    }
     check_anchors(search);
 }

@@ -1,5 +1,7 @@
 #include "rules/reliance.h"
 
+#include <string.h>
+
 #include "pki/trust/outlook.h"
 #include "rules/standing.h"
 
@@ -16,11 +18,15 @@ static bool is_barred(const struct site *site, const struct card *card)
     return card->suspended || card->lost || card->retired || subject_is_canceled(site, &subject, &since);
 }
 
-/* `places` has, for each summary, one more than its index in `all`. */
+/* `places` has, for each summary and kind, one more than its index in `all`. */
 static void rely(const struct site *site, const struct card *card, struct certificate_summary summary,
                  GHashTable *places, GArray *all)
 {
-    g_autoptr(GBytes) key = g_bytes_new(summary.bytes, sizeof summary.bytes);
+    enum card_kind kind = card_kind_of(card->id);
+    uint8_t both[1 + sizeof summary.bytes] = {(uint8_t)kind};
+
+    memcpy(both + 1, summary.bytes, sizeof summary.bytes);
+    g_autoptr(GBytes) key = g_bytes_new(both, sizeof both);
     guint place = GPOINTER_TO_UINT(g_hash_table_lookup(places, key));
 
     if ((place != 0 && g_array_index(all, struct reliance, place - 1).last_day >= card->expires)
@@ -30,7 +36,8 @@ static void rely(const struct site *site, const struct card *card, struct certif
         place = g_array_set_size(all, all->len + 1)->len;
         g_hash_table_insert(places, g_steal_pointer(&key), GUINT_TO_POINTER(place));
     }
-    g_array_index(all, struct reliance, place - 1) = (struct reliance){summary, card->id, card->expires};
+    g_array_index(all, struct reliance, place - 1) =
+        (struct reliance){summary, kind, card->id, card->expires};
 }
 
 const struct reliances *reliances_find(const struct site *site, civil_date today)
@@ -43,11 +50,15 @@ const struct reliances *reliances_find(const struct site *site, civil_date today
     found->all = g_array_new(FALSE, FALSE, sizeof(struct reliance));
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
         const struct proof *proof = card->proof;
+        kind_set kind = card_kind_of(card->id);
 
         if (card->expires != 0 && card->expires < today)
             continue;
+        if ((found->held & kind) == 0 && !is_barred(site, card))
+            found->held |= kind;
         if (proof == NULL) {
-            found->has_unverified = found->has_unverified || !is_barred(site, card);
+            if ((found->unverified & kind) == 0 && !is_barred(site, card))
+                found->unverified |= kind;
             continue;
         }
         for (size_t i = 0; i < proof->signer_count; i++)

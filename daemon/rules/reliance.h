@@ -5,16 +5,18 @@
 
 struct reliance {
     struct certificate_summary summary; /* of a content signer, or of card authentication certificates' kin */
-    card_id card;                       /* the one that needs it longest */
-    civil_date last_day;                /* of that card */
+    enum card_kind kind;
+    card_id card;        /* the one that needs it longest */
+    civil_date last_day; /* of that card */
 };
 
 /* Shared: see shared.h. */
 struct reliances {
     GArray *all;
-    bool has_unverified; /* cards whose certificates are not known yet */
+    kind_set held;
+    kind_set unverified; /* of the cards whose certificates are not known yet */
 };
 
-/* Leaves out the cards that are refused in any case. Reads every card, so keep the result while the site and
+/* Leaves out the cards that are expired or barred. Reads every card, so keep the result while the site and
  * the day last. */
 const struct reliances *reliances_find(const struct site *site, civil_date today);

@@ -126,6 +126,15 @@ static bool continues(const struct path *path, const struct certificate *next)
         && X509_verify(next->x509, X509_get0_pubkey(path->certificate->x509)) == 1;
 }
 
+kind_set authority_kinds(const struct authority *authority)
+{
+    kind_set kinds = 0;
+
+    for (guint i = 0; i < authority->paths->len; i++)
+        kinds |= ((const struct path *)authority->paths->pdata[i])->kinds;
+    return kinds;
+}
+
 void paths_find(struct trust *trust)
 {
     GQueue unexplored = G_QUEUE_INIT;

@@ -137,13 +137,13 @@ void trust_note_validity(const struct trust *trust, const struct certificate_sum
 }
 
 struct trust_fault trust_find_fault(const struct trust *trust, const struct certificate_summary *summary,
-                                    time_t now)
+                                    enum card_kind kind, time_t now)
 {
     struct terms terms;
     struct validation validation;
 
     return summary_read(trust, summary, &terms, &validation)
-        ? validity_find_fault(trust, &terms, &validation, now)
+        ? validity_find_fault(trust, &terms, &validation, (struct moment){.now = now, .kinds = kind})
         : (struct trust_fault){.reason = REASON_UNTRUSTED};
 }
 

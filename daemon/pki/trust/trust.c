@@ -74,11 +74,11 @@ kind_set trust_vouches_for(const struct trust *trust, struct span der)
     return (kind_set)GPOINTER_TO_UINT(g_hash_table_lookup(trust->anchors, find_added(trust, der)));
 }
 
-static bool is_named_twic(const struct certificate *anchor)
+static bool is_named_twic(const struct certificate *certificate)
 {
     char name[NAME_TEXT_SIZE];
 
-    name_format(X509_get_subject_name(anchor->x509), name);
+    name_format(X509_get_subject_name(certificate->x509), name);
     return g_regex_match_simple(TWIC_NAME, name, G_REGEX_CASELESS, 0);
 }
 
@@ -99,6 +99,43 @@ static void settle_kinds(struct trust *trust)
             g_hash_table_iter_replace(&anchors,
                                       GUINT_TO_POINTER(is_named_twic(anchor) ? KIND_TWIC : of_others));
     }
+}
+
+kind_set trust_kinds_of_issuer(const struct trust *trust, const char *subject)
+{
+    kind_set kinds = 0;
+    char name[NAME_TEXT_SIZE];
+
+    for (guint i = 0; i < trust->authorities->len; i++) {
+        const struct authority *authority = trust->authorities->pdata[i];
+
+        name_format(X509_get_subject_name(authority->certificate->x509), name);
+        if (g_str_equal(name, subject))
+            kinds |= authority_kinds(authority);
+    }
+    return kinds;
+}
+
+/* With the TWIC root gone, the other anchors vouch for every kind by default, and yet issue no TWIC. */
+const char *trust_stranded_twic_ca(const struct trust *trust)
+{
+    const char *stranded = NULL;
+
+    for (guint i = 0; i < trust->authorities->len; i++) {
+        const struct authority *authority = trust->authorities->pdata[i];
+        kind_set kinds = authority_kinds(authority);
+
+        if ((kinds & KIND_TWIC) != 0 && (kinds != KINDS_ALL || is_named_twic(authority->certificate)))
+            return NULL;
+    }
+    for (guint i = 0; stranded == NULL && i < trust->certificates->len; i++) {
+        const struct certificate *certificate = trust->certificates->pdata[i];
+
+        if (certificate->terms.subject.is_ca && !g_hash_table_contains(trust->by_key_id, &certificate->key_id)
+            && is_named_twic(certificate))
+            stranded = certificate->label;
+    }
+    return stranded;
 }
 
 /* Of one series only the newest counts. If neither is newer, both do. */

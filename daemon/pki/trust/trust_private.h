@@ -66,6 +66,7 @@ struct trust {
 void paths_find(struct trust *trust);
 void paths_copy(struct trust *trust, const struct trust *from); /* both have the same certificates */
 void authority_free(struct authority *authority);
+kind_set authority_kinds(const struct authority *authority); /* along any of its paths */
 /* Has OpenSSL validate the certificate along each path to its issuer, leaving out dates and revocation. */
 bool paths_validate(const struct trust *trust, const struct certificate *certificate, const char *what,
                     struct validation *out, struct verdict *why);
@@ -78,7 +79,7 @@ void crl_sources_find(struct trust *trust);
 void validity_note(const struct trust *trust, const struct terms *terms, const struct validation *validation,
                    const char *what, struct moment moment, struct verdict *sum);
 struct trust_fault validity_find_fault(const struct trust *trust, const struct terms *terms,
-                                       const struct validation *validation, time_t now);
+                                       const struct validation *validation, struct moment moment);
 
 /* summary.c */
 struct certificate_summary summary_make(const struct terms *terms, const struct validation *validation);

@@ -261,13 +261,14 @@ static struct trust_fault fault_of(const struct trust *trust, struct validity va
         .is_anchor = g_hash_table_contains(trust->anchors, validity.culprit),
         .issuer = validity.issuer != NULL ? validity.issuer->certificate->label : NULL,
         .date = validity.date,
+        .kinds = validity.kinds,
     };
 }
 
 struct trust_fault validity_find_fault(const struct trust *trust, const struct terms *terms,
-                                       const struct validation *validation, time_t now)
+                                       const struct validation *validation, struct moment moment)
 {
-    struct question question = {&trust->policy, {.now = now}, trust->policy.require_crl, true, NULL};
+    struct question question = {&trust->policy, moment, trust->policy.require_crl, true, NULL};
 
     return fault_of(trust, judge(&question, terms, validation));
 }
@@ -278,8 +279,11 @@ static struct validity judge_issuer(const struct question *question, const struc
     struct validity best = {.reason = REASON_UNTRUSTED};
 
     for (guint i = 0; i < authority->paths->len; i++) {
-        struct validity validity = judge_path(question, authority->paths->pdata[i]);
+        const struct path *path = authority->paths->pdata[i];
 
+        if ((path->kinds & question->moment.kinds) == 0)
+            continue;
+        struct validity validity = judge_path(question, path);
         if (preference(validity.reason) > preference(best.reason))
             best = validity;
     }
@@ -288,9 +292,10 @@ static struct validity judge_issuer(const struct question *question, const struc
     return best;
 }
 
-GArray *trust_survey_issuers(const struct trust *trust, time_t now)
+GArray *trust_survey_issuers(const struct trust *trust, enum card_kind kind, time_t now)
 {
-    struct question question = {&trust->policy, {.now = now}, trust->policy.require_crl, true, NULL};
+    struct question question = {
+        &trust->policy, {.now = now, .kinds = kind}, trust->policy.require_crl, true, NULL};
     g_autoptr(GHashTable) parents = g_hash_table_new(NULL, NULL);
     GArray *faults = g_array_new(FALSE, FALSE, sizeof(struct trust_fault));
 
@@ -300,14 +305,16 @@ GArray *trust_survey_issuers(const struct trust *trust, time_t now)
         for (guint j = 0; j < paths->len; j++) {
             const struct path *path = paths->pdata[j];
 
-            if (path->parent != NULL)
+            if (path->parent != NULL && (path->kinds & kind) != 0)
                 g_hash_table_add(parents, (void *)path->parent->authority);
         }
     }
     for (guint i = 0; i < trust->authorities->len; i++) {
-        if (g_hash_table_contains(parents, trust->authorities->pdata[i]))
+        const struct authority *authority = trust->authorities->pdata[i];
+
+        if ((authority_kinds(authority) & kind) == 0 || g_hash_table_contains(parents, authority))
             continue;
-        struct trust_fault fault = fault_of(trust, judge_issuer(&question, trust->authorities->pdata[i]));
+        struct trust_fault fault = fault_of(trust, judge_issuer(&question, authority));
         g_array_append_val(faults, fault);
     }
     return faults;
