@@ -13,6 +13,14 @@ enum exit_code {
     EXIT_UNREACHABLE,
 };
 
+/* The exit codes with --nagios. */
+enum nagios_state {
+    NAGIOS_OK,
+    NAGIOS_WARNING,
+    NAGIOS_CRITICAL,
+    NAGIOS_UNKNOWN,
+};
+
 /* A placeholder, for an option's value or an argument, says what is accepted:
  *   "text|csv"               one of these words, in any letter case; the command sees it as written here
  *   "N", "DAYS", "ID"        a whole number, for call_number()
@@ -47,6 +55,7 @@ struct call {
     GPtrArray *arguments; /* const char * */
     GHashTable *options;  /* name to GPtrArray of const char * */
     bool json;
+    bool nagios;     /* like `json`, known also where the line has a mistake */
     struct api *api; /* made on first use */
 };
 
@@ -65,7 +74,7 @@ json_t *call_copy_options(const struct call *call, json_t *body, ...) G_GNUC_NUL
 /* "card show CARD", with the options that it requires. */
 char *command_synopsis(const struct command *command);
 
-/* Parses the command line and runs the command. */
+/* Parses the command line, runs the command and flushes its output. */
 enum exit_code call_main(char **words);
 
 extern const struct command_option global_options[];

@@ -293,6 +293,7 @@ static enum parsed parse_line(struct call *call, struct line *line, const char *
     bool help = line_has(line, "help");
 
     call->json = line_has(line, "json");
+    call->nagios = line_has(line, "nagios");
     if (line_has(line, "version"))
         return PARSED_VERSION;
     *noun = line_shift(line);

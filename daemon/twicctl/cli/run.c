@@ -1,4 +1,7 @@
 /* One run of twicctl, from its words to its exit code. */
+#include <errno.h>
+#include <stdio.h>
+
 #include "twicctl/api.h"
 #include "twicctl/cli/help.h"
 #include "twicctl/cli/output.h"
@@ -13,6 +16,11 @@ static enum exit_code print_version(const struct call *call)
     else
         output_line("twicctl %s", TWICD_VERSION);
     return EXIT_YES;
+}
+
+static enum exit_code failure(const struct call *call, enum exit_code usual)
+{
+    return call->nagios ? (enum exit_code)NAGIOS_UNKNOWN : usual;
 }
 
 static enum exit_code dispatch(struct call *call, char **words)
@@ -38,7 +46,10 @@ static enum exit_code dispatch(struct call *call, char **words)
             help_overview(stdout, noun);
         return EXIT_YES;
     default:
-        return output_usage(call, "%s", why.message);
+        if (call->nagios && !call->json) /* Nagios reads standard output only */
+            output_line("TWICD UNKNOWN - %s", g_strdelimit(why.message, "|", '/'));
+        output_usage(call, "%s", why.message);
+        return failure(call, EXIT_USAGE);
     }
 }
 
@@ -56,5 +67,10 @@ enum exit_code call_main(char **words)
 
     progress_end();
     api_close(call.api);
+    /* An export to a full disk must not look like a success. */
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        fprintf(stderr, "unavailable: Cannot write the output: %s.\n", g_strerror(errno));
+        return failure(&call, EXIT_REFUSED);
+    }
     return code;
 }

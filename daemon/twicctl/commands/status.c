@@ -6,13 +6,6 @@
 
 #define STATUS_PATIENCE_SECONDS 9 /* Nagios gives a check 10 */
 
-enum nagios_state {
-    NAGIOS_OK,
-    NAGIOS_WARNING,
-    NAGIOS_CRITICAL,
-    NAGIOS_UNKNOWN,
-};
-
 static const struct column alert_columns[] = {
     {"Id", "id", NULL},
     {"Severity", "severity", NULL},
@@ -134,7 +127,7 @@ static enum exit_code status(struct call *call)
     if (code != EXIT_YES && !call->json) /* Nagios reads standard output only */
         output_line("TWICD UNKNOWN - The daemon's status could not be read.");
     output_reply(call, code, reply, print_status);
-    if (call_has(call, "nagios"))
+    if (call->nagios)
         return (enum exit_code)(code == EXIT_YES ? nagios_state_of(reply) : NAGIOS_UNKNOWN);
     return code == EXIT_YES && !member_is_true(reply, "ok") ? EXIT_REFUSED : code;
 }
