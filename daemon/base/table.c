@@ -15,6 +15,8 @@ struct reader {
     struct table_row row;
     bool row_open, too_wide;
     size_t row_bytes, used;
+    bool loose;
+    size_t (*score)(const struct table_row *row);       /* or NULL */
     char text[TABLE_MAX_ROW_BYTES + TABLE_MAX_COLUMNS]; /* the row's cells, each with a NUL */
 };
 
@@ -50,6 +52,15 @@ static bool unwrap(struct span *cell)
     return false;
 }
 
+static struct span without_quotes(struct span cell)
+{
+    while (cell.len > 1 && cell.data[0] == '"')
+        span_skip(&cell, 1);
+    while (cell.len > 1 && cell.data[cell.len - 1] == '"')
+        cell.len--;
+    return cell;
+}
+
 static void on_cell(void *data, size_t len, void *context)
 {
     struct reader *reader = context;
@@ -58,6 +69,8 @@ static void on_cell(void *data, size_t len, void *context)
     bool as_text = unwrap(&cell);
     size_t column = row->width++;
 
+    if (row->damaged)
+        cell = without_quotes(cell);
     if (column >= TABLE_MAX_COLUMNS) {
         reader->too_wide |= cell.len > 0;
         return;
@@ -90,6 +103,7 @@ static void begin_row(struct reader *reader, size_t line)
     reader->row.line = line;
     reader->row.count = reader->row.width = reader->row_bytes = reader->used = 0;
     reader->row_open = true;
+    reader->too_wide = false;
 }
 
 /* Without quotes there is nothing to parse, and libcsv would take a third of a long list's time. */
@@ -115,7 +129,7 @@ static bool split(struct reader *reader, struct span line, bool continues)
 {
     struct span quote;
 
-    if (!continues && memchr(line.data, '"', line.len) == NULL) {
+    if (reader->row.damaged || (!continues && memchr(line.data, '"', line.len) == NULL)) {
         split_unquoted(reader, line);
         return true;
     }
@@ -162,25 +176,68 @@ static char take_declared_separator(struct span *utf8)
     return (char)line.data[4];
 }
 
+static bool is_row_by_itself(const struct reader *reader, struct span line)
+{
+    struct verdict ignored;
+
+    if (reader->score == NULL || line.len == 0)
+        return false;
+    g_autofree struct reader *other = g_new(struct reader, 1);
+    other->parser.delim_char = reader->parser.delim_char;
+    other->row_open = false;
+    other->row.damaged = true;
+    return feed(other, line, 0, &ignored) && other->row.count > 0 && reader->score(&other->row) > 0;
+}
+
+/* `number` is that of the line before. */
+static bool take_row(struct reader *reader, struct span *utf8, size_t *number, struct verdict *why)
+{
+    struct span line;
+
+    do {
+        if (!text_take_line(utf8, &line) || (reader->row_open && is_row_by_itself(reader, line)))
+            return unclosed_quote(reader, why);
+        if (!feed(reader, line, ++*number, why))
+            return false;
+    } while (reader->row_open);
+    reader->row.ended = utf8->data != line.data + line.len;
+    return true;
+}
+
+static bool take_row_or_line(struct reader *reader, struct span *utf8, size_t *number, struct verdict *why)
+{
+    struct span start = *utf8;
+    size_t before = *number;
+
+    reader->row.damaged = false;
+    bool ok = take_row(reader, utf8, number, why);
+    if (!reader->loose || (ok && memchr(start.data, TEXT_LOST_BYTE, start.len - utf8->len) == NULL))
+        return ok;
+    csv_fini(&reader->parser, NULL, NULL, NULL);
+    reader->row_open = false;
+    reader->row.damaged = true;
+    *utf8 = start;
+    *number = before;
+    return take_row(reader, utf8, number, why);
+}
+
 static bool read_rows(struct reader *reader, struct span utf8, table_visit *visit, void *context,
                       struct verdict *why)
 {
     size_t number = take_declared_separator(&utf8) != '\0';
 
-    for (struct span line; text_take_line(&utf8, &line);) {
-        if (!feed(reader, line, ++number, why))
-            return false;
-        reader->row.ended = utf8.data != line.data + line.len;
-        if (!reader->row_open && reader->row.count > 0 && !visit(&reader->row, context, why))
+    while (utf8.len > 0) {
+        if (!take_row_or_line(reader, &utf8, &number, why)
+            || (reader->row.count > 0 && !visit(&reader->row, context, why)))
             return false;
     }
-    return !reader->row_open || unclosed_quote(reader, why);
+    return true;
 }
 
-bool table_read(struct span utf8, char separator, table_visit *visit, void *context, struct verdict *why)
+/* Frees `reader`. */
+static bool read_with(struct reader *reader, struct span utf8, char separator, table_visit *visit,
+                      void *context, struct verdict *why)
 {
-    struct reader *reader = g_new0(struct reader, 1);
-
     csv_init(&reader->parser, 0);
     csv_set_delim(&reader->parser, (unsigned char)separator);
     /* Cells may be keys: one buffer that never moves can be wiped. */
@@ -194,6 +251,21 @@ bool table_read(struct span utf8, char separator, table_visit *visit, void *cont
     return ok;
 }
 
+bool table_read(struct span utf8, char separator, table_visit *visit, void *context, struct verdict *why)
+{
+    return read_with(g_new0(struct reader, 1), utf8, separator, visit, context, why);
+}
+
+bool table_read_loosely(struct span utf8, char separator, size_t (*score)(const struct table_row *row),
+                        table_visit *visit, void *context, struct verdict *why)
+{
+    struct reader *reader = g_new0(struct reader, 1);
+
+    reader->loose = true;
+    reader->score = score;
+    return read_with(reader, utf8, separator, visit, context, why);
+}
+
 struct sample {
     size_t (*score)(const struct table_row *row);
     size_t rows, sum;
@@ -203,7 +275,7 @@ static bool add_score(const struct table_row *row, void *context, struct verdict
 {
     struct sample *sample = context;
 
-    sample->sum += sample->score(row);
+    sample->sum += row->damaged ? 0 : sample->score(row);
     return ++sample->rows < SAMPLE_ROWS;
 }
 
@@ -218,7 +290,8 @@ char table_separator(struct span utf8, size_t (*score)(const struct table_row *r
         struct sample sample = {.score = score};
         struct verdict ignored;
 
-        table_read(span_of(utf8.data, MIN(utf8.len, MIB)), *candidate, add_score, &sample, &ignored);
+        table_read_loosely(span_of(utf8.data, MIN(utf8.len, MIB)), *candidate, NULL, add_score, &sample,
+                           &ignored);
         if (best == '\0' || sample.sum > highest) {
             best = *candidate;
             highest = sample.sum;

@@ -14,6 +14,7 @@ struct table_row {
     size_t count; /* cells up to the last that is not empty: at least 1 */
     size_t width; /* all cells */
     bool ended;   /* by a line break, which the last row of a file cut short is not */
+    bool damaged; /* see table_read_loosely */
     const char *cells[TABLE_MAX_COLUMNS];
     bool as_text[TABLE_MAX_COLUMNS]; /* it was so kept, and has therefore lost no leading zero */
 };
@@ -30,6 +31,11 @@ char table_separator(struct span utf8, size_t (*score)(const struct table_row *r
 /* Visits each row that is not empty, until `visit` returns false. A row lasts only for its visit. */
 typedef bool table_visit(const struct table_row *row, void *context, struct verdict *why);
 bool table_read(struct span utf8, char separator, table_visit *visit, void *context, struct verdict *why);
+
+/* The same, but a line with a stray quote or a TEXT_LOST_BYTE is a row by itself, marked as damaged. A quote
+ * is stray too if it would take in a line that has a `score` of its own. `score` may be NULL. */
+bool table_read_loosely(struct span utf8, char separator, size_t (*score)(const struct table_row *row),
+                        table_visit *visit, void *context, struct verdict *why);
 
 /* Refuses an empty file and a web page by name. */
 bool table_is_plausible(struct span utf8, struct verdict *why);

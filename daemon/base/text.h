@@ -17,6 +17,10 @@ struct text_view {
 };
 bool text_view(struct span bytes, struct text_view *out, struct verdict *why);
 
+/* The same, but a NUL or another byte that is not text becomes TEXT_LOST_BYTE. */
+#define TEXT_LOST_BYTE 0x1a
+bool text_view_loosely(struct span bytes, struct text_view *out, struct verdict *why);
+
 /* Takes one line from the front of `in`, without its LF, CRLF or CR. False at the end. */
 bool text_take_line(struct span *in, struct span *line);
 

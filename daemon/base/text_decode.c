@@ -142,16 +142,27 @@ static bool is_utf8(struct span text, const char **bad)
     return g_utf8_validate_len((const char *)text.data + at, text.len - at, bad);
 }
 
-bool text_view(struct span bytes, struct text_view *out, struct verdict *why)
+/* Gives text of one byte to a unit, which is still to be checked. */
+static bool narrow(struct span bytes, struct text_view *out, struct verdict *why)
 {
-    const char *container = recognize(bytes, containers), *wide = wide_encoding(bytes), *bad = NULL;
+    const char *container = recognize(bytes, containers), *wide = wide_encoding(bytes);
 
     *out = (struct text_view){.utf8 = bytes};
     if (container != NULL)
         return refuse(why, REASON_MALFORMED, "The file is not text: it is %s.", container);
     if (wide != NULL && !convert(bytes, wide, bytes.len / 2 * 3, out, why))
         return false;
-    struct span text = out->utf8 = unpadded(out->utf8);
+    out->utf8 = unpadded(out->utf8);
+    return true;
+}
+
+bool text_view(struct span bytes, struct text_view *out, struct verdict *why)
+{
+    const char *bad = NULL;
+
+    if (!narrow(bytes, out, why))
+        return false;
+    struct span text = out->utf8;
     if (text.len == 0 || is_utf8(text, &bad))
         return true;
 
@@ -161,6 +172,25 @@ bool text_view(struct span bytes, struct text_view *out, struct verdict *why)
                       line_after(span_of(text.data, (size_t)(nul - text.data))));
     out->guessed_line = line_after(span_of(text.data, (size_t)((const uint8_t *)bad - text.data)));
     return from_windows_1252(text, out, why);
+}
+
+bool text_view_loosely(struct span bytes, struct text_view *out, struct verdict *why)
+{
+    if (text_view(bytes, out, why))
+        return true;
+    blob_free(&out->storage);
+    if (!narrow(bytes, out, why))
+        return false;
+    struct blob copy = blob_copy(out->utf8);
+    struct span rest = blob_span(copy);
+
+    for (const char *bad; !is_utf8(rest, &bad);) {
+        span_skip(&rest, (size_t)((const uint8_t *)bad - rest.data));
+        copy.data[copy.len - rest.len] = TEXT_LOST_BYTE;
+    }
+    blob_free(&out->storage);
+    *out = (struct text_view){.utf8 = blob_span(copy), .storage = copy};
+    return true;
 }
 
 bool text_decode(struct span bytes, struct blob *utf8, struct verdict *why)

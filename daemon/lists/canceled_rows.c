@@ -26,10 +26,11 @@ struct reading {
     size_t sound; /* rows */
     struct damage damage;
     struct damage dateless; /* rows that are otherwise sound, and damaged only if others have dates */
-    struct verdict cut;     /* a no if the latest row is damaged and has no whole date */
+    struct verdict cut;     /* a no if the latest row is damaged and may lack its end */
 
     size_t short_count, first_short_line, last_short_line; /* CINs of under 8 digits */
     bool zeros_kept;
+    bool short_is_damaged; /* an earlier reading found that zeros were kept */
     size_t last_line;
     bool last_ended;
 };
@@ -130,24 +131,24 @@ static bool check_other_columns(const struct reading *reading, const struct tabl
     return true;
 }
 
-/* In a CCL it counts as a damaged row. */
-static bool settle_doubtful_line(struct reading *reading, struct verdict *why)
+/* It counts as a damaged row. */
+static void settle_doubtful_line(struct reading *reading, struct verdict *why)
 {
     if (reading->doubtful_line == 0)
-        return true;
+        return;
     refuse(why, REASON_MALFORMED,
            "Line %zu may be a damaged row of the list. If it is only a title, delete it.",
            reading->doubtful_line);
     damage_add(&reading->damage, reading->doubtful_line, why);
     reading->damage.unreadable++;
     reading->doubtful_line = 0;
-    return reading->kind == LIST_CCL;
 }
 
 static bool append(struct reading *reading, const struct table_row *row, struct canceled_row entry,
                    struct verdict *why)
 {
-    if (!settle_doubtful_line(reading, why) || !check_other_columns(reading, row, why))
+    settle_doubtful_line(reading, why);
+    if (!check_other_columns(reading, row, why))
         return false;
     reading->sound++;
     g_array_append_val(reading->rows, entry);
@@ -184,26 +185,6 @@ static bool read_date(struct reading *reading, const struct table_row *row, civi
     return true;
 }
 
-static void salvage(struct reading *reading, const struct table_row *row, civil_date since)
-{
-    size_t before = reading->rows->len;
-
-    for (size_t i = 0; i < row->count; i++) {
-        struct canceled_row entry = {.since = since};
-        struct identifier card;
-        struct verdict ignored;
-
-        if (i == reading->key_column && identifier_parse(row->cells[i], &card, &ignored)) {
-            entry.key = card.id;
-            entry.tail = card.has_fascn ? fascn_tail(&card.fascn) : 0;
-        } else if (!cell_salvage_id(row->cells[i], &entry.key)) {
-            continue;
-        }
-        g_array_append_val(reading->rows, entry);
-    }
-    reading->damage.unreadable += reading->rows->len == before;
-}
-
 /* `why` says what is wrong with the row. */
 static bool bear_damage(struct reading *reading, const struct table_row *row, struct verdict *why)
 {
@@ -214,10 +195,18 @@ static bool bear_damage(struct reading *reading, const struct table_row *row, st
     if (row_may_hide_others(row))
         return false;
     damage_add(&reading->damage, row->line, why);
-    if (!dated)
+    if ((reading->kind == LIST_VCCL || !dated) && row_may_be_cut(row, reading->kind))
         reading->cut = *why;
-    salvage(reading, row, dated ? date_in_order(&date, reading->order) : 0);
+    civil_date since = dated ? date_in_order(&date, reading->order) : 0;
+    reading->damage.unreadable += !row_salvage(row, reading->kind, reading->key_column, since, reading->rows);
     return damage_is_bearable(&reading->damage, LIST_MAX_ROWS, why);
+}
+
+static bool read_other_row(struct reading *reading, const struct table_row *row, struct verdict *why)
+{
+    bool above_list = reading->sound == 0 && title_kind_of(row) != TITLE_NONE;
+
+    return other_row(reading, row, why) || (!above_list && bear_damage(reading, row, why));
 }
 
 /* A UUID names a card here only if it gives the card id. */
@@ -230,12 +219,8 @@ static bool read_ccl_row(struct reading *reading, const struct table_row *row, s
 {
     struct identifier card;
 
-    reading->cut.reason = REASON_OK;
-    if (!read_card(table_cell(row, reading->key_column), &card, why)) {
-        bool above_list = reading->sound == 0 && title_kind_of(row) != TITLE_NONE;
-
-        return other_row(reading, row, why) || (!above_list && bear_damage(reading, row, why));
-    }
+    if (!read_card(table_cell(row, reading->key_column), &card, why))
+        return read_other_row(reading, row, why);
     struct canceled_row entry = {.key = card.id, .tail = card.has_fascn ? fascn_tail(&card.fascn) : 0};
     return (read_date(reading, row, &entry.since, why) && append(reading, row, entry, why))
         || bear_damage(reading, row, why);
@@ -249,14 +234,16 @@ static bool read_vccl_row(struct reading *reading, const struct table_row *row, 
 
     /* Beside other cells, a short number may be a row number or a piece of 17,042,536. */
     if (digits == 0 || (digits < CIN_DIGITS && row->count > 1))
-        return other_row(reading, row, why);
+        return read_other_row(reading, row, why);
+    if (digits < CIN_DIGITS && reading->short_is_damaged)
+        return cut_short(reading, row->line, why) || bear_damage(reading, row, why);
     reading->zeros_kept |= row->as_text[reading->key_column] || cell[0] == '0';
     if (digits < CIN_DIGITS) {
         if (reading->short_count++ == 0)
             reading->first_short_line = row->line;
         reading->last_short_line = row->line;
     }
-    return append(reading, row, (struct canceled_row){.key = cin}, why);
+    return append(reading, row, (struct canceled_row){.key = cin}, why) || bear_damage(reading, row, why);
 }
 
 static bool visit(const struct table_row *row, void *context, struct verdict *why)
@@ -267,6 +254,13 @@ static bool visit(const struct table_row *row, void *context, struct verdict *wh
         return refuse(why, REASON_MALFORMED, "The list has more than the limit of %d rows.", LIST_MAX_ROWS);
     if (reading->sound == 0)
         find_columns(reading, row);
+    if (row->damaged) {
+        refuse(why, REASON_MALFORMED,
+               "Line %zu is cut short or damaged: it has a stray quotation mark, or bytes that are not "
+               "text. " AGAIN,
+               row->line);
+        return bear_damage(reading, row, why);
+    }
 
     const char *key = table_cell(row, reading->key_column);
     /* Where a CSV file would show 7.0995E+13, a workbook has the zeros. */
@@ -282,6 +276,7 @@ static bool visit(const struct table_row *row, void *context, struct verdict *wh
             return kind == REPORT_SKIP
                 || refuse(why, REASON_MALFORMED, "Line %zu: %s", row->line, why->message);
     }
+    reading->cut.reason = REASON_OK;
     return reading->kind == LIST_CCL ? read_ccl_row(reading, row, why) : read_vccl_row(reading, row, why);
 }
 
@@ -363,24 +358,32 @@ static bool read_table(enum list_kind kind, const struct table_file *table, GArr
     struct reading reading = {.kind = kind, .rows = rows, .order = ORDER_MONTH_FIRST};
     bool settled;
 
-    if (!read_once(&reading, table, why))
-        return false;
+    if (!read_once(&reading, table, why)) {
+        if (!reading.zeros_kept || reading.short_count == 0)
+            return false;
+        reading =
+            (struct reading){.kind = kind, .rows = rows, .order = reading.order, .short_is_damaged = true};
+        if (!read_once(&reading, table, why))
+            return false;
+    }
     enum date_order order = date_column_order(&reading.dates, &settled);
-    if (!settled || order != reading.order) {
+    if (kind == LIST_CCL && (!settled || order != reading.order)) {
         /* The date only informs, so one that stays ambiguous is left out. */
         reading = (struct reading){.kind = kind, .rows = rows, .order = settled ? order : ORDER_UNKNOWN};
         if (!read_once(&reading, table, why))
             return false;
     }
-    *warning = damage_describe(&reading.damage);
+    *warning = damage_describe(&reading.damage, kind);
     return true;
 }
 
 bool canceled_rows_read(enum list_kind kind, struct span file, GArray *rows, char **warning,
                         struct verdict *why)
 {
-    struct table_search search = {
-        .max_bytes = LIST_MAX_BYTES, .score = score_row, .rank = kind == LIST_CCL ? rank_ccl_row : score_row};
+    struct table_search search = {.max_bytes = LIST_MAX_BYTES,
+                                  .score = score_row,
+                                  .rank = kind == LIST_CCL ? rank_ccl_row : score_row,
+                                  .loose = true};
     struct table_file table;
     bool ok = table_file_open(file, &search, &table, why) && read_table(kind, &table, rows, warning, why);
 

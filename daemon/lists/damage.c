@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "lists/cells.h"
 
 #define DAMAGED_ROW_MAX_BYTES 200
@@ -35,43 +36,57 @@ static int compare_lines(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-char *damage_describe(struct damage *damage)
+char *damage_describe(struct damage *damage, enum list_kind kind)
 {
+    const char *key = kind == LIST_CCL ? "card id" : "CIN";
     size_t named = MIN(damage->rows, DAMAGED_LINES_NAMED);
 
     if (damage->rows == 0)
         return NULL;
-    GString *text =
-        g_string_new(damage->rows == 1 ? "The CCL has a damaged row: " : "The CCL has damaged rows: ");
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "The %s has %s: ", list_kind_title(kind),
+                    damage->rows == 1 ? "a damaged row" : "damaged rows");
     qsort(damage->lines, named, sizeof *damage->lines, compare_lines);
     for (size_t i = 0; i < named; i++)
         g_string_append_printf(text, "%sline %zu", i > 0 ? ", " : "", damage->lines[i]);
     if (damage->rows > named)
         g_string_append_printf(text, " and %zu more", damage->rows - named);
     if (damage->unreadable == 0)
-        g_string_append(text, ". The card id could be read in each, and that card is canceled.");
+        g_string_append_printf(text, ". The %s could be read in each, and that card is canceled.", key);
     else
-        g_string_append_printf(
-            text,
-            ". No card id could be read in %zu of them, so a canceled card may be missing. "
-            "Where one could be read, that card is canceled.",
-            damage->unreadable);
+        g_string_append_printf(text,
+                               ". No %s could be read in %zu of them, so a canceled card may be missing. "
+                               "Where one could be read, that card is canceled.",
+                               key, damage->unreadable);
     return g_string_free(text, FALSE);
+}
+
+static size_t row_bytes(const struct table_row *row)
+{
+    size_t bytes = 0;
+
+    for (size_t i = 0; i < row->count; i++)
+        bytes += strlen(row->cells[i]);
+    return bytes;
 }
 
 bool row_may_hide_others(const struct table_row *row)
 {
-    size_t bytes = 0;
-
     for (size_t i = 0; i < row->count; i++) {
         if (strpbrk(row->cells[i], "\r\n") != NULL)
             return true;
-        bytes += strlen(row->cells[i]);
     }
-    return bytes > DAMAGED_ROW_MAX_BYTES;
+    return row_bytes(row) > DAMAGED_ROW_MAX_BYTES;
 }
 
-bool cell_salvage_id(const char *cell, card_id *out)
+bool row_may_be_cut(const struct table_row *row, enum list_kind kind)
+{
+    return !row->ended
+        || row_bytes(row) < (kind == LIST_CCL ? FASCN_HEX_SIZE - 1 + strlen("20Aug2012") : CIN_DIGITS);
+}
+
+/* The card id at the start of a FASC-N that is cut short or fails its checks. */
+static bool salvage_id(const char *cell, card_id *out)
 {
     size_t digits = MIN(strspn(cell, HEX_DIGITS), FASCN_HEX_SIZE - 1);
     uint8_t bytes[FASCN_BYTES] = {0};
@@ -79,4 +94,56 @@ bool cell_salvage_id(const char *cell, card_id *out)
     for (size_t i = 0; i < digits; i++)
         bytes[i / 2] |= (uint8_t)(g_ascii_xdigit_value(cell[i]) << (i % 2 == 0 ? HEX_DIGIT_BITS : 0));
     return fascn_salvage_id(bytes, digits * HEX_DIGIT_BITS, out);
+}
+
+static bool salvage_whole(const char *text, struct canceled_row *entry)
+{
+    struct identifier card;
+    struct verdict ignored;
+
+    if (!identifier_parse(text, &card, &ignored))
+        return false;
+    entry->key = card.id;
+    entry->tail = card.has_fascn ? fascn_tail(&card.fascn) : 0;
+    return true;
+}
+
+static void salvage_cards(const char *cell, bool is_key, civil_date since, GArray *rows)
+{
+    struct canceled_row entry = {.since = since};
+    size_t len = strlen(cell), whole = FASCN_HEX_SIZE - 1;
+
+    if ((is_key && salvage_whole(cell, &entry)) || salvage_id(cell, &entry.key))
+        g_array_append_val(rows, entry);
+    /* Where a line break is lost, the next row's FASC-N ends a cell. */
+    if (len > whole && strspn(cell + len - whole, HEX_DIGITS) == whole
+        && salvage_whole(cell + len - whole, &entry))
+        g_array_append_val(rows, entry);
+}
+
+static void salvage_cins(const char *cell, GArray *rows)
+{
+    for (size_t len; (cell = strpbrk(cell, DECIMAL_DIGITS)) != NULL; cell += len) {
+        struct canceled_row entry = {.key = g_ascii_strtoull(cell, NULL, 10)};
+
+        len = strspn(cell, DECIMAL_DIGITS);
+        if (len == CIN_DIGITS)
+            g_array_append_val(rows, entry);
+    }
+}
+
+bool row_salvage(const struct table_row *row, enum list_kind kind, size_t key_column, civil_date since,
+                 GArray *rows)
+{
+    size_t before = rows->len, lost = 0;
+
+    for (size_t i = 0; i < row->count; i++) {
+        if (kind == LIST_CCL)
+            salvage_cards(row->cells[i], i == key_column, since, rows);
+        else
+            salvage_cins(row->cells[i], rows);
+        for (const char *at = row->cells[i]; *at != '\0'; at++)
+            lost += *at == TEXT_LOST_BYTE;
+    }
+    return rows->len > before && lost < CIN_DIGITS;
 }

@@ -1,8 +1,9 @@
-/* The damaged rows of a CCL. A few are borne, since a list that is refused stops every gate within days. */
+/* The damaged rows of a CCL or VCCL. A few are borne, since a list that is refused stops every gate within
+ * days. */
 #pragma once
 
 #include "base/table.h"
-#include "card/fascn.h"
+#include "lists/canceled_rows.h"
 
 #define ROWS_PER_DAMAGED_ROW 1000
 #define DAMAGED_LINES_NAMED 200
@@ -19,9 +20,12 @@ void damage_add(struct damage *damage, size_t line, const struct verdict *fault)
 /* Whether a list of `rows` rows, the damaged ones among them, may go in force. */
 bool damage_is_bearable(const struct damage *damage, size_t rows, struct verdict *why);
 /* The warning that names the lines, or NULL. The caller frees it. */
-char *damage_describe(struct damage *damage);
+char *damage_describe(struct damage *damage, enum list_kind kind);
 
 /* True where a stray quote or a lost stretch of the file may have made one row of many. */
 bool row_may_hide_others(const struct table_row *row);
-/* The card id at the start of a FASC-N that is cut short or fails its checks. */
-bool cell_salvage_id(const char *cell, card_id *out);
+/* True where it lacks its line break, or is shorter than TSA's rows. */
+bool row_may_be_cut(const struct table_row *row, enum list_kind kind);
+/* Adds to `rows` each card that a damaged row still names. False if one may be missing. */
+bool row_salvage(const struct table_row *row, enum list_kind kind, size_t key_column, civil_date since,
+                 GArray *rows);

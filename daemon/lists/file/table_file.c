@@ -124,9 +124,11 @@ static bool read_zip(struct span file, struct inflate_limit limit, const struct 
 static bool read_text(struct span file, const struct table_search *search, struct table_file *out,
                       struct verdict *why)
 {
-    if (!text_view(file, &out->text, why) || !table_is_plausible(out->text.utf8, why))
+    if (!(search->loose ? text_view_loosely : text_view)(file, &out->text, why)
+        || !table_is_plausible(out->text.utf8, why))
         return false;
     out->separator = table_separator(out->text.utf8, search->score);
+    out->loose_score = search->loose ? search->score : NULL;
     return search->sheet == NULL
         || refuse(why, REASON_MALFORMED, "A sheet was named, but the file is no workbook.");
 }
@@ -159,6 +161,9 @@ void table_file_clear(struct table_file *table)
 
 bool table_file_read(const struct table_file *table, table_visit *visit, void *context, struct verdict *why)
 {
+    if (table->loose_score != NULL)
+        return table_read_loosely(table->text.utf8, table->separator, table->loose_score, visit, context,
+                                  why);
     return table->sheet != NULL ? cell_store_read(&table->cells, visit, context, why)
                                 : table_read(table->text.utf8, table->separator, visit, context, why);
 }

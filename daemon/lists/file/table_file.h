@@ -11,6 +11,7 @@ struct table_search {
     size_t (*score)(const struct table_row *row);
     /* Likewise, to tell the sheet: the one with the highest row near its top is taken, if it is alone. */
     size_t (*rank)(const struct table_row *row);
+    bool loose;                       /* damaged lines of CSV are visited: see table_read_loosely */
     const char *sheet;                /* or NULL */
     struct advice choose_sheet;       /* for where several would do */
     struct import_progress *progress; /* or NULL */
@@ -24,6 +25,7 @@ struct table_file {
     struct blob unpacked;
     struct text_view text;
     char separator;
+    size_t (*loose_score)(const struct table_row *row); /* NULL to read strictly */
 };
 
 /* `file` must outlast it. Clear it after a failure too. */

@@ -208,6 +208,13 @@ static void a_damaged_row_in_a_thousand_is_borne_and_named(void **state G_GNUC_U
         {A ",20Aug20\n", true},
         {A ",soon\n", true},
         {B ",20Aug2012," A DATE, true},
+        {B ",20Aug2012" A DATE, true},
+        {"\"" A DATE, true},
+        {"\"" A "\"\"" DATE, true},
+        {A ",\"20Aug2012\n", true},
+        {A ",20Aug2012,\"lost\n", true},
+        {"\x81" A DATE, true},
+        {"\"\n", false},
         {"D70339DAA1822C1084212" DATE, false},
         {"D70339DAA1822C10842025A1685821084216C1B9870339A3EB" DATE, false},
         {"D70339DAA1822C1084212A1685821084216C1B9870339A3EB" DATE, false},
@@ -238,18 +245,81 @@ static void a_long_list_is_still_refused_if_rows_may_be_lost(void **state G_GNUC
 {
     g_autofree char *damaged_last = ccl_around(CUT_A ",20Aug2012", 2000, 2000);
     g_autofree char *three = ccl_around(CUT_A DATE CUT_A DATE CUT_A DATE, 9, 2000);
-    g_autofree char *quoted = ccl_around("\"" A DATE B "\"" DATE, 9, 2000);
     struct canceled_list *list = parsed(LIST_CCL, damaged_last);
 
     assert_contains(canceled_list_warning(list), "line 2001");
     canceled_list_unref(list);
     check_refused(LIST_CCL, three, "More than 1 row in 1000 is damaged. Line 10");
-    check_refused(LIST_CCL, quoted, "Line 10");
     for (size_t len = 1; len < strlen(A ",20Aug2012"); len++) {
         g_autofree char *start = g_strndup(A DATE, len), *cut = ccl_around(start, 1000, 1000);
 
         check_refused(LIST_CCL, cut, "Line 1001");
     }
+}
+
+/* As ccl_around, with 2,000 rows. A ~ stands for a NUL. NULL if the list is refused. */
+static struct canceled_list *list_around(enum list_kind kind, const char *odd, int before)
+{
+    g_autofree char *ccl = ccl_around(odd, before, 2000);
+    g_autoptr(GString) file = g_string_new(kind == LIST_CCL ? ccl : before == 0 ? odd : NULL);
+
+    for (int row = 1; kind == LIST_VCCL && row <= 2000; row++)
+        g_string_append_printf(file, "=\"%d\"\n%s", 30000000 + row, row == before ? odd : "");
+    g_strdelimit(file->str, "~", '\0');
+    return canceled_list_parse(kind, span_of(file->str, file->len), &why);
+}
+
+static void a_stray_quote_or_nul_costs_no_other_row(void **state G_GNUC_UNUSED)
+{
+    static const struct {
+        enum list_kind kind;
+        const char *rows;
+        size_t cards;
+        const char *warning;
+    } cases[] = {
+        {LIST_CCL, CUT_A "~21084216C1B9870339A3EB" DATE, 1, "read in each"},
+        {LIST_CCL, A ",20Aug2012~" B DATE, 2, "read in each"},
+        {LIST_CCL, A ",20Aug2012,lo~~~~~~~~st\n", 1, "may be missing"},
+        {LIST_CCL, "\"" A DATE B "\"" DATE, 2, "damaged rows"},
+        {LIST_CCL, A ",20Aug2012,\"lost\n" B ",20Aug2012,5\"\n", 2, "a damaged row"},
+        {LIST_CCL, A ",20Aug2012,\"lost\nat sea\"\n", 1, NULL},
+        {LIST_VCCL, "\"=\"17042536\"\n", 1, "The VCCL has a damaged row"},
+        {LIST_VCCL, "=\"17042536\n", 1, "read in each"},
+        {LIST_VCCL, "=\"17042536\"=\"17042537\"\n", 2, "read in each"},
+        {LIST_VCCL, "=\"1704~536\"\n", 0, "may be missing"},
+        {LIST_VCCL, "=\"170425\"\n", 0, "may be missing"},
+        {LIST_VCCL, "17042536,\"lost\n17042537,5\"\n", 2, "a damaged row"},
+        {LIST_VCCL, "17042536,\"lost\nat sea\"\n", 1, NULL},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        for (int before = 0; before < 2000; before += 1000) {
+            struct canceled_list *list = list_around(cases[i].kind, cases[i].rows, before);
+
+            assert_accepted(list != NULL, &why);
+            assert_int_equal(canceled_list_count(list), 2000 + cases[i].cards);
+            if (cases[i].warning != NULL)
+                assert_contains(canceled_list_warning(list), cases[i].warning);
+            else
+                assert_null(canceled_list_warning(list));
+            canceled_list_unref(list);
+        }
+    }
+}
+
+static void a_zeroed_block_or_a_cut_end_is_refused(void **state G_GNUC_UNUSED)
+{
+    g_autofree char *zeros = g_strnfill(512, '~');
+    struct canceled_list *list = list_around(LIST_CCL, A ",20Aug~012\n", 2000);
+
+    assert_accepted(list != NULL, &why);
+    canceled_list_unref(list);
+    assert_refused(list_around(LIST_CCL, A ",20Aug~\n", 2000) != NULL, &why, "Line 2001");
+    assert_refused(list_around(LIST_CCL, zeros, 9) != NULL, &why, "Line 10");
+    assert_refused(list_around(LIST_VCCL, zeros, 9) != NULL, &why, "Line 10");
+    assert_refused(list_around(LIST_VCCL, "\"\n~\n=\"1\n", 9) != NULL, &why, "More than 1 row");
+    assert_refused(list_around(LIST_VCCL, "=\"1704", 2000) != NULL, &why, "Line 2001");
+    assert_refused(list_around(LIST_VCCL, "\"1704", 2000) != NULL, &why, "Line 2001");
 }
 
 #define KEYS 200
@@ -316,6 +386,8 @@ int main(void)
         cmocka_unit_test(a_damaged_first_row_is_no_title),
         cmocka_unit_test(a_damaged_row_in_a_thousand_is_borne_and_named),
         cmocka_unit_test(a_long_list_is_still_refused_if_rows_may_be_lost),
+        cmocka_unit_test(a_stray_quote_or_nul_costs_no_other_row),
+        cmocka_unit_test(a_zeroed_block_or_a_cut_end_is_refused),
         cmocka_unit_test(random_lists_agree_with_plain_sets),
         cmocka_unit_test(kinds_have_words),
     };
