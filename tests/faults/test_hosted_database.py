@@ -16,7 +16,8 @@ from twicsim import ccl, roster
 DEFAULTS = {"default_transaction_isolation": "repeatable read", "statement_timeout": "3s",
             "lock_timeout": "1ms", "idle_session_timeout": "3s", "bytea_output": "escape",
             "search_path": "audit", "datestyle": "German", "timezone": "Asia/Tokyo",
-            "synchronous_commit": "off"}
+            "synchronous_commit": "off", "client_encoding": "LATIN1"}
+NAME = "ŁUKASZ, ÑO"  # the first letter is not in LATIN1
 EXTRAS = """CREATE EXTENSION pgcrypto; CREATE EXTENSION pg_stat_statements;
             CREATE FUNCTION dba_check() RETURNS int LANGUAGE sql AS 'SELECT 7';
             CREATE SCHEMA audit; CREATE TABLE audit.cards (n serial)"""
@@ -41,6 +42,7 @@ def site(cluster):
     with Daemon(hosted(cluster.create_database())) as daemon:
         daemon.import_list("ccl", ccl(filler=3))
         daemon.import_cards(roster([], filler=24))
+        daemon.ctl("card", "set", daemon.json("card", "list")["cards"][0]["id"], "--name", NAME)
         yield daemon
     daemon.database.drop()
 
@@ -88,8 +90,18 @@ def test_a_restore_touches_only_what_is_ours(site, backup, database, make_daemon
         "schema audit", "function dba_check", "table dba_notes", "view dba_report"}
     assert database.sql(theirs) == before
     assert definitions(database) == definitions(site.database)
-    assert len(daemon.json("card", "list")["cards"]) == 24
+    names = [card["name"] for card in daemon.json("card", "list")["cards"]]
+    assert len(names) == 24 and NAME in names
     assert daemon.json("log", "verify")["valid"]
+
+
+def test_an_encoding_in_the_connection_string_changes_no_name(site, make_daemon, database, tmp_path):
+    latin = " client_encoding=LATIN1"
+    site.ctl("backup", tmp_path / "site.backup", "--database", site.database.conninfo + latin)
+    twicctl("restore", tmp_path / "site.backup", "--database", database.conninfo + latin)
+    daemon = make_daemon({"master_key_file": site.master_key, "database": database.conninfo + latin},
+                         database=database)
+    assert NAME in [card["name"] for card in daemon.json("card", "list")["cards"]]
 
 
 def test_a_restore_stops_at_a_view_of_our_tables_and_at_a_wrong_key(site, backup, make_daemon):

@@ -295,17 +295,17 @@ static bool start_session(struct db *db)
 
 static bool log_in(struct db *db)
 {
-    /* The connection string comes last, so that it can override the rest. */
+    /* The connection string overrides what comes before it. */
     const char *const keys[] = {"connect_timeout",
                                 "target_session_attrs",
                                 "keepalives_idle",
                                 "keepalives_interval",
                                 "tcp_user_timeout",
-                                "client_encoding",
                                 "fallback_application_name",
                                 "dbname",
+                                "client_encoding",
                                 NULL};
-    const char *const values[] = {"3", "read-write", "10", "5", "30000", "UTF8", "twicd", db->conninfo, NULL};
+    const char *const values[] = {"3", "read-write", "10", "5", "30000", "twicd", db->conninfo, "UTF8", NULL};
     PQconninfoOption *options = PQconninfoParse(db->conninfo, NULL);
 
     /* libpq's own complaint could quote a password. A bare name is no connection string, but is accepted. */

@@ -207,7 +207,8 @@ static void use_settings(const PQconninfoOption *setting, const char *role, stru
     GString *conninfo = g_string_new(NULL);
 
     for (; setting->keyword != NULL; setting++) {
-        if (setting->val == NULL || (role != NULL && strcmp(setting->keyword, "user") == 0))
+        if (setting->val == NULL || strcmp(setting->keyword, "client_encoding") == 0
+            || (role != NULL && strcmp(setting->keyword, "user") == 0))
             continue;
         if (strcmp(setting->keyword, "password") != 0)
             append_setting(conninfo, setting->keyword, setting->val);
@@ -216,6 +217,7 @@ static void use_settings(const PQconninfoOption *setting, const char *role, stru
     }
     if (role != NULL)
         append_setting(conninfo, "user", role);
+    append_setting(conninfo, "client_encoding", "UTF8"); /* outranks every default, which may lack letters */
     out->conninfo = g_string_free(conninfo, false);
 }
 
