@@ -102,6 +102,22 @@ def test_an_entry_is_logged_as_ok_only_if_the_reader_said_yes(facility):
     assert [event["reason"] for event in reported(facility, gate)] == [reason for _, _, reason in cases]
 
 
+def test_a_no_about_a_card_may_be_in_the_kind_or_in_a_value(facility):
+    gate, card = facility.gate(), facility.register()
+    cases = [("canceled", None, "canceled"), ("CARD_EXPIRED", True, "expired"), ("read", None, "ok"),
+             ("lockout", None, "refused"), ("access_denied", "ok", "refused"), ("granted", None, "ok"),
+             ("access", "granted=0", "refused"), ("access", "granted=1", "ok"),
+             ("access", "ok=0 door=2", "refused"), ("access", "ok=1 door=0", "ok"),
+             ("access", '{"ok": false}', "refused"), ("access", "ok: No finger was asked for.", "ok"),
+             ("access", "valid but blocked", "refused"), ("access", "ok: The card was lost once.", "ok")]
+    no_decisions = [("door", "locked", "ok"), ("certificate expired", None, "ok")]
+    gate.rpc.twic.report(
+        [{"id": n, "time": 1, "kind": kind, "card": card.id if n < len(cases) else ""}
+         | ({} if result is None else {"result": result})
+         for n, (kind, result, _) in enumerate(cases + no_decisions)])
+    assert [event["reason"] for event in reported(facility, gate)] == [c[2] for c in cases + no_decisions]
+
+
 def test_an_entry_names_its_card_in_any_way_and_says_if_it_cannot(facility):
     gate, card = facility.gate(), facility.register()
     names = (card.id, str(card.uuid), card.cin, card.wiegand48, card.wiegand75, "", card.tpk.hex(), bytes(25))

@@ -132,7 +132,7 @@ static void add_report(struct summary *summary, const struct event *event)
     if (has_card || g_ascii_strcasecmp(kind, "access") == 0) {
         struct event own = *event; /* with the reader's time and words */
 
-        count(&summary->off_line, reported_as_granted(kind, result));
+        count(&summary->off_line, is_yes(event) && reported_as_granted(kind, result));
         own.time_us = MAX(read_time(summary, text_in(detail, "time")) * G_USEC_PER_SEC, 1);
         own.mode = "off line";
         own.reason = result[0] != '\0' ? result : kind;
