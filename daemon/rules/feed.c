@@ -75,13 +75,13 @@ static bool is_refused(const struct card *card, void *context)
 }
 
 /* In all that rules/badges.c goes by. */
-static bool is_same_holder(const struct card *old, const struct card *new)
+static bool is_same_holder(const struct card *old, const struct card *card)
 {
-    return old == new
-        || (old != NULL && new != NULL &&g_strcmp0(old->badge, new->badge) == 0
-            && g_strcmp0(old->name, new->name) == 0 && old->expires == new->expires
-            && old->successor == new->successor
-            && old->suspended == new->suspended &&fascn_equal(&old->fascn, &new->fascn));
+    if (old == card || old == NULL || card == NULL)
+        return old == card;
+    return g_strcmp0(old->badge, card->badge) == 0 && g_strcmp0(old->name, card->name) == 0
+        && old->expires == card->expires && old->successor == card->successor
+        && old->suspended == card->suspended;
 }
 
 static void note_number(struct comparison *comparison, const struct card *card)
@@ -90,19 +90,19 @@ static void note_number(struct comparison *comparison, const struct card *card)
         g_hash_table_add(comparison->numbers, card->badge);
 }
 
-static void compare(const struct card *old, const struct card *new, void *context)
+static void compare(const struct card *old, const struct card *card, void *context)
 {
     struct comparison *comparison = context;
-    enum reason reason = new != NULL ? standing_of(comparison, old, new) : REASON_NOT_REGISTERED;
+    enum reason reason = card != NULL ? standing_of(comparison, old, card) : REASON_NOT_REGISTERED;
     bool corrected =
-        old != NULL && new != NULL && old->badge != NULL &&g_strcmp0(old->badge, new->badge) != 0;
+        old != NULL && card != NULL && old->badge != NULL && g_strcmp0(old->badge, card->badge) != 0;
 
     if (reason != last_told(old) || corrected)
-        enter(comparison, new != NULL ? new : old, reason);
-    else if (is_same_holder(old, new))
+        enter(comparison, card != NULL ? card : old, reason);
+    else if (is_same_holder(old, card))
         return;
     note_number(comparison, old);
-    note_number(comparison, new);
+    note_number(comparison, card);
 }
 
 /* So that the last entry to name a badge says how it stands. */
