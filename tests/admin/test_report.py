@@ -117,6 +117,24 @@ def test_every_figure_is_a_count_of_the_exported_log(facility):
     assert f"{len(granted)} entries recorded" in found["105.225"][0][1]
 
 
+def test_what_readers_granted_is_what_the_log_says_and_an_old_log_is_judged_anew(site):
+    daemon, (card, _), reader = site
+    yeses = ["VALID", "Verification successful", "Card accepted", "Door opened, access granted", "ok: No PIN"]
+    others = ["Pass-back violation: denied", "Accept failed", "Grant not found", "expired", "7"]
+    entries = [{"kind": "access", "card": card.id, "result": result} for result in yeses + others]
+    entries += [{"kind": "Access granted"}, {"kind": "Access denied"}, {"kind": "door", "result": "ok"}]
+    reader.server.twic.report([{"id": n, "time": 1} | entry for n, entry in enumerate(entries)])
+    sentence = "decided on 12 cards themselves, and report 6 as granted"
+
+    assert [event["reason"] == "ok" for event in daemon.events(kind="report")] == [
+        *5 * [True], *5 * [False], True, False, True]
+    assert len(daemon.ctl("log", "export", "--kind", "report", "--refused").out.splitlines()) == 6
+    assert sentence in daemon.ctl("log", "report").out
+    daemon.database.sql("SET session_replication_role = replica; "  # as the first release wrote them
+                        "UPDATE events SET reason = 'ok' WHERE kind = 'report'")
+    assert sentence in daemon.ctl("log", "report").out
+
+
 def test_each_duty_is_met_or_not_by_the_records(facility):
     daemon, gate, card = facility.daemon, facility.gate("any"), facility.register()
 

@@ -5,6 +5,7 @@
 
 #include "admin/reports/ccl_history.h"
 #include "admin/reports/words.h"
+#include "rules/report_result.h"
 
 static time_t time_of(const struct event *event)
 {
@@ -115,6 +116,15 @@ static void add_entry(struct summary *summary, const struct event *event)
     }
 }
 
+/* The first release logged every report as ok, whatever the reader said. */
+static bool is_reported_yes(const struct event *event, const json_t *detail, bool has_card)
+{
+    const char *result = json_string_value(json_object_get(detail, "result"));
+
+    return is_yes(event)
+        && g_str_equal(report_reason(text_in(detail, "kind"), result, has_card), reason_word(REASON_OK));
+}
+
 static void add_report(struct summary *summary, const struct event *event)
 {
     json_auto_t *detail = detail_of(event);
@@ -129,10 +139,10 @@ static void add_report(struct summary *summary, const struct event *event)
         count(row_of(summary->reports, key), true);
     else
         summary->reports_left_out++;
-    if (has_card || g_ascii_strcasecmp(kind, "access") == 0) {
+    if (report_is_about_access(kind, has_card)) {
         struct event own = *event; /* with the reader's time and words */
 
-        count(&summary->off_line, is_yes(event) && reported_as_granted(kind, result));
+        count(&summary->off_line, is_reported_yes(event, detail, has_card));
         own.time_us = MAX(read_time(summary, text_in(detail, "time")) * G_USEC_PER_SEC, 1);
         own.mode = "off line";
         own.reason = result[0] != '\0' ? result : kind;

@@ -65,11 +65,3 @@ char *reported_result(const char *result)
 
     return g_strdup(reason_title(word) != word ? word : result);
 }
-
-bool reported_as_granted(const char *kind, const char *result)
-{
-    return g_regex_match_simple(
-        "^((access|entry) )?(ok|success|successful|grant|granted|admit|admitted|allow|"
-        "allowed|accept|accepted|pass|passed|true|yes)\\b",
-        result[0] != '\0' ? result : kind, G_REGEX_CASELESS, 0);
-}

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "card/wiegand.h"
-#include "rpc/methods/report_result.h"
 #include "rpc/rpc.h"
+#include "rules/report_result.h"
 #include "store/journal/gate_alerts.h"
 #include "store/tables/alerts.h"
 #include "store/tables/perimeter.h"

@@ -1,4 +1,4 @@
-#include "rpc/methods/report_result.h"
+#include "rules/report_result.h"
 
 #include <string.h>
 
@@ -67,9 +67,14 @@ static bool negates_a_yes(const char *text)
     return text != NULL && g_regex_match_simple(pattern, text, G_REGEX_CASELESS, 0);
 }
 
+bool report_is_about_access(const char *kind, bool names_card)
+{
+    return names_card || strcasestr(kind, "access") != NULL;
+}
+
 const char *report_reason(const char *kind, const char *result, bool names_card)
 {
-    bool about_access = names_card || strcasestr(kind, "access") != NULL;
+    bool about_access = report_is_about_access(kind, names_card);
     const char *named = refusal_named(result, G_CSET_a_2_z "_");
     bool said_ok = starts_with_ok(result);
 
