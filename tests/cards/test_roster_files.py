@@ -79,7 +79,8 @@ def test_a_formula_is_a_badge_only_once_it_is_computed(facility):
         no_value.active.append(each)
     no_value.save(saved := io.BytesIO())
     for content in saved.getvalue(), workbook({"A": [["id", "badge"], [card.id, lookup]]}):
-        assert "badge is #UNCOMPUTED!" in load(facility, content, code=1)["errors"][0]["message"]
+        assert "badge was left out" in load(facility, content)["notes"][-1]
+        assert facility.show(card)["badge"] is None
     with xlsxwriter.Workbook(computed) as book:
         sheet = book.add_worksheet()
         sheet.write_column("A1", ["id", card.id])

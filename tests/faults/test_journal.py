@@ -171,7 +171,8 @@ def test_of_keys_that_are_asked_for_together_only_the_recorded_leave(daemon):
     resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, usual)
     keys = sum("<base64>" in reply for reply in replies)
     assert 3 <= keys < 20 and sum("cannot be recorded" in reply for reply in replies) == 20 - keys
-    events = check_log(daemon, [wait_until(lambda: (answer := site.present())["granted"] and answer, "a yes")])
+    later = wait_until(lambda: (answer := site.present())["granted"] and answer, "a yes")
+    events = check_log(daemon, [later])
     assert [event["reason"] for event in events if event["kind"] == "key_lookup"] == ["ok"] * (20 + keys)
 
 

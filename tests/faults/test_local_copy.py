@@ -149,7 +149,8 @@ def test_a_restart_does_not_undo_a_logout_in_an_outage(daemon):
     entry = {"reader": daemon.api("GET", "/readers").json["readers"][0]["name"], "cin": "12345678"}
 
     def statuses():
-        return guard.api("POST", "/entries", entry, cookie).status, other.api("POST", "/entries", entry).status
+        return (guard.api("POST", "/entries", entry, cookie).status,
+                other.api("POST", "/entries", entry).status)
 
     assert statuses() == (200, 200)
     close(daemon.database)

@@ -218,8 +218,9 @@ static void note_passed_over(const struct roster_reading *reading)
                             g_strdup_printf("The %s was left out of %zu row%s, first on line %zu: it is %s.",
                                             field_word(field), cells->count, cells->count == 1 ? "" : "s",
                                             cells->first_line,
-                                            field == ROSTER_BADGE ? "too long, or in scientific notation"
-                                                                  : "a spreadsheet's error, such as #N/A"));
+                                            field == ROSTER_BADGE
+                                                ? "too long, in scientific notation or an error"
+                                                : "a spreadsheet's error, such as #N/A"));
     }
     if (reading->header.has_rival_badges)
         g_ptr_array_add(reading->roster->notes,

@@ -284,7 +284,8 @@ static bool read_texts(struct roster_reading *reading, const struct table_row *r
                                          *last != '\0' && *first != '\0' ? ", " : "", first, NULL);
     bool name_failed = cell_is_error(whole) || cell_is_error(last) || cell_is_error(first);
 
-    if (!reading->header.mapped[ROSTER_BADGE] && (strlen(number) > BADGE_MAX || table_is_scientific(number)))
+    if (!reading->header.mapped[ROSTER_BADGE]
+        && (strlen(number) > BADGE_MAX || table_is_scientific(number) || cell_is_error(number)))
         number = pass_over(reading, row, ROSTER_BADGE);
     g_autofree char *joined = join_zones(cell_of(reading, row, ROSTER_ZONES));
     bool ok = true;
@@ -341,7 +342,7 @@ bool roster_row_read(struct roster_reading *reading, const struct table_row *cel
     return read_dates(reading, cells, out, why) && read_tpk(cell_of(reading, cells, ROSTER_TPK), out, why)
         && read_cin(cell_of(reading, cells, ROSTER_CIN), &out->cin, why)
         && read_status(reading, cells, &out->status, why) && read_texts(reading, cells, out, why)
-        && check_no_error(reading, cells, ROSTER_BADGE, why)
+        && (!reading->header.mapped[ROSTER_BADGE] || check_no_error(reading, cells, ROSTER_BADGE, why))
         && (out->zones == NULL || check_no_error(reading, cells, ROSTER_SCHEDULE, why))
         && check_period(reading, out, why);
 }

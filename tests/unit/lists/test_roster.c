@@ -248,7 +248,7 @@ static void check_passed_over(const char *title, const char *cell, const char *n
 static void a_spoiled_cell_overwrites_nothing(void **state G_GNUC_UNUSED)
 {
     check_dates(with_column("Badge", "#12"), 20300630, NULL);
-    check_fault(with_column("Badge", "#N/A"), 2, "badge is #N/A");
+    check_passed_over("Badge", "#N/A", "badge was left out");
     check_fault(with_column("zones,schedule", "dock,#REF!"), 2, "schedule is #REF!");
     check_passed_over("Employer", "#REF!", "employer was left out of 1 row, first on line 2");
     check_passed_over("Last name,First name", "#N/A,ANNA", "name was left out");
@@ -256,6 +256,7 @@ static void a_spoiled_cell_overwrites_nothing(void **state G_GNUC_UNUSED)
     check_passed_over("Badge", KEY KEY "0", "badge was left out");
     check_passed_over("Badge ID,Badge Number", "1,2", "none was read");
     map[0] = "Badge=badge";
+    check_fault(with_column("Badge", "#N/A"), 2, "badge is #N/A");
     check_fault(with_column("Badge", "1.2E+11"), 2, "scientific notation");
 }
 
