@@ -30,7 +30,6 @@ struct reading {
 
     size_t short_count, first_short_line, last_short_line; /* CINs of under 8 digits */
     bool zeros_kept;
-    bool short_is_damaged; /* an earlier reading found that zeros were kept */
     size_t last_line;
     bool last_ended;
 };
@@ -131,24 +130,24 @@ static bool check_other_columns(const struct reading *reading, const struct tabl
     return true;
 }
 
-/* It counts as a damaged row. */
-static void settle_doubtful_line(struct reading *reading, struct verdict *why)
+/* In a CCL it counts as a damaged row. */
+static bool settle_doubtful_line(struct reading *reading, struct verdict *why)
 {
     if (reading->doubtful_line == 0)
-        return;
+        return true;
     refuse(why, REASON_MALFORMED,
            "Line %zu may be a damaged row of the list. If it is only a title, delete it.",
            reading->doubtful_line);
     damage_add(&reading->damage, reading->doubtful_line, why);
     reading->damage.unreadable++;
     reading->doubtful_line = 0;
+    return reading->kind == LIST_CCL;
 }
 
 static bool append(struct reading *reading, const struct table_row *row, struct canceled_row entry,
                    struct verdict *why)
 {
-    settle_doubtful_line(reading, why);
-    if (!check_other_columns(reading, row, why))
+    if (!settle_doubtful_line(reading, why) || !check_other_columns(reading, row, why))
         return false;
     reading->sound++;
     g_array_append_val(reading->rows, entry);
@@ -195,10 +194,10 @@ static bool bear_damage(struct reading *reading, const struct table_row *row, st
     if (row_may_hide_others(row))
         return false;
     damage_add(&reading->damage, row->line, why);
-    if ((reading->kind == LIST_VCCL || !dated) && row_may_be_cut(row, reading->kind))
+    if (!dated && row_may_be_cut(row))
         reading->cut = *why;
     civil_date since = dated ? date_in_order(&date, reading->order) : 0;
-    reading->damage.unreadable += !row_salvage(row, reading->kind, reading->key_column, since, reading->rows);
+    reading->damage.unreadable += !row_salvage(row, reading->key_column, since, reading->rows);
     return damage_is_bearable(&reading->damage, LIST_MAX_ROWS, why);
 }
 
@@ -234,16 +233,14 @@ static bool read_vccl_row(struct reading *reading, const struct table_row *row, 
 
     /* Beside other cells, a short number may be a row number or a piece of 17,042,536. */
     if (digits == 0 || (digits < CIN_DIGITS && row->count > 1))
-        return read_other_row(reading, row, why);
-    if (digits < CIN_DIGITS && reading->short_is_damaged)
-        return cut_short(reading, row->line, why) || bear_damage(reading, row, why);
+        return other_row(reading, row, why);
     reading->zeros_kept |= row->as_text[reading->key_column] || cell[0] == '0';
     if (digits < CIN_DIGITS) {
         if (reading->short_count++ == 0)
             reading->first_short_line = row->line;
         reading->last_short_line = row->line;
     }
-    return append(reading, row, (struct canceled_row){.key = cin}, why) || bear_damage(reading, row, why);
+    return append(reading, row, (struct canceled_row){.key = cin}, why);
 }
 
 static bool visit(const struct table_row *row, void *context, struct verdict *why)
@@ -358,22 +355,16 @@ static bool read_table(enum list_kind kind, const struct table_file *table, GArr
     struct reading reading = {.kind = kind, .rows = rows, .order = ORDER_MONTH_FIRST};
     bool settled;
 
-    if (!read_once(&reading, table, why)) {
-        if (!reading.zeros_kept || reading.short_count == 0)
-            return false;
-        reading =
-            (struct reading){.kind = kind, .rows = rows, .order = reading.order, .short_is_damaged = true};
-        if (!read_once(&reading, table, why))
-            return false;
-    }
+    if (!read_once(&reading, table, why))
+        return false;
     enum date_order order = date_column_order(&reading.dates, &settled);
-    if (kind == LIST_CCL && (!settled || order != reading.order)) {
+    if (!settled || order != reading.order) {
         /* The date only informs, so one that stays ambiguous is left out. */
         reading = (struct reading){.kind = kind, .rows = rows, .order = settled ? order : ORDER_UNKNOWN};
         if (!read_once(&reading, table, why))
             return false;
     }
-    *warning = damage_describe(&reading.damage, kind);
+    *warning = damage_describe(&reading.damage);
     return true;
 }
 
@@ -383,7 +374,7 @@ bool canceled_rows_read(enum list_kind kind, struct span file, GArray *rows, cha
     struct table_search search = {.max_bytes = LIST_MAX_BYTES,
                                   .score = score_row,
                                   .rank = kind == LIST_CCL ? rank_ccl_row : score_row,
-                                  .loose = true};
+                                  .loose = kind == LIST_CCL};
     struct table_file table;
     bool ok = table_file_open(file, &search, &table, why) && read_table(kind, &table, rows, warning, why);
 

@@ -7,6 +7,7 @@
 #include "lists/cells.h"
 
 #define DAMAGED_ROW_MAX_BYTES 200
+#define LOST_BYTES_MAX 8 /* more may have been part of another row */
 #define HEX_DIGIT_BITS 4
 
 void damage_add(struct damage *damage, size_t line, const struct verdict *fault)
@@ -36,28 +37,27 @@ static int compare_lines(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-char *damage_describe(struct damage *damage, enum list_kind kind)
+char *damage_describe(struct damage *damage)
 {
-    const char *key = kind == LIST_CCL ? "card id" : "CIN";
     size_t named = MIN(damage->rows, DAMAGED_LINES_NAMED);
 
     if (damage->rows == 0)
         return NULL;
-    GString *text = g_string_new(NULL);
-    g_string_printf(text, "The %s has %s: ", list_kind_title(kind),
-                    damage->rows == 1 ? "a damaged row" : "damaged rows");
+    GString *text =
+        g_string_new(damage->rows == 1 ? "The CCL has a damaged row: " : "The CCL has damaged rows: ");
     qsort(damage->lines, named, sizeof *damage->lines, compare_lines);
     for (size_t i = 0; i < named; i++)
         g_string_append_printf(text, "%sline %zu", i > 0 ? ", " : "", damage->lines[i]);
     if (damage->rows > named)
         g_string_append_printf(text, " and %zu more", damage->rows - named);
     if (damage->unreadable == 0)
-        g_string_append_printf(text, ". The %s could be read in each, and that card is canceled.", key);
+        g_string_append(text, ". The card id could be read in each, and that card is canceled.");
     else
-        g_string_append_printf(text,
-                               ". No %s could be read in %zu of them, so a canceled card may be missing. "
-                               "Where one could be read, that card is canceled.",
-                               key, damage->unreadable);
+        g_string_append_printf(
+            text,
+            ". No card id could be read in %zu of them, so a canceled card may be missing. "
+            "Where one could be read, that card is canceled.",
+            damage->unreadable);
     return g_string_free(text, FALSE);
 }
 
@@ -79,10 +79,9 @@ bool row_may_hide_others(const struct table_row *row)
     return row_bytes(row) > DAMAGED_ROW_MAX_BYTES;
 }
 
-bool row_may_be_cut(const struct table_row *row, enum list_kind kind)
+bool row_may_be_cut(const struct table_row *row)
 {
-    return !row->ended
-        || row_bytes(row) < (kind == LIST_CCL ? FASCN_HEX_SIZE - 1 + strlen("20Aug2012") : CIN_DIGITS);
+    return !row->ended || row_bytes(row) < FASCN_HEX_SIZE - 1 + strlen("20Aug2012");
 }
 
 /* The card id at the start of a FASC-N that is cut short or fails its checks. */
@@ -121,29 +120,14 @@ static void salvage_cards(const char *cell, bool is_key, civil_date since, GArra
         g_array_append_val(rows, entry);
 }
 
-static void salvage_cins(const char *cell, GArray *rows)
-{
-    for (size_t len; (cell = strpbrk(cell, DECIMAL_DIGITS)) != NULL; cell += len) {
-        struct canceled_row entry = {.key = g_ascii_strtoull(cell, NULL, 10)};
-
-        len = strspn(cell, DECIMAL_DIGITS);
-        if (len == CIN_DIGITS)
-            g_array_append_val(rows, entry);
-    }
-}
-
-bool row_salvage(const struct table_row *row, enum list_kind kind, size_t key_column, civil_date since,
-                 GArray *rows)
+bool row_salvage(const struct table_row *row, size_t key_column, civil_date since, GArray *rows)
 {
     size_t before = rows->len, lost = 0;
 
     for (size_t i = 0; i < row->count; i++) {
-        if (kind == LIST_CCL)
-            salvage_cards(row->cells[i], i == key_column, since, rows);
-        else
-            salvage_cins(row->cells[i], rows);
+        salvage_cards(row->cells[i], i == key_column, since, rows);
         for (const char *at = row->cells[i]; *at != '\0'; at++)
             lost += *at == TEXT_LOST_BYTE;
     }
-    return rows->len > before && lost < CIN_DIGITS;
+    return rows->len > before && lost < LOST_BYTES_MAX;
 }

@@ -75,48 +75,8 @@ static void export_grants(const struct site *site, const struct card *card, GStr
     cells[EXPORT_SCHEDULE] = keep(strings, schedule);
 }
 
-/* The ids of the cards whose badge has gone on, at one revision. */
-struct passed_badges {
-    uint8_t stamp[UUID_BYTES];
-    GHashTable *ids;
-};
-
-static void passed_badges_free(void *passed)
-{
-    g_hash_table_unref(((struct passed_badges *)passed)->ids);
-    g_free(passed);
-}
-
-static struct passed_badges *passed_badges_find(const struct site *site)
-{
-    struct passed_badges *passed = g_new(struct passed_badges, 1);
-    struct card_cursor cursor = card_index_from(site->cards, 0);
-    g_autoptr(badges_t) badges = feed_badges(site);
-
-    memcpy(passed->stamp, site->stamp, UUID_BYTES);
-    passed->ids = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);
-    for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
-        if (card->told != NULL && badge_has_gone_on(badges, card))
-            g_hash_table_add(passed->ids, g_memdup2(&card->id, sizeof card->id));
-    }
-    return passed;
-}
-
-/* As in the feed. Finding that out reads every card, so a thread keeps it from row to row. */
-static const char *badge_of(const struct site *site, const struct card *card)
-{
-    static GPrivate kept = G_PRIVATE_INIT(passed_badges_free);
-    struct passed_badges *passed = g_private_get(&kept);
-
-    if (card->badge == NULL || card->told == NULL)
-        return card->badge;
-    if (passed == NULL || memcmp(passed->stamp, site->stamp, UUID_BYTES) != 0)
-        g_private_replace(&kept, passed = passed_badges_find(site));
-    return g_hash_table_contains(passed->ids, &card->id) ? NULL : card->badge;
-}
-
-void export_row(const struct situation *at, const struct card *card, GStringChunk *strings,
-                const char *cells[EXPORT_COLUMNS])
+void export_row(const struct situation *at, const struct badges *badges, const struct card *card,
+                GStringChunk *strings, const char *cells[EXPORT_COLUMNS])
 {
     struct subject subject = subject_of_card(card);
     struct judgment judgment;
@@ -137,7 +97,7 @@ void export_row(const struct situation *at, const struct card *card, GStringChun
     cells[EXPORT_NAME] = card->name;
     cells[EXPORT_EMPLOYER] = card->employer;
     cells[EXPORT_CIN] = card->cin != CIN_NONE ? keep(strings, cin_format(card->cin, text)) : NULL;
-    cells[EXPORT_BADGE] = badge_of(at->site, card);
+    cells[EXPORT_BADGE] = card->told != NULL && badge_has_gone_on(badges, card) ? NULL : card->badge;
     cells[EXPORT_STATUS] = card->retired ? "replaced"
         : card->suspended                ? "suspended"
         : card->lost                     ? "lost"

@@ -1,6 +1,7 @@
 /* A card as a roster's row that, imported again, changes nothing. */
 #pragma once
 
+#include "rules/feed.h"
 #include "rules/standing.h"
 
 enum export_column {
@@ -24,6 +25,6 @@ enum export_column {
 
 extern const char *const export_titles[EXPORT_COLUMNS];
 
-/* NULL for an empty cell. The cells last until `strings` is cleared. */
-void export_row(const struct situation *at, const struct card *card, GStringChunk *strings,
-                const char *cells[EXPORT_COLUMNS]);
+/* `badges` is from feed_badges. NULL for an empty cell. The cells last until `strings` is cleared. */
+void export_row(const struct situation *at, const struct badges *badges, const struct card *card,
+                GStringChunk *strings, const char *cells[EXPORT_COLUMNS]);

@@ -88,6 +88,7 @@ static size_t add_cards(struct call *call, const struct card_filter *filter, con
     struct situation at = call_situation(call);
     struct card_cursor cursor = card_index_from(call->site->cards, 0);
     g_autoptr(GStringChunk) strings = g_string_chunk_new(KIB);
+    g_autoptr(badges_t) badges = feed_badges(call->site);
     size_t count = 0;
 
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
@@ -95,7 +96,7 @@ static size_t add_cards(struct call *call, const struct card_filter *filter, con
 
         if (!card_filter_passes(filter, card))
             continue;
-        export_row(&at, card, strings, cells);
+        export_row(&at, badges, card, strings, cells);
         format->add(output, cells);
         g_string_chunk_clear(strings);
         count++;

@@ -272,29 +272,21 @@ static struct canceled_list *list_around(enum list_kind kind, const char *odd, i
 static void a_stray_quote_or_nul_costs_no_other_row(void **state G_GNUC_UNUSED)
 {
     static const struct {
-        enum list_kind kind;
         const char *rows;
         size_t cards;
         const char *warning;
     } cases[] = {
-        {LIST_CCL, CUT_A "~21084216C1B9870339A3EB" DATE, 1, "read in each"},
-        {LIST_CCL, A ",20Aug2012~" B DATE, 2, "read in each"},
-        {LIST_CCL, A ",20Aug2012,lo~~~~~~~~st\n", 1, "may be missing"},
-        {LIST_CCL, "\"" A DATE B "\"" DATE, 2, "damaged rows"},
-        {LIST_CCL, A ",20Aug2012,\"lost\n" B ",20Aug2012,5\"\n", 2, "a damaged row"},
-        {LIST_CCL, A ",20Aug2012,\"lost\nat sea\"\n", 1, NULL},
-        {LIST_VCCL, "\"=\"17042536\"\n", 1, "The VCCL has a damaged row"},
-        {LIST_VCCL, "=\"17042536\n", 1, "read in each"},
-        {LIST_VCCL, "=\"17042536\"=\"17042537\"\n", 2, "read in each"},
-        {LIST_VCCL, "=\"1704~536\"\n", 0, "may be missing"},
-        {LIST_VCCL, "=\"170425\"\n", 0, "may be missing"},
-        {LIST_VCCL, "17042536,\"lost\n17042537,5\"\n", 2, "a damaged row"},
-        {LIST_VCCL, "17042536,\"lost\nat sea\"\n", 1, NULL},
+        {CUT_A "~21084216C1B9870339A3EB" DATE, 1, "read in each"},
+        {A ",20Aug2012~" B DATE, 2, "read in each"},
+        {A ",20Aug2012,lo~~~~~~~~st\n", 1, "may be missing"},
+        {"\"" A DATE B "\"" DATE, 2, "damaged rows"},
+        {A ",20Aug2012,\"lost\n" B ",20Aug2012,5\"\n", 2, "a damaged row"},
+        {A ",20Aug2012,\"lost\nat sea\"\n", 1, NULL},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         for (int before = 0; before < 2000; before += 1000) {
-            struct canceled_list *list = list_around(cases[i].kind, cases[i].rows, before);
+            struct canceled_list *list = list_around(LIST_CCL, cases[i].rows, before);
 
             assert_accepted(list != NULL, &why);
             assert_int_equal(canceled_list_count(list), 2000 + cases[i].cards);
@@ -316,10 +308,14 @@ static void a_zeroed_block_or_a_cut_end_is_refused(void **state G_GNUC_UNUSED)
     canceled_list_unref(list);
     assert_refused(list_around(LIST_CCL, A ",20Aug~\n", 2000) != NULL, &why, "Line 2001");
     assert_refused(list_around(LIST_CCL, zeros, 9) != NULL, &why, "Line 10");
-    assert_refused(list_around(LIST_VCCL, zeros, 9) != NULL, &why, "Line 10");
-    assert_refused(list_around(LIST_VCCL, "\"\n~\n=\"1\n", 9) != NULL, &why, "More than 1 row");
-    assert_refused(list_around(LIST_VCCL, "=\"1704", 2000) != NULL, &why, "Line 2001");
-    assert_refused(list_around(LIST_VCCL, "\"1704", 2000) != NULL, &why, "Line 2001");
+}
+
+static void a_vccl_bears_no_damaged_row(void **state G_GNUC_UNUSED)
+{
+    static const char *const rows[] = {"=\"1704~536\"\n", "=\"170425\"\n", "Lost\n"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
+        assert_refused(list_around(LIST_VCCL, rows[i], 9) != NULL, &why, "ine 10");
 }
 
 #define KEYS 200
@@ -388,6 +384,7 @@ int main(void)
         cmocka_unit_test(a_long_list_is_still_refused_if_rows_may_be_lost),
         cmocka_unit_test(a_stray_quote_or_nul_costs_no_other_row),
         cmocka_unit_test(a_zeroed_block_or_a_cut_end_is_refused),
+        cmocka_unit_test(a_vccl_bears_no_damaged_row),
         cmocka_unit_test(random_lists_agree_with_plain_sets),
         cmocka_unit_test(kinds_have_words),
     };

@@ -257,6 +257,7 @@ static void a_spoiled_cell_overwrites_nothing(void **state G_GNUC_UNUSED)
     check_passed_over("Badge ID,Badge Number", "1,2", "none was read");
     map[0] = "Badge=badge";
     check_fault(with_column("Badge", "#N/A"), 2, "badge is #N/A");
+    map[0] = "Badge=badge";
     check_fault(with_column("Badge", "1.2E+11"), 2, "scientific notation");
 }
 
