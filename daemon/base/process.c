@@ -16,4 +16,6 @@ void process_prepare(void)
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* a core file would hold every key */
     /* Fixed, so that the buffers of a large import go back to the system. */
     mallopt(M_MMAP_THRESHOLD, 256 * KIB);
+    /* Fast bins are swept at each allocation of a certificate's size, which costs more than they save. */
+    mallopt(M_MXFAST, 0);
 }

@@ -25,7 +25,9 @@ bool badge_has_gone_on(const struct badges *badges, const struct card *card)
 
     if (newest == NULL || newest == card)
         return false;
-    return card->successor != 0 || (!card->suspended && newest->expires != 0 && is_same_worker(card, newest));
+    return card->successor != 0
+        || ((!card->suspended || card_is_stopped_alone(card)) && newest->expires != 0
+            && is_same_worker(card, newest));
 }
 
 struct badges *badges_find(const struct site *site, GHashTable *numbers,

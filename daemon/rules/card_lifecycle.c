@@ -13,6 +13,17 @@ const struct card *card_current(const struct site *site, const struct card *card
     return card;
 }
 
+const struct card *card_predecessor(const struct site *site, const struct card *card, card_id but)
+{
+    struct card_cursor cursor = card_index_from(site->cards, 0);
+
+    for (const struct card *earlier; (earlier = card_cursor_next(&cursor)) != NULL;) {
+        if (earlier->successor == card->id && earlier->id != but)
+            return earlier;
+    }
+    return NULL;
+}
+
 static void settle(struct card *card, enum card_field field)
 {
     card->settled |= field;
@@ -87,7 +98,8 @@ enum bar card_lift_bar(struct card *card, time_t now)
     enum bar bar = card_next_bar(card);
 
     if (bar == BAR_SUSPENSION) {
-        card->suspended = card->said_lost = false;
+        card->suspended = false;
+        card->said = 0;
         card->settled &= (uint8_t)~FIELD_SUSPENDED;
     } else if (bar == BAR_LOSS) {
         card->lost = false;
@@ -136,7 +148,7 @@ struct card *card_remains(const struct situation *at, const struct card *card)
     remains->cin = refused ? card->cin : CIN_NONE;
     remains->suspended = card_current(at->site, card)->suspended;
     remains->lost = card->lost;
-    remains->said_lost = card->said_lost && remains->suspended;
+    remains->said = remains->suspended ? card->said : 0;
     remains->retired = card->retired;
     remains->settled = card->settled & FIELD_SUSPENDED;
     card_set_text(&remains->name, card_is_barred(card) ? card->name : NULL);
@@ -190,14 +202,14 @@ static void become_another_issue(struct card *card, const struct identifier *num
     if (card->proof != NULL || card_is_barred(card) || (card->removed && card->cin != CIN_NONE))
         card_add_earlier(card);
     card->lost &= card->proof == NULL || card->removed;
-    card->said_lost = false;
+    card->said &= (uint8_t)~SAID_LOST;
     if (card->exception != NULL)
         card->exception->withdrawn = true;
     g_clear_pointer(&card->proof, g_free);
     card_set_text(&card->cuid, NULL);
     card_set_text(&card->chuid_values, NULL);
     card->has_tpk = false;
-    card->cin = card->lost ? card->cin : CIN_NONE;
+    card->cin = CIN_NONE;
     card->settled &= (uint8_t) ~(FIELD_TPK | FIELD_CIN);
     return_to_earlier(card, number, present);
 }

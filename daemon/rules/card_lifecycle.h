@@ -6,6 +6,8 @@
 /* The card that a worker holds now, given any that they have held. Their name, rights and suspension are
  * there. */
 const struct card *card_current(const struct site *site, const struct card *card);
+/* The first card that this one replaced, other than `but`; or NULL. */
+const struct card *card_predecessor(const struct site *site, const struct card *card, card_id but);
 
 /* Each also settles what it sets, so that no roster undoes it. NULL clears a name or an employer. */
 void card_rename(struct card *card, const char *name);

@@ -81,7 +81,7 @@ static bool is_same_holder(const struct card *old, const struct card *card)
         return old == card;
     return g_strcmp0(old->badge, card->badge) == 0 && g_strcmp0(old->name, card->name) == 0
         && old->expires == card->expires && old->successor == card->successor
-        && old->suspended == card->suspended;
+        && old->suspended == card->suspended && card_is_stopped_alone(old) == card_is_stopped_alone(card);
 }
 
 static void note_number(struct comparison *comparison, const struct card *card)

@@ -159,8 +159,9 @@ struct card *registration_apply(const struct situation *at, const struct registr
             ? g_steal_pointer(&card)
             : NULL;
     *retired = card_copy(registration->replaces);
-    return renewal_hand_over(*retired, card, at->now, registration->force, why) ? g_steal_pointer(&card)
-                                                                                : NULL;
+    return renewal_hand_over(at->site, *retired, card, at->now, registration->force, why)
+        ? g_steal_pointer(&card)
+        : NULL;
 }
 
 struct capture capture_of(const struct site *site, const struct card_report *report)

@@ -47,7 +47,7 @@ static void inherit_rights(const struct card *old, struct card *new)
     for (char **zone = withheld; *zone != NULL; zone++) {
         const struct grant *own = card_grant(new, *zone);
 
-        if (own == NULL || own->from_roster) {
+        if (own == NULL || own->from_roster || own->inherited) {
             card_remove_grant(new, *zone);
             card_set_withheld(new, *zone, true);
         }
@@ -65,7 +65,16 @@ bool renewal_check_name(const struct card *old, const char *name, struct verdict
         || advise(why, advice_to("force"));
 }
 
-bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool force, struct verdict *why)
+/* What came from a card that is gone is the worker's own, and no undoing takes it away. */
+static void make_own(struct card *card)
+{
+    card->inherited = 0;
+    for (size_t i = 0; i < card->grant_count; i++)
+        card->grants[i].inherited = false;
+}
+
+bool renewal_hand_over(const struct site *site, struct card *old, struct card *new, time_t now, bool force,
+                       struct verdict *why)
 {
     char title[CARD_TITLE_SIZE];
 
@@ -75,6 +84,8 @@ bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool forc
     if (!force && !renewal_check_name(old, new->name, why))
         return false;
 
+    if (card_predecessor(site, new, old->id) == NULL)
+        make_own(new);
     inherit_texts(old, new);
     inherit_rights(old, new);
     if (old->suspended) {
@@ -87,18 +98,8 @@ bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool forc
     return true;
 }
 
-/* A mistake may have been put right with a second renewal before it is undone. */
-static const struct card *other_predecessor(const struct site *site, const struct card *new, card_id but)
-{
-    struct card_cursor cursor = card_index_from(site->cards, 0);
-    const struct card *card;
-
-    while ((card = card_cursor_next(&cursor)) != NULL && (card->successor != new->id || card->id == but)) {
-    }
-    return card;
-}
-
-/* What the card took over is now only what `other` had to give, if there is one. */
+/* A mistake may have been put right with a second renewal before it is undone. What `other` gave then stays.
+ */
 static void disinherit(struct card *card, const struct card *other)
 {
     if (card->inherited & FIELD_NAME)
@@ -153,6 +154,6 @@ bool renewal_undo(const struct site *site, struct card *old, struct card **new, 
         card_set_suspended(old);
     withhold_too(successor, old);
     *new = card_copy(successor);
-    disinherit(*new, other_predecessor(site, successor, old->id));
+    disinherit(*new, card_predecessor(site, successor, old->id));
     return true;
 }

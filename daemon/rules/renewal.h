@@ -7,7 +7,8 @@
 bool renewal_check_name(const struct card *old, const char *name, struct verdict *why);
 
 /* Both are copies. `new` has the name that it came with, if any. `force` passes two names that differ. */
-bool renewal_hand_over(struct card *old, struct card *new, time_t now, bool force, struct verdict *why);
+bool renewal_hand_over(const struct site *site, struct card *old, struct card *new, time_t now, bool force,
+                       struct verdict *why);
 
 /* Undoes that. `old` is a copy, and `new` gets one of its successor, or NULL if the site has it no more. */
 bool renewal_undo(const struct site *site, struct card *old, struct card **new, struct verdict *why);

@@ -78,6 +78,7 @@ static void merge_fields(struct merging *merging)
         card->has_tpk && (card->settled & FIELD_TPK || card_has_fingerprints(card) || card_has_picture(card));
     /* Mode 0 and the VCCL know a card by its CIN alone, so another one would shake off a no. */
     bool cin_stands = card->settled & FIELD_CIN
+        || card_index_get(merging->site->by_earlier_cin, row->cin) != NULL
         || (card->cin != CIN_NONE
             && (card->proof != NULL || card_is_barred(card) || cin_is_canceled(merging->site, card->cin)));
 
@@ -115,6 +116,21 @@ static bool find_zones(const struct site *site, const struct roster_row *row, GP
     return true;
 }
 
+static void suspend(struct merging *merging, enum roster_status status)
+{
+    struct card *card = merging->card;
+    bool worker_stopped = card->suspended && !card_is_stopped_alone(card);
+    uint8_t said = status == STATUS_LOST ? SAID_LOST
+        : status == STATUS_REPLACED      ? SAID_REPLACED
+                                         : SAID_WORKER_STOPPED;
+
+    /* Only a loss is news once the worker is stopped, as it raises an alert at a gate. */
+    if (card->said & said || (worker_stopped && status != STATUS_LOST))
+        return;
+    card->said |= said | (worker_stopped ? SAID_WORKER_STOPPED : 0);
+    card->suspended = merging->changed = true;
+}
+
 /* A status suspends the worker, and lifts only what a status did. A card that the site has as lost needs no
  * suspension for being lost, which would also end its worker's exception. */
 static void merge_status(struct merging *merging)
@@ -127,14 +143,14 @@ static void merge_status(struct merging *merging)
         card_set_suspended(card);
     if (status == STATUS_NONE || status == STATUS_ACTIVE) {
         if (prevails(merging, card->suspended, status == STATUS_NONE || card->settled & FIELD_SUSPENDED,
-                     LEFT_SUSPENDED))
-            card->suspended = card->said_lost = false;
+                     LEFT_SUSPENDED)) {
+            card->suspended = false;
+            card->said = 0;
+        }
         leave(merging, LEFT_LOST, card->lost);
     } else if (!(status == STATUS_LOST && card->lost)
                && !(status == STATUS_REPLACED && (card->lost || card->retired))) {
-        merging->changed |= !card->suspended || (status == STATUS_LOST && !card->said_lost);
-        card->said_lost |= status == STATUS_LOST;
-        card->suspended = true;
+        suspend(merging, status);
     }
 }
 
@@ -163,6 +179,9 @@ static void merge_grant(struct merging *merging, const struct grant *given)
         grant.first_day = grant.first_day != 0 ? grant.first_day : had->first_day;
         grant.last_day = grant.last_day != 0 ? grant.last_day : had->last_day;
         grant.schedule = grant.schedule != NULL ? grant.schedule : had->schedule;
+        /* A date that is kept may not fit the one that is given. The end stands. */
+        if (grant.last_day != 0 && grant.first_day > grant.last_day)
+            grant.first_day = given->last_day != 0 ? grant.last_day : had->first_day;
         leave(merging, LEFT_TERMS, !grant_terms_equal(&grant, given));
     }
     if (prevails(merging, !grant_terms_equal(&grant, had), !had->from_roster, LEFT_OFFICERS_GRANT))
@@ -204,23 +223,6 @@ static bool row_fits(const struct site *site, const struct roster_row *row, cons
     return site_accepts(site, row->card.id, why) && card_check_cin(site, row->card.id, row->cin, why);
 }
 
-/* An empty cell keeps an earlier roster's date, which may not fit the one that is given. */
-static bool check_days(const struct card *card, struct verdict *why)
-{
-    char first[DATE_TEXT_SIZE], last[DATE_TEXT_SIZE];
-
-    for (size_t i = 0; i < card->grant_count; i++) {
-        const struct grant *grant = &card->grants[i];
-
-        if (grant->from_roster && grant->last_day != 0 && grant->first_day > grant->last_day)
-            return refuse(
-                why, REASON_MALFORMED,
-                "With an earlier roster's date, zone %s would be from %s until %s. Give both dates.",
-                grant->zone, date_format(grant->first_day, first), date_format(grant->last_day, last));
-    }
-    return true;
-}
-
 bool roster_merge(const struct site *site, const struct roster_row *row, struct roster_merge *out,
                   struct verdict *why)
 {
@@ -248,8 +250,6 @@ bool roster_merge(const struct site *site, const struct roster_row *row, struct 
         if (zones != NULL)
             merge_zones(&merging, zones, row->schedule != NULL ? &schedule : NULL);
     }
-    if (!check_days(card, why))
-        return false;
     out->card = merging.changed ? g_steal_pointer(&card) : NULL;
     return true;
 }

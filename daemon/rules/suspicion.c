@@ -5,7 +5,7 @@ static bool is_lost(enum reason reason, const struct card *card, const struct id
     const struct earlier_issue *earlier = card_earlier(card, shown);
 
     /* A later reason means that an exception set the loss aside: the worker came without the card. */
-    if ((card->lost || card->said_lost) && reason <= REASON_SUSPENDED)
+    if ((card->lost || card->said & SAID_LOST) && reason <= REASON_SUSPENDED)
         return true;
     if (shown->has_fascn)
         return earlier != NULL && earlier->lost;

@@ -110,7 +110,7 @@ void card_set_exception(struct card *card, const struct exception *exception)
 
 void card_add_earlier(struct card *card)
 {
-    struct earlier_issue issue = {card->fascn, .lost = card->lost || card->said_lost};
+    struct earlier_issue issue = {card->fascn, .lost = card->lost || card->said & SAID_LOST};
 
     put_number(issue.cin, sizeof issue.cin, card->cin);
     card->earlier = g_renew(struct earlier_issue, card->earlier, card->earlier_count + 1);
@@ -262,6 +262,11 @@ bool card_has_picture(const struct card *card)
 bool card_is_barred(const struct card *card)
 {
     return card->suspended || card->lost || card->retired;
+}
+
+bool card_is_stopped_alone(const struct card *card)
+{
+    return card->said != 0 && !(card->said & SAID_WORKER_STOPPED) && !(card->settled & FIELD_SUSPENDED);
 }
 
 const struct grant *card_grant(const struct card *card, const char *zone)

@@ -72,6 +72,13 @@ enum card_field {
     FIELD_BADGE = 1 << 5,
 };
 
+/* What a roster's statuses have said of a card that is suspended. Stored as bits. */
+enum card_said {
+    SAID_LOST = 1 << 0,
+    SAID_REPLACED = 1 << 1,
+    SAID_WORKER_STOPPED = 1 << 2,
+};
+
 struct card {
     card_id id;
     char *name, *employer;     /* may be NULL */
@@ -96,7 +103,7 @@ struct card {
     bool suspended; /* the worker */
     bool lost;      /* or stolen */
     bool retired;   /* replaced by a newer card */
-    bool said_lost; /* by a roster's status, which only suspends */
+    uint8_t said;   /* enum card_said */
     uint32_t earlier_count;
     struct earlier_issue *earlier; /* each stays refused */
     char *withheld;                /* zones that an officer took away, joined by commas; or NULL */
@@ -137,6 +144,8 @@ bool card_has_key(const struct card *card);
 bool card_has_fingerprints(const struct card *card);
 bool card_has_picture(const struct card *card);
 bool card_is_barred(const struct card *card);
+/* Suspended only because a roster calls it lost or replaced, which says nothing against its worker. */
+bool card_is_stopped_alone(const struct card *card);
 const struct grant *card_grant(const struct card *card, const char *zone);
 bool card_is_withheld(const struct card *card, const char *zone);
 /* NULL if `shown` is no earlier issue. An id alone may be any, once the card is removed. */

@@ -395,18 +395,24 @@ def test_a_card_that_a_roster_calls_stolen_raises_an_alert(facility, status, ala
     assert any(f"Reader {gate.name} " in message for message in facility.alerts("card_lost")) == alarm
 
 
-def test_a_row_s_dates_must_fit_those_that_it_keeps(facility):
+def test_where_a_row_s_date_does_not_fit_a_kept_one_the_end_stands(facility):
     zone, card = facility.zone("granted"), facility.pki.issue()
 
-    def load(column, day, status=200):
+    def days():
+        [grant] = [grant for grant in facility.show(card)["grants"] if grant["origin"] == "roster"]
+        return grant["from"], grant["until"]
+
+    def load(column, day):
         row = f"fascn,expires,zones,{column}\n{card.fascn.hex},{card.expires},{zone},{day}\n"
-        return facility.api("POST", "/cards/import", row.encode(), status)
+        return facility.api("POST", "/cards/import", row.encode())
 
     assert not load("until", "2098-06-30").get("warnings")
-    assert "Give both dates" in load("from", "2098-07-01", 422)["errors"][0]["message"]
+    assert left_alone(load("from", "2098-07-01")) == ["terms"] and days() == (None, "2098-06-30")
     ctl(facility, "set", card.id, "--employer", zone)
     facility.daemon.ctl("grant", "add", "--employer", zone, zone)
     assert "employer's grant" in load("from", "2098-06-30")["warnings"][0]
+    load("until", "2098-01-31")
+    assert days() == ("2098-01-31", "2098-01-31")
 
 
 def test_removal_does_not_lift_an_officer_s_limit(facility):
@@ -502,3 +508,50 @@ def test_a_renewal_does_not_widen_an_officer_s_limit_on_the_new_card(facility):
     facility.change(new, "grants", zone=gate.zone, **{"from": "2099-01-01"})
     renew(facility, old, new=new)
     assert gate.shown(new) == "no_grant"
+
+
+@pytest.mark.parametrize("proven", [False, True])
+def test_a_stolen_issue_s_cin_does_not_pass_to_the_next(facility, proven):
+    gate, stolen = facility.gate("any"), facility.pki.issue("legacy")
+    (facility.register if proven else facility.imported)(stolen)
+    facility.change(stolen, "exception", reason="stolen", days=1)
+    new, _ = renew(facility, stolen, new=facility.pki.issue("legacy", fascn=stolen.fascn._replace(issue=2)))
+    facility.change(new, "resume")
+    reply = facility.api("POST", "/cards/import", f"id,cin\n{new.id},{stolen.cin}\n".encode())
+    assert left_alone(reply) == ["cin"]
+    assert (gate.sent(mode=0, cin=stolen.cin), gate.shown(new)) == ("suspended", "ok")
+
+
+def test_a_wrong_renewal_does_not_hide_a_zone_that_the_right_worker_lost(facility):
+    gate = facility.gate("granted")
+    victim, old = facility.imported(), facility.imported(zones=gate.zone)
+    facility.change(victim, "grants", zone=gate.zone)
+    facility.api("DELETE", f"/cards/{old.id}/grants/{gate.zone}")
+    new, _ = renew(facility, victim)
+    renew(facility, old, new=new, replace=True)
+    ctl(facility, "unretire", victim.id)
+    imported(facility, new, zones=gate.zone)
+    assert gate.shown(new) == "no_grant"
+
+
+def test_undoing_a_renewal_keeps_what_a_removed_card_gave(facility):
+    gate, victim, old = facility.gate("granted"), facility.imported(), facility.imported()
+    facility.change(old, "grants", zone=gate.zone)
+    new, _ = renew(facility, old)
+    ctl(facility, "remove", old.id)
+    renew(facility, victim, new=new, replace=True)
+    ctl(facility, "unretire", victim.id)
+    assert gate.shown(new) == "ok"
+
+
+@pytest.mark.parametrize("status, valid", [("Replaced", True), ("Lost", True), ("Terminated", False)])
+def test_a_badge_goes_on_when_a_roster_stops_only_the_old_card(facility, status, valid):
+    old, new = facility.pki.issue(), facility.pki.issue()
+    rows = f"fascn,expires,name,badge,status\n{old.fascn.hex},2090-01-01,{status},{old.cin},"
+    facility.daemon.import_cards(f"{rows}Active\n".encode())
+    facility.daemon.import_cards(
+        f"{rows}{status}\n{new.fascn.hex},2092-01-01,{status},{old.cin},Active\n".encode())
+    told = [each for each in facility.api("GET", "/changes", last=10)["changes"] if each["badge"] == old.cin]
+    assert told[-1]["valid"] == valid and facility.gate().shown(old) == "suspended"
+    export = ctl(facility, "export", "--search", status).out
+    assert facility.api("POST", "/cards/import", export.encode())["updated"] == 0

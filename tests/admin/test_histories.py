@@ -169,8 +169,10 @@ class History:
         if number in self.ledger.canceled:
             raise LookupError
         self.facility.api("POST", "/cards", card.registration() | {"replaces": old_card.id, "replace": True})
+        if not any(each.successor == number for each in self.ledger.records):
+            new.grants = {zone: (who, False) for zone, (who, _) in new.grants.items()}
         new.grants = {zone: made for zone, made in new.grants.items()
-                      if made[0] == "officer" or zone not in old.withheld}
+                      if made == ("officer", False) or zone not in old.withheld}
         new.grants |= {zone: (who, True) for zone, (who, _) in old.grants.items() if zone not in new.withheld
                        and new.grants.get(zone) not in (("officer", False), (who, False))}
         new.withheld |= old.withheld - set(new.grants)

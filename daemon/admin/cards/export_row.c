@@ -75,6 +75,15 @@ static void export_grants(const struct site *site, const struct card *card, GStr
     cells[EXPORT_SCHEDULE] = keep(strings, schedule);
 }
 
+static const char *status_of(const struct card *card)
+{
+    if (card->retired)
+        return "replaced";
+    if (card_is_stopped_alone(card))
+        return card->said & SAID_LOST ? "lost" : "replaced";
+    return card->suspended ? "suspended" : card->lost ? "lost" : "active";
+}
+
 void export_row(const struct situation *at, const struct badges *badges, const struct card *card,
                 GStringChunk *strings, const char *cells[EXPORT_COLUMNS])
 {
@@ -98,10 +107,7 @@ void export_row(const struct situation *at, const struct badges *badges, const s
     cells[EXPORT_EMPLOYER] = card->employer;
     cells[EXPORT_CIN] = card->cin != CIN_NONE ? keep(strings, cin_format(card->cin, text)) : NULL;
     cells[EXPORT_BADGE] = card->told != NULL && badge_has_gone_on(badges, card) ? NULL : card->badge;
-    cells[EXPORT_STATUS] = card->retired ? "replaced"
-        : card->suspended                ? "suspended"
-        : card->lost                     ? "lost"
-                                         : "active";
+    cells[EXPORT_STATUS] = status_of(card);
     cells[EXPORT_VALID] = verdict_ok(&judgment.verdict) ? "true" : "false";
     cells[EXPORT_REASON] = reason_word(judgment.verdict.reason);
     export_grants(at->site, card, strings, cells);

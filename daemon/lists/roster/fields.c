@@ -59,9 +59,10 @@ static const char *const other_matters[] = {"marital", "veteran", "citizen*", "t
                                             "licen?e", "dl",      "cdl",      "passport", NULL};
 
 static const char *const date_remarks[] = {
-    "date",   "day",  "month",    "year",     "time",      "local", "utc",   "gmt",  "z",       "iso", "us",
-    "format", "text", "required", "optional", "inclusive", "last",  "valid", "card", "printed", "as",  "on",
-    "of",     "from", "the",      "front",    "if",        "any",   "known", "e",    "g",       "or",  NULL};
+    "date", "day",    "month", "year",     "time",     "local",     "utc",  "gmt",   "z",     "iso",
+    "us",   "format", "text",  "required", "optional", "inclusive", "last", "valid", "card",  "printed",
+    "as",   "on",     "of",    "from",     "the",      "front",     "if",   "any",   "known", "e",
+    "g",    "or",     "tsa",   "per",      "see",      "mandatory", NULL};
 
 const char *field_word(enum roster_field field)
 {
@@ -129,7 +130,8 @@ static bool remark_fits(const char *title, enum roster_field field)
     if (field == ROSTER_STATUS)
         return !any_word(words, other_matters);
     if ((field != ROSTER_EXPIRES && field != ROSTER_FROM && field != ROSTER_UNTIL)
-        || (field == ROSTER_EXPIRES && any_word(words, WORDS("twic")) && !any_word(words, WORDS("no*"))))
+        || (field == ROSTER_EXPIRES && strcasestr(title, "twic") != NULL
+            && !any_word(words, WORDS("no*", "site", "badge", "access")) && !any_word(words, other_matters)))
         return true;
     for (char **word = words; *word != NULL; word++) {
         if ((*word)[strspn(*word, "ymdhs")] != '\0' && !g_strv_contains(date_remarks, *word)
@@ -209,8 +211,10 @@ enum title_hint title_hint(const char *title)
         return HINT_NONE;
     /* "Last Access" is when the card was used. */
     if (any_word(words, WORDS("last")))
-        return any_word(words, WORDS("day", "valid", "work*", "authorized", "allowed"))
-                || g_str_has_prefix(letters, "lastdate")
+        return (any_word(words, WORDS("day", "valid", "authorized", "allowed"))
+                || g_str_has_prefix(letters, "lastdate"))
+                && !any_word(words, WORDS("used", "modified", "updated", "read", "seen", "training"))
+                && !g_str_equal(letters, "lastvalidaccess")
             ? HINT_END
             : HINT_NONE;
     if (any_word(words, WORDS("by")))
@@ -220,7 +224,7 @@ enum title_hint title_hint(const char *title)
     if (any_word(words,
                  WORDS("till", "til", "finish*", "exit*", "left", "leaving", "leave", "departed", "departure",
                        "offboard*", "lapse*", "resign*", "separated", "cutoff", "removal", "removed")))
-        return HINT_END;
+        return g_str_equal(letters, "exittime") ? HINT_NONE : HINT_END;
     if (any_word(words, WORDS("start*", "begin*", "from", "activat*", "effective")))
         return HINT_START;
     return any_word(words,

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "lists/roster/cell_kinds.h"
 #include "lists/roster/fields.h"
 
 #define WORD_MAX 24
@@ -92,7 +93,7 @@ static enum status_question question_in(const char *text)
 /* As in "Active (Y=active, N=inactive)": each entry must say what the title says without it. */
 static bool legend_agrees(const char *legend, enum status_question question)
 {
-    g_auto(GStrv) entries = g_strsplit_set(legend, "(),;/", -1);
+    g_auto(GStrv) entries = g_regex_split_simple("[(),;/]| (?=\\w+=)", legend, 0, 0);
 
     for (char **entry = entries; *entry != NULL; entry++) {
         g_auto(GStrv) sides = g_strsplit(*entry, "=", 2);
@@ -144,8 +145,11 @@ bool status_may_bar(const char *cell, enum status_question question)
     char simple[WORD_MAX + 1] = "";
     enum roster_status status;
 
+    /* Under a bare "Block" or "Lock", anything but a yes or a mark may be a place or a number. */
     if (question != ASKS_UNCLEAR)
-        return status_read(cell, question, &status) ? status != STATUS_ACTIVE : question == ASKS_IF_BARRED;
+        return status_read(cell, question, &status) ? status != STATUS_ACTIVE
+                                                    : question == ASKS_IF_BARRED
+                && (g_ascii_strcasecmp(cell, "x") == 0 || !g_ascii_isalnum(*cell) || cell_is_like_date(cell));
     if (!g_ascii_isalpha(*cell))
         return false;
     const char *word = simplify(cell, simple);

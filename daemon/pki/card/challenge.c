@@ -96,6 +96,16 @@ static bool rsa_answers(EVP_PKEY *key, struct span challenge, struct span respon
         && span_equal(span_of(block.data, len), challenge);
 }
 
+/* Kept, as a new one takes dozens of allocations to fill. Nothing in it is secret. */
+static BN_CTX *thread_scratch(void)
+{
+    static GPrivate kept = G_PRIVATE_INIT((GDestroyNotify)BN_CTX_free);
+
+    if (g_private_get(&kept) == NULL)
+        g_private_set(&kept, BN_CTX_new());
+    return g_private_get(&kept);
+}
+
 /* The same, since making an EVP_PKEY for one use takes OpenSSL 3.0 longer than the arithmetic. */
 static bool usual_rsa_answers(const BIGNUM *modulus, struct span challenge, struct span response)
 {
@@ -103,14 +113,20 @@ static bool usual_rsa_answers(const BIGNUM *modulus, struct span challenge, stru
 
     if (challenge.len != size || response.len > size || is_trivial(challenge))
         return false;
-    g_autoptr(BN_CTX) scratch = BN_CTX_new();
-    g_autoptr(BIGNUM) asked = BN_bin2bn(challenge.data, (int)challenge.len, NULL);
-    g_autoptr(BIGNUM) given = BN_bin2bn(response.data, (int)response.len, NULL);
-    g_autoptr(BIGNUM) exponent = BN_new(), power = BN_new();
+    BN_CTX *scratch = thread_scratch();
 
-    return scratch != NULL && asked != NULL && given != NULL && exponent != NULL && power != NULL
-        && BN_cmp(given, modulus) < 0 && BN_set_word(exponent, RSA_F4) == 1
+    if (scratch == NULL)
+        return false;
+    BN_CTX_start(scratch);
+    BIGNUM *asked = BN_CTX_get(scratch), *given = BN_CTX_get(scratch), *exponent = BN_CTX_get(scratch);
+    BIGNUM *power = BN_CTX_get(scratch); /* NULL if any of those is */
+    bool answers = power != NULL && BN_bin2bn(challenge.data, (int)challenge.len, asked) != NULL
+        && BN_bin2bn(response.data, (int)response.len, given) != NULL && BN_cmp(given, modulus) < 0
+        && BN_set_word(exponent, RSA_F4) == 1
         && BN_mod_exp_mont(power, given, exponent, modulus, scratch, NULL) == 1 && BN_cmp(power, asked) == 0;
+
+    BN_CTX_end(scratch);
+    return answers;
 }
 
 static bool ecdsa_answers(EVP_PKEY *key, struct span challenge, struct span response)

@@ -59,7 +59,7 @@ static const struct column {
     {"suspended", AS_BOOL, CARD(suspended)},
     {"lost", AS_BOOL, CARD(lost)},
     {"retired", AS_BOOL, CARD(retired)},
-    {"said_lost", AS_BOOL, CARD(said_lost)},
+    {"said", AS_BITS, CARD(said)},
     {"earlier_issues", AS_EARLIER_ISSUES, WHOLE_CARD},
     {"withheld", AS_TEXT, CARD(withheld)},
     {"removed", AS_BOOL, CARD(removed)},

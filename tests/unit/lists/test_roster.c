@@ -206,6 +206,12 @@ static void a_column_is_judged_by_its_title_and_its_cells(void **state G_GNUC_UN
         {"State", "Expired", "TX"},
         {"State", "Canceled", "OK"},
         {"Remarks", "LOST CARD", "Lost a glove"},
+        {"Block", "Y", "B"},
+        {"Lock", "2030-01-02", "112"},
+        {"Last Date Used", NULL, "2029-01-02"},
+        {"Last Valid Read", NULL, "2029-01-02"},
+        {"Last Workstation", NULL, "WS-2019"},
+        {"Exit Time", NULL, "1/2/2029 17:02"},
         {"Area Manager", NULL, "Bob"},
         {"Authorized By", NULL, "Bob"},
         {"Reports To", NULL, "47664"},
@@ -226,6 +232,8 @@ static void a_column_is_judged_by_its_title_and_its_cells(void **state G_GNUC_UN
             check_dates(with_column(columns[i].title, columns[i].passes), 20300630, "was left out");
     }
     check_dates("fascn,Expires (MM/DD/YYYY UTC)\n" A ",6/30/2030\n" ROW_B, 20300630, NULL);
+    check_dates("fascn,TWIC Expiration (Eastern)\n" A ",6/30/2030\n" ROW_B, 20300630, NULL);
+    check_dates("fascn,Expires (per card)\n" A ",6/30/2030\n" ROW_B, 20300630, NULL);
     check_refused("fascn,Expiration (Driver License)\n" ROW_B, "no column \"expires\"");
     check_fault(with_column("From", "May 2031"), 2, "from is not a date");
     check_fault(with_column("Access From", "Houston"), 2, "from is not a date");
@@ -339,6 +347,7 @@ static void a_title_never_turns_a_no_into_a_yes(void **state G_GNUC_UNUSED)
     static const char *const admit[] = {"\"Active (Y=active, N=inactive)\"",
                                         "Enabled (0=disabled)",
                                         "ISACTIVE",
+                                        "Active (1=Yes 0=No)",
                                         "Not suspended",
                                         "Card status",
                                         "Status (Y/N)",
