@@ -94,24 +94,29 @@ static GPtrArray *name_keys(const char *name)
     return keys;
 }
 
-/* NULL where it is all zeros, as many issuers leave it, or part of a placeholder. */
+/* 0 where it is all zeros, as many issuers leave it, or part of a placeholder. */
+static uint64_t person_of(const struct card *card)
+{
+    return card->by_uuid ? 0 : fascn_fields(&card->fascn).person;
+}
+
 static char *person_key(const struct card *card)
 {
-    uint64_t person = fascn_fields(&card->fascn).person;
+    uint64_t person = person_of(card);
 
-    return person != 0 && !card->by_uuid ? g_strdup_printf("%" G_GUINT64_FORMAT, person) : NULL;
+    return person != 0 ? g_strdup_printf("%" G_GUINT64_FORMAT, person) : NULL;
 }
 
 GPtrArray *namesake_earlier_cards(const struct site *site, const struct card *card, guint most)
 {
     struct card_cursor cursor = card_index_from(site->cards, 0);
-    uint64_t person = card->by_uuid ? 0 : fascn_fields(&card->fascn).person;
+    uint64_t person = person_of(card);
     GPtrArray *found = g_ptr_array_new();
 
     for (const struct card *other; (other = card_cursor_next(&cursor)) != NULL;) {
         if (other->id == card->id || other->retired)
             continue;
-        if (person != 0 && !other->by_uuid && fascn_fields(&other->fascn).person == person)
+        if (person != 0 && person_of(other) == person)
             g_ptr_array_insert(found, 0, (void *)other);
         else if (found->len < most && card->name != NULL && other->name != NULL
                  && is_same_name(card->name, other->name))
@@ -124,11 +129,11 @@ GPtrArray *namesake_earlier_cards(const struct site *site, const struct card *ca
 const struct card *namesake_second_card(const struct site *site, const struct card *card)
 {
     struct card_cursor cursor = card_index_from(site->cards, 0);
-    uint64_t person = card->by_uuid ? 0 : fascn_fields(&card->fascn).person;
+    uint64_t person = person_of(card);
 
     for (const struct card *other; person != 0 && (other = card_cursor_next(&cursor)) != NULL;) {
-        if (other->id != card->id && !card_is_barred(other) && !other->by_uuid
-            && fascn_fields(&other->fascn).person == person && is_same_name(card->name, other->name))
+        if (other->id != card->id && !card_is_barred(other) && person_of(other) == person
+            && is_same_name(card->name, other->name))
             return other;
     }
     return NULL;
@@ -146,9 +151,15 @@ static void file_under(GHashTable *table, const char *key, const struct card *ca
 void suspended_workers_add(struct suspended_workers *workers, const struct card *card)
 {
     g_autofree char *person = person_key(card);
-    g_autoptr(GPtrArray) keys = name_keys(card->name);
 
     file_under(workers->by_person, person, card);
+}
+
+static void file_worker(struct suspended_workers *workers, const struct card *card)
+{
+    g_autoptr(GPtrArray) keys = name_keys(card->name);
+
+    suspended_workers_add(workers, card);
     for (guint i = 0; i < keys->len; i++)
         file_under(workers->by_name, keys->pdata[i], card);
 }
@@ -170,7 +181,7 @@ static void file_suspended(struct suspended_workers *workers, const struct site 
     for (const struct card *card; (card = card_cursor_next(&cursor)) != NULL;) {
         if (card->suspended && (only == 0 || fascn_fields(&card->fascn).person == only)
             && speaks_for_worker(site, card))
-            suspended_workers_add(workers, card);
+            file_worker(workers, card);
     }
 }
 
@@ -231,6 +242,14 @@ static const struct card *find(GHashTable *table, const char *key, const struct 
     return NULL;
 }
 
+static const struct card *find_by_person(const struct suspended_workers *workers, const struct card *card,
+                                         bool and_name)
+{
+    g_autofree char *person = g_hash_table_size(workers->by_person) > 0 ? person_key(card) : NULL;
+
+    return find(workers->by_person, person, card, and_name);
+}
+
 static const struct card *find_by_name(const struct suspended_workers *workers, const struct card *card)
 {
     g_autoptr(GPtrArray) keys = g_hash_table_size(workers->by_name) > 0 ? name_keys(card->name) : NULL;
@@ -255,8 +274,7 @@ static bool warn(const struct card *card, const struct card *other, const char *
 
 bool namesake_warn(const struct suspended_workers *workers, const struct card *card, struct verdict *warning)
 {
-    g_autofree char *person = g_hash_table_size(workers->by_person) > 0 ? person_key(card) : NULL;
-    const struct card *other = find(workers->by_person, person, card, true);
+    const struct card *other = find_by_person(workers, card, true);
 
     return other != NULL && !card->suspended && warn(card, other, "name and the person identifier", warning);
 }
@@ -268,14 +286,13 @@ bool namesake_screen(const struct suspended_workers *workers, const struct card 
         || (before != NULL && !before->suspended && g_strcmp0(before->name, card->name) == 0
             && fascn_equal(&before->fascn, &card->fascn)))
         return false;
-    g_autofree char *person = g_hash_table_size(workers->by_person) > 0 ? person_key(card) : NULL;
-    const struct card *other = find(workers->by_person, person, card, true);
+    const struct card *other = find_by_person(workers, card, true);
 
     if (other != NULL) {
         card_set_suspended(card);
         return warn(card, other, "name and the person identifier", warning);
     }
-    other = find(workers->by_person, person, card, false);
+    other = find_by_person(workers, card, false);
     if (other != NULL)
         return warn(card, other, "person identifier", warning);
     other = find_by_name(workers, card);
@@ -286,10 +303,12 @@ bool namesake_screen(const struct suspended_workers *workers, const struct card 
 bool namesake_screen_as(const struct suspended_workers *workers, const char *name, const struct card *before,
                         struct card *card, struct verdict *warning)
 {
+    if (name == NULL)
+        return false;
     g_autoptr(card_t) named = card_copy(card);
 
     card_set_text(&named->name, name);
-    if (name == NULL || !namesake_screen(workers, before, named, warning) || !named->suspended)
+    if (!namesake_screen(workers, before, named, warning) || !named->suspended)
         return false;
     card_set_suspended(card);
     return true;

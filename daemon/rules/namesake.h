@@ -16,8 +16,9 @@ const struct card *namesake_second_card(const struct site *site, const struct ca
 /* The site's suspended workers, removed ones too. Lasts no longer than the site. */
 typedef struct suspended_workers suspended_workers_t;
 
-struct suspended_workers *suspended_workers_new(void);                                  /* with none */
-void suspended_workers_add(struct suspended_workers *workers, const struct card *card); /* borrows it */
+struct suspended_workers *suspended_workers_new(void); /* with none */
+/* Borrows the card, which is then found by its person identifier alone: enough for namesake_warn. */
+void suspended_workers_add(struct suspended_workers *workers, const struct card *card);
 struct suspended_workers *suspended_workers_of(const struct site *site);
 /* Only those with this card's person identifier, which is far quicker. */
 struct suspended_workers *suspended_workers_like(const struct site *site, const struct card *card);

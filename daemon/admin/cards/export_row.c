@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "admin/cards/terms.h"
-#include "rules/feed.h"
 #include "rules/rights.h"
 
 const char *const export_titles[EXPORT_COLUMNS] = {
